@@ -1,0 +1,70 @@
+# make setup   install the Debian packages      make test   run every test
+# make         build build/picket               make lint   check format and style
+
+LLVM_VERSION ?= 22
+LLVM_DIR ?= /usr/lib/llvm-$(LLVM_VERSION)
+CFLAGS ?= -O2 -g
+BUILD ?= build
+
+PACKAGES := glib-2.0 jansson sqlite3 z3
+WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
+	-Wmissing-prototypes -Wwrite-strings -Wformat=2 -Wundef -Wvla $(if $(WERROR),-Werror)
+INCLUDES = -std=c11 -D_GNU_SOURCE -I. -isystem $(LLVM_DIR)/include \
+	$(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(PACKAGES)))
+LIBS = -L$(LLVM_DIR)/lib -lclang $(shell pkg-config --libs $(PACKAGES)) -pthread
+SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+
+SOURCES := $(wildcard $(addsuffix /*.c,base cfg cfg/* alias analyzer analyzer/* report report/* cli))
+LIBRARY := $(filter-out cli/main.c,$(SOURCES))
+TESTS := $(wildcard tests/*_test.c)
+TEST_SUPPORT := $(wildcard tests/support/*.c)
+C_FILES := $(SOURCES) $(TESTS) $(TEST_SUPPORT)
+
+.PHONY: all test run-tests lint format clean
+.SECONDARY:
+
+all: $(BUILD)/picket
+
+$(BUILD)/%.o: %.c
+	@mkdir -p $(@D)
+	$(CC) $(INCLUDES) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+
+$(BUILD)/libpicket.a: $(LIBRARY:%.c=$(BUILD)/%.o)
+	@rm -f $@
+	$(AR) qcs $@ $^
+
+$(BUILD)/libsupport.a: $(TEST_SUPPORT:%.c=$(BUILD)/%.o)
+	@rm -f $@
+	$(AR) qcs $@ $^
+
+$(BUILD)/picket: $(BUILD)/cli/main.o $(BUILD)/libpicket.a
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
+
+$(BUILD)/tests/%_test: $(BUILD)/tests/%_test.o $(BUILD)/libsupport.a $(BUILD)/libpicket.a
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -lcmocka -o $@
+
+# Tests run from the top folder, and find the binary in $PICKET.
+run-%: $(BUILD)/tests/%_test
+	PICKET=$(abspath $(BUILD)/picket) $<
+
+run-tests: $(BUILD)/picket $(TESTS:tests/%_test.c=run-%)
+
+test:
+	$(MAKE) run-tests
+	$(MAKE) BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' run-tests
+
+FORMATTED = $(C_FILES) $(wildcard $(addsuffix *.h,$(sort $(dir $(C_FILES)))))
+
+tidy/%:
+	clang-tidy-$(LLVM_VERSION) --quiet $* -- $(INCLUDES) $(WARNINGS)
+
+lint: $(C_FILES:%=tidy/%)
+	clang-format-$(LLVM_VERSION) --dry-run --Werror $(FORMATTED)
+
+format:
+	clang-format-$(LLVM_VERSION) -i $(FORMATTED)
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(C_FILES:%.c=$(BUILD)/%.d)

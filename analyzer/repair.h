@@ -1,0 +1,51 @@
+/* Choosing what to write where, so that a program becomes robust. */
+#ifndef PICKET_ANALYZER_REPAIR_H
+#define PICKET_ANALYZER_REPAIR_H
+
+#include "analyzer/analysis.h"
+
+typedef enum {
+    REPAIR_INSERT_FENCE, /* at the site of an OP_SITE node */
+    REPAIR_SET_ORDER,    /* at the site of an access; a volatile one becomes atomic */
+    REPAIR_WEAKEN_FENCE, /* at the site of a fence; relaxed leaves only a compiler barrier */
+} RepairKind;
+
+typedef struct {
+    RepairKind kind;
+    SiteId site;
+    MemoryOrder order;         /* for a fence, also ORDER_STORES */
+    MemoryOrder failure_order; /* of a compare-exchange */
+    const char *before,
+        *after;     /* the objects that it orders, for the comment; either may be NULL */
+    IdVec findings; /* in Plan.verdict: those that it helps to repair */
+} Repair;
+
+typedef enum {
+    STRATEGY_MINIMAL,
+    STRATEGY_PAPER,
+    STRATEGY_MAPPING,
+    STRATEGY_NAIVE,
+} Strategy;
+
+typedef struct {
+    Strategy strategy;
+    bool prefer_orders;
+    bool no_eliminate;
+    /* Sets is_waived on the findings that are to be left alone; may be NULL. */
+    void (*waive)(void *context, const Analysis *analysis, Verdict *verdict);
+    void *waive_context;
+} RepairOptions;
+
+typedef struct {
+    Verdict verdict;     /* before any repair */
+    VEC(Repair) repairs; /* by site; at most one for each */
+    IdVec unrepaired;    /* in `verdict`: no site lies on some path between the two accesses */
+    bool is_minimal;     /* proved to be of least cost */
+    uint32_t mapped;     /* fences that a mapping called for, before elimination */
+} Plan;
+
+/* The program must have been parsed with sites. */
+Plan analysis_repair(Analysis *analysis, ModelPair models, const RepairOptions *options);
+void plan_clear(Plan *plan);
+
+#endif

@@ -1,0 +1,214 @@
+/* The program as every later pass sees it: one control-flow graph for each function, made of
+ * one-operation nodes, with all translation units linked together.
+ *
+ * A variable is a register of one function: a temporary, or a scalar local whose address is never
+ * taken. It may be assigned many times. All other storage is an object, reached only by address.
+ * The value of a struct or union expression is the address of a temporary object that holds it;
+ * such values are passed and returned that way too, and the receiver makes its own copy.
+ *
+ * Strings belong to the program. */
+#ifndef PICKET_CFG_IR_H
+#define PICKET_CFG_IR_H
+
+#include "base/vec.h"
+#include "cfg/position.h"
+#include "cfg/site.h"
+
+typedef uint32_t FunctionId; /* in Program.functions */
+typedef uint32_t ObjectId;   /* in Program.objects */
+typedef uint32_t AccessId;   /* in Program.accesses */
+typedef uint32_t CallId;     /* in Program.calls */
+typedef uint32_t NodeId;     /* in Function.nodes */
+typedef uint32_t VarId;      /* below Function.var_count */
+
+/* The first six have the values of __ATOMIC_RELAXED to __ATOMIC_SEQ_CST. */
+typedef enum {
+    ORDER_RELAXED,
+    ORDER_CONSUME,
+    ORDER_ACQUIRE,
+    ORDER_RELEASE,
+    ORDER_ACQ_REL,
+    ORDER_SEQ_CST,
+    ORDER_DYNAMIC,  /* not a constant here: the node's `extra` holds the order, then the failure's */
+    ORDER_STORES,   /* fences only: DMB ST, which orders stores before stores */
+    ORDER_POSSIBLE, /* fences only: some compilers put a full fence here and some none */
+} MemoryOrder;
+
+typedef enum {
+    OP_NOP,
+    OP_CONST,    /* dest = imm */
+    OP_UNKNOWN,  /* dest = a value that holds no pointer */
+    OP_COPY,     /* dest = a, unchanged: also casts that keep every value, or go to or from a
+                    pointer-sized integer of either sign */
+    OP_ARITH,    /* dest = a `arith` b, an integer of `width` bytes; b is NO_ID if unary */
+    OP_OBJECT,   /* dest = the address of object `detail` */
+    OP_FUNCTION, /* dest = the address of function `detail` */
+    OP_MEMBER,   /* dest = a + imm, a member of a record of `detail` bytes (0 if not known) */
+    OP_ARRAY,    /* dest = a, the start of an array of imm bytes; imm is 0 if its end is open, as
+                    for a variable length or the last member of a struct declared [], [0] or [1] */
+    OP_INDEX,    /* dest = a + b * imm: all pointer arithmetic. imm is negative for a subtraction */
+    OP_LOAD,     /* dest = *a, access `detail`. dest is NO_ID for a whole record */
+    OP_STORE,    /* *a = b, access `detail`. b is NO_ID for a whole record or a zero fill */
+    OP_UPDATE,   /* atomically dest = *a, *a = b (ARITH_NONE) or *a = dest `arith` b */
+    OP_CAS,      /* dest = *a; then *a = b and on to `next`, or no store and on to `other` */
+    OP_FENCE,    /* access `detail` has its order and position */
+    OP_MOVE,     /* the pointers in imm bytes at b (0: any number) are now also at a. It is no
+                    access: a record's copy is a load, a move and a store */
+    OP_CALL,     /* dest = a(extra...), call `detail`. dest may be NO_ID */
+    OP_BRANCH,   /* on to `next` if a is not zero, else to `other` */
+    OP_CHOICE,   /* on to `next` or `other`, for no visible reason */
+    OP_SITE,     /* a fence can be written here: site `detail` */
+    OP_PHI,      /* dest = one of `extra`. Only alias/ makes these */
+} Op;
+
+typedef enum {
+    ARITH_NONE,
+    ARITH_ADD,
+    ARITH_SUB,
+    ARITH_MUL,
+    ARITH_AND,
+    ARITH_OR,
+    ARITH_EQ,
+    ARITH_NE,
+    ARITH_LT, /* signed; a > b is lowered as b < a */
+    ARITH_LE,
+    ARITH_BELOW, /* unsigned */
+    ARITH_BELOW_EQ,
+    ARITH_NOT,     /* !a */
+    ARITH_TRUTH,   /* a != 0 */
+    ARITH_CONVERT, /* an integer conversion that may change the value */
+    ARITH_OTHER,   /* the result depends on both, and holds any pointer that they hold */
+    ARITH_OPAQUE,  /* depends on both, and holds no pointer: floating point */
+} Arith;
+
+/* Operands that an operation does not use are NO_ID. */
+typedef struct {
+    uint8_t op;    /* Op */
+    uint8_t arith; /* Arith */
+    uint8_t width;
+    VarId dest, a, b;
+    Slice extra;        /* in Function.operands */
+    NodeId next, other; /* `next` is NO_ID at the exit and after a call that never returns */
+    uint32_t detail;
+    int64_t imm;
+} Node;
+
+typedef enum {
+    ACCESS_PLAIN,
+    ACCESS_VOLATILE,
+    ACCESS_ATOMIC,
+    ACCESS_ASSEMBLY,
+} AccessStyle;
+
+/* How the user names a piece of memory. */
+typedef struct {
+    const char *text;     /* as written, without indices: "ring->slot[]", "*p" */
+    const char *variable; /* the variable, or "tag.member", whichever way it is reached; NULL for
+                             memory behind a plain pointer */
+    Position declaration; /* of that variable or member */
+} Name;
+
+typedef struct {
+    Position position;
+    Name name;
+    uint64_t size; /* bytes, 0 if not known; for a bit-field, those of its run of bit-fields */
+    AccessStyle style;
+    MemoryOrder order, failure_order; /* relaxed unless atomic */
+    bool is_record;                   /* many scalars at once, in no stated order */
+    SiteId site; /* rewrites this access's order, or this fence; NO_ID if nothing can */
+} Access;
+
+typedef struct {
+    Position position;
+    Slice names; /* in Program.argument_names: what each argument points to. `text` is NULL for an
+                    argument that is no pointer */
+} Call;
+
+typedef enum {
+    STORAGE_STATIC,
+    STORAGE_THREAD,
+    STORAGE_STACK,
+    STORAGE_LITERAL, /* string literals: never written */
+    STORAGE_HEAP,    /* only alias/ makes these */
+} Storage;
+
+typedef struct {
+    const char *name;
+    Position position;
+    uint64_t size; /* 0 if not known */
+    Storage storage;
+    FunctionId owner; /* of a stack object */
+    bool is_defined;  /* false for an extern that no given file defines */
+    bool is_external; /* has external linkage */
+    bool is_system;   /* first declared in a system header */
+} Object;
+
+typedef enum {
+    LOCK_ROLE_NONE,
+    LOCK_ROLE_ACQUIRE,
+    LOCK_ROLE_ACQUIRE_SHARED,
+    LOCK_ROLE_RELEASE,
+} LockRole;
+
+typedef struct {
+    VarId var;
+    const char *pointee; /* canonical, unqualified type pointed to; NULL if it is no pointer */
+} Parameter;
+
+/* A function with source starts at node 0 and returns from node 1, both OP_NOP. */
+enum {
+    ENTRY_NODE = 0,
+    EXIT_NODE = 1
+};
+
+typedef struct {
+    const char *name; /* a builtin has its plain name: "memcpy" for __builtin_memcpy */
+    Position position;
+    VEC(Node) nodes; /* empty if there is no source */
+    IdVec operands;
+    VEC(Parameter) parameters;
+    uint32_t var_count;
+    VarId result;  /* assigned before the exit; NO_ID if void */
+    VarId varargs; /* stands for every argument past the parameters; NO_ID if there are none */
+    bool is_external;
+    bool is_system;   /* defined, or failing that declared, in a system header */
+    bool is_assembly; /* no source: stands for one assembly statement that is not understood */
+    bool is_constructor, is_destructor;
+    bool is_initializer; /* stores one file's static initial values, before anything runs */
+    /* From Clang's capability attributes. The lock is argument `lock_parameter` if that is not
+     * NO_ID, else object `lock_object`. */
+    LockRole lock_role;
+    uint32_t lock_parameter;
+    ObjectId lock_object;
+} Function;
+
+typedef struct {
+    const char *path;      /* as shown to the user: relative if it is under the current folder */
+    const char *real_path; /* absolute, with links resolved */
+    GBytes *text;          /* exactly what was parsed; NULL for a system header with no code used */
+    bool is_system;
+} SourceFile;
+
+/* Something that the verdict takes on trust. */
+typedef struct {
+    Position position;
+    const char *text;
+    FunctionId function; /* it matters only if this function runs; NO_ID if always */
+} Assumption;
+
+typedef struct {
+    VEC(SourceFile) files;
+    VEC(Function) functions;
+    VEC(Object) objects;
+    VEC(Access) accesses;
+    VEC(Call) calls;
+    VEC(Name) argument_names;
+    VEC(Site) sites; /* one for each place in the text, however many units or macro calls share it */
+    VEC(Assumption) assumptions;
+    uint32_t pointer_size;
+    GStringChunk *strings;
+} Program;
+
+void program_free(Program *program);
+
+#endif

@@ -1,0 +1,27 @@
+/* C source in, one linked program out. */
+#ifndef PICKET_CFG_PARSE_H
+#define PICKET_CFG_PARSE_H
+
+#include "cfg/ir.h"
+
+typedef struct {
+    const char *const *files; /* each list ends with NULL, or is NULL */
+    const char *const *flags; /* for the compiler; they follow those of a database entry */
+    const char *build_dir;    /* holds compile_commands.json, or is that file; may be NULL */
+    const char *main_file;    /* picks the program, where several files define main */
+    GHashTable *overlays;     /* real path -> GBytes, parsed in place of the file; may be NULL */
+    const char *architecture; /* that the verdict is for: "x86_64", "aarch64", "arm", or NULL */
+    unsigned jobs;            /* 0: one for each processor */
+    bool record_sites;        /* only a rewriter needs sites */
+    void (*progress)(void *context, unsigned done, unsigned total); /* may be NULL */
+    void *progress_context;
+} ParseRequest;
+
+/* The result does not depend on `jobs`. After a compile error the message holds the compiler's
+ * diagnostics, on several lines. */
+Program *program_parse(const ParseRequest *request, GError **error);
+
+/* Appends the graphs as text, for `picket dump cfg`. */
+void program_dump(const Program *program, GString *out);
+
+#endif

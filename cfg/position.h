@@ -1,0 +1,15 @@
+#ifndef PICKET_CFG_POSITION_H
+#define PICKET_CFG_POSITION_H
+
+#include <stdint.h>
+
+typedef uint32_t FileId; /* in Program.files */
+
+/* Where the user wrote something, or the macro call that makes it. Lines and byte columns count
+ * from 1; line 0 means that there is no position. */
+typedef struct {
+    FileId file;
+    uint32_t line, column;
+} Position;
+
+#endif
