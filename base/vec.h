@@ -19,7 +19,8 @@
 typedef VEC(uint32_t) IdVec;
 
 /* Returns `items`, moved if need be, with room for `wanted` elements. */
-G_GNUC_RETURNS_NONNULL void *vec_grow(void *items, uint32_t *capacity, size_t wanted, size_t size);
+__attribute__((returns_nonnull)) void *vec_grow(void *items, uint32_t *capacity, size_t wanted,
+                                                size_t size);
 
 #define VEC_RESERVE(vec, wanted)                                                                   \
     ((vec).at = (vec).at && (wanted) <= (vec).capacity                                             \
@@ -53,6 +54,6 @@ typedef struct {
 void ids_sort_unique(IdVec *ids);
 
 /* `count` ids, all NO_ID. Free with g_free. */
-G_GNUC_RETURNS_NONNULL uint32_t *ids_new_unset(size_t count);
+__attribute__((returns_nonnull)) uint32_t *ids_new_unset(size_t count);
 
 #endif
