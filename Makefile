@@ -67,4 +67,5 @@ format:
 clean:
 	rm -rf $(BUILD)
 
+-include $(wildcard mk/*.mk)
 -include $(C_FILES:%.c=$(BUILD)/%.d)
