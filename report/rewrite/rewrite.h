@@ -1,0 +1,12 @@
+/* Repairs in, new source text out. Nothing here reads or writes a file. */
+#ifndef PICKET_REPORT_REWRITE_REWRITE_H
+#define PICKET_REPORT_REWRITE_REWRITE_H
+
+#include "analyzer/repair.h"
+
+/* Maps the real path of each file that changes to its new text (GBytes), as ParseRequest.overlays
+ * does. The table owns its keys and values. The program must have been parsed with sites. */
+GHashTable *rewrite_sources(const Program *program, const Repair *repairs, size_t count,
+                            GError **error);
+
+#endif
