@@ -1,0 +1,42 @@
+/* A straight-line program of processor instructions. Its reads and writes are its events, numbered
+ * from 0 as they are listed, so listings that differ only in fences share their executions. */
+#ifndef PICKET_ANALYZER_EXACT_LISTING_H
+#define PICKET_ANALYZER_EXACT_LISTING_H
+
+#include "analyzer/exact/relation.h"
+#include "analyzer/model.h"
+
+enum {
+    MAX_INSTRUCTIONS = 4 * MAX_EVENTS
+};
+
+typedef struct {
+    Insn insn;
+    uint32_t thread;   /* any number */
+    uint32_t location; /* below MAX_EVENTS */
+    /* Earlier reads of the thread. A control dependency also holds for all that follows. */
+    EventSet address, data, control;
+    bool follows_isb; /* an ISB stands just before it, after the branches on `control` */
+    bool is_paired;   /* a write that is one atomic update with the event before it */
+} Instruction;
+
+typedef struct {
+    Instruction at[MAX_INSTRUCTIONS];
+    unsigned count;
+} Listing;
+
+/* What is the same about a listing's events on every model. */
+typedef struct {
+    unsigned count;
+    EventSet reads, writes;
+    EventSet paired; /* the writes of updates */
+    Relation po, same_thread, same_location;
+} Events;
+
+bool insn_reads(Insn insn);
+bool insn_writes(Insn insn);
+
+/* Returns false if the listing has more than MAX_EVENTS events. */
+bool listing_events(const Listing *listing, Events *events);
+
+#endif

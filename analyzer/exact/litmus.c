@@ -1,0 +1,252 @@
+/* Which compare-exchanges fail decides which instructions run, so each such choice is lowered and
+ * enumerated on its own. All models then share its events and its executions. */
+#include "analyzer/exact/litmus.h"
+
+#include "analyzer/exact/axioms.h"
+
+typedef enum {
+    SIDE_REFERENCE,
+    SIDE_TARGET,
+    SIDE_COUNT,
+} Side;
+
+/* What lowering one choice of failures costs, in steps of work. */
+enum {
+    LOWERING_WORK = 16
+};
+
+typedef struct {
+    const Litmus *litmus;
+    const ModelPair *pairs;
+    LitmusResult *results;
+    size_t count, open; /* pairs in all, and those without a witness */
+
+    OpSet failed;
+    EventSet read_of[LITMUS_MAX_OPS], write_of[LITMUS_MAX_OPS]; /* one event or none */
+    Listing listing;
+    Events events;
+    Machine machines[SIDE_COUNT][MODEL_COUNT];
+    bool is_built[SIDE_COUNT][MODEL_COUNT];
+} Trial;
+
+bool litmus_add(Litmus *litmus, const LitmusOp *op)
+{
+    if (litmus->count == LITMUS_MAX_OPS || op->location >= LITMUS_MAX_OPS)
+        return false;
+    litmus->ops[litmus->count++] = *op;
+    return true;
+}
+
+static Operation operation_of(const Trial *trial, unsigned index)
+{
+    switch (trial->litmus->ops[index].kind) {
+    case LITMUS_LOAD:
+        return OPERATION_LOAD;
+    case LITMUS_STORE:
+        return OPERATION_STORE;
+    case LITMUS_FENCE:
+        return OPERATION_FENCE;
+    default:
+        return trial->failed & event_bit(index) ? OPERATION_FAILED_CAS : OPERATION_UPDATE;
+    }
+}
+
+/* Returns false if there are too many. */
+static bool number_events(Trial *trial)
+{
+    unsigned count = 0;
+    for (unsigned i = 0; i < trial->litmus->count; i++) {
+        Operation operation = operation_of(trial, i);
+        bool reads = operation != OPERATION_STORE && operation != OPERATION_FENCE;
+        bool writes = operation == OPERATION_STORE || operation == OPERATION_UPDATE;
+        if (count + reads + writes > MAX_EVENTS)
+            return false;
+        trial->read_of[i] = reads ? event_bit(count++) : 0;
+        trial->write_of[i] = writes ? event_bit(count++) : 0;
+    }
+    return true;
+}
+
+static EventSet reads_of(const Trial *trial, OpSet ops)
+{
+    EventSet reads = 0;
+    while (ops)
+        reads |= trial->read_of[event_take(&ops)];
+    return reads;
+}
+
+static void lower(Trial *trial, Side side, Model model)
+{
+    Listing *listing = &trial->listing;
+    listing->count = 0;
+    for (unsigned i = 0; i < trial->litmus->count; i++) {
+        const LitmusOp *op = &trial->litmus->ops[i];
+        const LitmusView *view = side == SIDE_REFERENCE ? &op->reference : &op->target;
+        Operation operation = operation_of(trial, i);
+        MemoryOrder order = operation == OPERATION_FAILED_CAS ? view->failure_order : view->order;
+        if (order == ORDER_DYNAMIC || order == ORDER_POSSIBLE)
+            order = side == SIDE_REFERENCE ? ORDER_SEQ_CST : ORDER_RELAXED;
+
+        Lowering lowering = model_lower(model, operation, order);
+        for (const Insn *insn = lowering.at; *insn != INSN_END; insn++)
+            listing->at[listing->count++] = (Instruction){
+                .insn = *insn,
+                .thread = op->thread,
+                .location = op->location,
+                .address = reads_of(trial, view->address),
+                .data = reads_of(trial, view->data),
+                .control = reads_of(trial, view->control),
+                .is_paired = operation == OPERATION_UPDATE && insn_writes(*insn),
+            };
+    }
+}
+
+/* Whether operation `index` may read `value`, which `writer` wrote; NULL for the initial value. */
+static bool may_read(const Trial *trial, unsigned index, const LitmusOp *writer, LitmusValue value)
+{
+    const LitmusOp *op = &trial->litmus->ops[index];
+    if (op->awaits && !writer)
+        return false;
+    if (op->kind == LITMUS_LOCK)
+        return !writer || writer->kind != LITMUS_LOCK;
+    if (op->kind != LITMUS_CAS || !op->expected.is_known || !value.is_known)
+        return true;
+    if (trial->failed & event_bit(index))
+        return op->is_weak || value.value != op->expected.value;
+    return value.value == op->expected.value;
+}
+
+static Exclusions exclusions_of(const Trial *trial)
+{
+    const Litmus *litmus = trial->litmus;
+    Exclusions exclusions = {0};
+    for (unsigned r = 0; r < litmus->count; r++) {
+        if (!trial->read_of[r])
+            continue;
+        if (!may_read(trial, r, NULL, litmus->initial[litmus->ops[r].location]))
+            exclusions.initial |= trial->read_of[r];
+        for (unsigned w = 0; w < litmus->count; w++)
+            if (!may_read(trial, r, &litmus->ops[w], litmus->ops[w].stored))
+                exclusions.writes.from[__builtin_ctzll(trial->read_of[r])] |= trial->write_of[w];
+    }
+    return exclusions;
+}
+
+static uint8_t version_of(const Trial *trial, const Execution *execution, EventSet event)
+{
+    return event ? (uint8_t)execution_version(&trial->events, execution, event_take(&event)) : 0;
+}
+
+static Witness witness_of(const Trial *trial, const Execution *execution)
+{
+    Witness witness = {0};
+    for (unsigned i = 0; i < trial->litmus->count; i++) {
+        witness.reading |= trial->read_of[i] ? event_bit(i) : 0;
+        witness.writing |= trial->write_of[i] ? event_bit(i) : 0;
+        witness.read[i] = version_of(trial, execution, trial->read_of[i]);
+        witness.written[i] = version_of(trial, execution, trial->write_of[i]);
+    }
+    return witness;
+}
+
+/* What the machines have said so far about one execution that is not sequentially consistent. */
+typedef struct {
+    const Execution *execution;
+    bool is_asked[SIDE_COUNT][MODEL_COUNT], allows[SIDE_COUNT][MODEL_COUNT];
+} Poll;
+
+static bool allows(Trial *trial, Poll *poll, Side side, Model model)
+{
+    if (model == MODEL_SC || poll->is_asked[side][model])
+        return poll->allows[side][model];
+    Machine *machine = &trial->machines[side][model];
+    if (!trial->is_built[side][model]) {
+        lower(trial, side, model);
+        machine_init(machine, model, &trial->listing, &trial->events);
+        trial->is_built[side][model] = true;
+    }
+    poll->is_asked[side][model] = true;
+    poll->allows[side][model] = machine_allows(machine, poll->execution);
+    return poll->allows[side][model];
+}
+
+static bool judge(void *context, const Execution *execution)
+{
+    Trial *trial = context;
+    if (execution_is_sequential(&trial->events, execution))
+        return true;
+    Poll poll = {.execution = execution};
+    for (size_t i = 0; i < trial->count; i++)
+        if (trial->results[i].answer != LITMUS_NOT_ROBUST &&
+            allows(trial, &poll, SIDE_TARGET, trial->pairs[i].target) &&
+            !allows(trial, &poll, SIDE_REFERENCE, trial->pairs[i].reference)) {
+            trial->results[i] = (LitmusResult){LITMUS_NOT_ROBUST, witness_of(trial, execution)};
+            trial->open--;
+        }
+    return trial->open > 0;
+}
+
+/* Judges the executions with the trial's failures. Returns false if they are too many. */
+static bool try_failures(Trial *trial, uint64_t *work)
+{
+    if (*work < LOWERING_WORK || !number_events(trial))
+        return false;
+    *work -= LOWERING_WORK;
+    memset(trial->is_built, 0, sizeof trial->is_built);
+    lower(trial, SIDE_REFERENCE, MODEL_SC);
+    Exclusions exclusions = exclusions_of(trial);
+    return listing_events(&trial->listing, &trial->events) &&
+           executions_visit(&trial->events, &exclusions, work, judge, trial);
+}
+
+/* Only executions that run to the end are enumerated, and one that stops half-way may do what none
+ * of those does. None stops if each thread releases just the locks that it takes, and all take them
+ * in one order. */
+static bool may_block(const Litmus *litmus)
+{
+    Relation taken_inside = {0};
+    EventSet held[LITMUS_MAX_OPS] = {0}; /* by a thread's first operation */
+    for (const LitmusOp *op = litmus->ops; op < litmus->ops + litmus->count; op++) {
+        if (op->kind != LITMUS_LOCK && op->kind != LITMUS_UNLOCK)
+            continue;
+        unsigned first = 0;
+        while (litmus->ops[first].thread != op->thread)
+            first++;
+        if (((held[first] & event_bit(op->location)) != 0) != (op->kind == LITMUS_UNLOCK))
+            return true;
+        if (op->kind == LITMUS_LOCK)
+            taken_inside.from[op->location] |= held[first];
+        held[first] ^= event_bit(op->location);
+    }
+    for (unsigned i = 0; i < litmus->count; i++)
+        if (held[i])
+            return true;
+    return !relation_is_acyclic(&taken_inside, MAX_EVENTS);
+}
+
+void litmus_decide(const Litmus *litmus, const ModelPair *pairs, size_t count, uint64_t work,
+                   LitmusResult *results)
+{
+    for (size_t i = 0; i < count; i++)
+        results[i] = (LitmusResult){.answer = LITMUS_UNDECIDED};
+    OpSet fallible = 0;
+    for (unsigned i = 0; i < litmus->count; i++)
+        fallible |= litmus->ops[i].kind == LITMUS_CAS ? event_bit(i) : 0;
+
+    Trial *trial = g_new0(Trial, 1);
+    trial->litmus = litmus;
+    trial->pairs = pairs;
+    trial->results = results;
+    trial->count = trial->open = count;
+    bool is_complete;
+    do {
+        is_complete = try_failures(trial, &work);
+        trial->failed = (trial->failed - fallible) & fallible; /* the next subset */
+    } while (is_complete && trial->failed && trial->open > 0);
+    g_free(trial);
+
+    if (is_complete && !may_block(litmus))
+        for (size_t i = 0; i < count; i++)
+            if (results[i].answer == LITMUS_UNDECIDED)
+                results[i].answer = LITMUS_ROBUST;
+}
