@@ -1,0 +1,184 @@
+/* Times picket against the compiler on projects that have a compile_commands.json.
+ *
+ *     speed PICKET CLANG 'PICKET-FLAGS' FOLDER...
+ *
+ * Times are shown as ratios to `CLANG -fsyntax-only`, run file by file just before. With several
+ * folders, it also shows how time and memory grow from the first to the last. */
+#include <fcntl.h>
+#include <glib.h>
+#include <glib/gstdio.h>
+#include <jansson.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+
+typedef struct {
+    double seconds, processor_seconds, megabytes;
+    int status;
+} Cost;
+
+typedef struct {
+    const char *picket, *clang;
+    char **flags; /* may be NULL */
+} Tools;
+
+static G_NORETURN void fail(const char *subject, const char *cause)
+{
+    g_printerr("speed: %s: %s\n", subject, cause);
+    exit(2);
+}
+
+static double seconds_of(struct timeval time)
+{
+    return (double)time.tv_sec + (double)time.tv_usec / 1e6;
+}
+
+/* Runs the command in `folder`. Its output goes to the descriptor, or nowhere if that is -1. */
+static Cost run(GStrvBuilder *command, const char *folder, int output)
+{
+    g_auto(GStrv) words = g_strv_builder_end(command);
+    GSpawnFlags flags = G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD |
+                        G_SPAWN_STDERR_TO_DEV_NULL | (output < 0 ? G_SPAWN_STDOUT_TO_DEV_NULL : 0);
+    GError *error = NULL;
+    GPid child;
+    gint64 start = g_get_monotonic_time();
+    if (!g_spawn_async_with_fds(folder, words, NULL, flags, NULL, NULL, &child, -1, output, -1,
+                                &error))
+        fail(words[0], error->message);
+    int status;
+    struct rusage usage;
+    if (wait4(child, &status, 0, &usage) < 0 || !WIFEXITED(status) || WEXITSTATUS(status) > 1)
+        fail("this command failed", g_strjoinv(" ", words));
+    return (Cost){
+        .seconds = (double)(g_get_monotonic_time() - start) / 1e6,
+        .processor_seconds = seconds_of(usage.ru_utime) + seconds_of(usage.ru_stime),
+        .megabytes = (double)usage.ru_maxrss / 1024,
+        .status = WEXITSTATUS(status),
+    };
+}
+
+static GStrv words_of(const json_t *entry)
+{
+    const char *command = json_string_value(json_object_get(entry, "command"));
+    GStrv words = NULL;
+    if (command && g_shell_parse_argv(command, NULL, &words, NULL))
+        return words;
+    const json_t *arguments = json_object_get(entry, "arguments");
+    g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
+    for (size_t i = 0; i < json_array_size(arguments); i++)
+        g_strv_builder_add(builder, json_string_value(json_array_get(arguments, i)));
+    return g_strv_builder_end(builder);
+}
+
+static double time_file(const Tools *tools, const json_t *entry, const char *file)
+{
+    static const char *const with_output[] = {"-o", "-MF", "-MT", "-MQ", NULL};
+    g_autoptr(GStrvBuilder) command = g_strv_builder_new();
+    g_strv_builder_add_many(command, tools->clang, "-fsyntax-only", "-w", NULL);
+    g_auto(GStrv) words = words_of(entry);
+    for (guint i = 1; i < g_strv_length(words); i++)
+        if (g_strv_contains(with_output, words[i]))
+            i++;
+        else if (!g_str_has_prefix(words[i], "-M"))
+            g_strv_builder_add(command, words[i]);
+    Cost cost = run(command, json_string_value(json_object_get(entry, "directory")), -1);
+    if (cost.status != 0)
+        fail(file, "it does not compile");
+    return cost.seconds;
+}
+
+/* A file that is listed twice counts once, as it does for picket. */
+static double time_compiler(const Tools *tools, const char *folder)
+{
+    g_autofree char *path = g_build_filename(folder, "compile_commands.json", NULL);
+    json_error_t error;
+    json_t *entries = json_load_file(path, 0, &error);
+    if (!entries)
+        fail(path, error.text);
+    g_autoptr(GHashTable) seen = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    double seconds = 0;
+    for (size_t i = 0; i < json_array_size(entries); i++) {
+        const json_t *entry = json_array_get(entries, i);
+        const char *file = json_string_value(json_object_get(entry, "file"));
+        const char *directory = json_string_value(json_object_get(entry, "directory"));
+        if (file && g_str_has_suffix(file, ".c") &&
+            g_hash_table_add(seen, g_canonicalize_filename(file, directory)))
+            seconds += time_file(tools, entry, file);
+    }
+    json_decref(entries);
+    return seconds;
+}
+
+/* `jobs` may be NULL. Sets `digest` to a checksum of the output, for the caller to free. */
+static Cost time_picket(const Tools *tools, const char *folder, const char *verb, const char *jobs,
+                        char **digest)
+{
+    g_autoptr(GStrvBuilder) command = g_strv_builder_new();
+    g_strv_builder_add_many(command, tools->picket, verb, "--no-db", "-p", ".", NULL);
+    if (jobs)
+        g_strv_builder_add_many(command, "-j", jobs, NULL);
+    if (tools->flags)
+        g_strv_builder_addv(command, (const char **)tools->flags);
+
+    g_autofree char *path = NULL;
+    GError *error = NULL;
+    int output = g_file_open_tmp("picket-speed-XXXXXX", &path, &error);
+    if (output < 0)
+        fail("no file for the output", error->message);
+    g_unlink(path);
+    Cost cost = run(command, folder, output);
+    g_autoptr(GMappedFile) text = g_mapped_file_new_from_fd(output, FALSE, &error);
+    if (!text)
+        fail("the output is lost", error->message);
+    g_autoptr(GBytes) bytes = g_mapped_file_get_bytes(text);
+    *digest = g_compute_checksum_for_bytes(G_CHECKSUM_SHA256, bytes);
+    g_close(output, NULL);
+    return cost;
+}
+
+static void print_row(const char *label, Cost cost, double compiler)
+{
+    g_print("  %-20s %8.2f s  ratio %5.2f  processor %8.2f s  peak %6.0f MB  exit %d\n", label,
+            cost.seconds, cost.seconds / compiler, cost.processor_seconds, cost.megabytes,
+            cost.status);
+}
+
+/* Returns the cost of `check`, and clears `is_steady` if its output depends on -j. */
+static Cost measure(const Tools *tools, const char *folder, bool *is_steady)
+{
+    double compiler = time_compiler(tools, folder);
+    g_print("%s\n  %-20s %8.2f s\n", folder, "clang -fsyntax-only", compiler);
+    g_autofree char *parallel = NULL;
+    g_autofree char *serial = NULL;
+    g_autofree char *patch = NULL;
+    Cost check = time_picket(tools, folder, "check", NULL, &parallel);
+    print_row("picket check", check, compiler);
+    print_row("picket check -j 1", time_picket(tools, folder, "check", "1", &serial), compiler);
+    print_row("picket fix", time_picket(tools, folder, "fix", NULL, &patch), compiler);
+    bool is_same = g_str_equal(parallel, serial);
+    g_print("  the output of check %s on -j\n", is_same ? "does not depend" : "DEPENDS");
+    *is_steady &= is_same;
+    return check;
+}
+
+int main(int argc, char **argv)
+{
+    if (argc < 5)
+        fail("usage", "speed PICKET CLANG 'PICKET-FLAGS' FOLDER...");
+    g_autofree char *picket = g_canonicalize_filename(argv[1], NULL);
+    g_auto(GStrv) flags = NULL;
+    if (*argv[3] && !g_shell_parse_argv(argv[3], NULL, &flags, NULL))
+        fail(argv[3], "these flags are badly quoted");
+
+    Tools tools = {picket, argv[2], flags};
+    bool is_steady = true;
+    Cost first = measure(&tools, argv[4], &is_steady);
+    Cost last = first;
+    for (int i = 5; i < argc; i++)
+        last = measure(&tools, argv[i], &is_steady);
+    if (argc > 5)
+        g_print("growth of check from the first to the last: time %.1f-fold, memory %.1f-fold\n",
+                last.seconds / first.seconds, last.megabytes / first.megabytes);
+    return is_steady ? 0 : 1;
+}
