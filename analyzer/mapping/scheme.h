@@ -1,0 +1,24 @@
+/* The mapping schemes as rules: which pairs each instruction of the reference must keep in order.
+ */
+#ifndef PICKET_ANALYZER_MAPPING_SCHEME_H
+#define PICKET_ANALYZER_MAPPING_SCHEME_H
+
+#include "analyzer/mapping/walk.h"
+
+typedef struct {
+    ModelPair models;
+    bool race_free;
+} Scheme;
+
+/* By the side of a node on which the fence goes: BACKWARD for a leading one. */
+typedef struct {
+    PairSet own[DIRECTIONS];     /* pairs that the node's own access is one end of */
+    PairSet passing[DIRECTIONS]; /* all pairs across that side: the reference has a fence there */
+} Demands;
+
+Demands scheme_demands(const Scheme *scheme, const Program *program, const Graph *graph, NodeId n);
+
+/* The weakest fence for the pairs, on that side of the access that calls for it. */
+MemoryOrder scheme_fence(const Scheme *scheme, PairSet pairs, Direction side);
+
+#endif

@@ -1,0 +1,240 @@
+#include "analyzer/mapping/survey.h"
+
+#include "analyzer/mapping/values.h"
+
+bool cell_is_same(const Cell *a, const Cell *b)
+{
+    return a->object != NO_ID && a->object == b->object && a->offset == b->offset &&
+           a->size == b->size;
+}
+
+static Step access_step(const Program *program, const Values *values, const Node *node)
+{
+    const Access *access = &program->accesses.at[node->detail];
+    Step step = {
+        .role = ROLE_SHARED,
+        .feeds = node->op == OP_CAS ||
+                 (node->dest == NO_ID ? node->op == OP_LOAD : values->feeds[node->dest]),
+        .is_marked = access->style != ACCESS_PLAIN,
+        .twin = NO_ID,
+        .cell.object = NO_ID,
+    };
+    Origin origin = values_origin(values, node->a);
+    if (origin.object == NO_ID)
+        return step;
+    Storage storage = program->objects.at[origin.object].storage;
+    if (storage == STORAGE_LITERAL ||
+        (storage == STORAGE_STACK &&
+         !g_hash_table_contains(values->escaped, GUINT_TO_POINTER(origin.object))))
+        step.role = ROLE_PRIVATE;
+    else if (storage == STORAGE_STATIC && origin.is_exact && access->size && !access->is_record)
+        step.cell = (Cell){origin.object, origin.offset, access->size};
+    return step;
+}
+
+/* `callees` gets the function that each direct call names. */
+static void take_steps(const Program *program, Graph *graph, FunctionId *callees)
+{
+    const Function *function = graph->function;
+    Values values = values_new(function);
+    graph->steps = g_new(Step, function->nodes.count);
+    for (NodeId n = 0; n < function->nodes.count; n++) {
+        const Node *node = &function->nodes.at[n];
+        Step *step = &graph->steps[n];
+        *step = (Step){.twin = NO_ID, .cell.object = NO_ID};
+        if (n == ENTRY_NODE || n == EXIT_NODE)
+            step->role = ROLE_BOUNDARY;
+        else if (node->op == OP_SITE)
+            step->role = ROLE_SITE;
+        else if (node->op == OP_FENCE)
+            step->role = ROLE_FENCE;
+        else if (node_is_access(node))
+            *step = access_step(program, &values, node);
+        else if (node->op == OP_CALL) {
+            step->role = ROLE_LIBRARY;
+            callees[n] = values_callee(&values, node);
+        }
+    }
+    values_clear(&values);
+}
+
+/* Pairs a load with the store through the same address that follows it, with no branch between. */
+static void find_twins(const Program *program, Graph *graph)
+{
+    const Node *nodes = graph->function->nodes.at;
+    for (NodeId load = 0; load < graph->function->nodes.count; load++) {
+        if (nodes[load].op != OP_LOAD || graph->steps[load].role != ROLE_SHARED)
+            continue;
+        VarId address = nodes[load].a;
+        for (NodeId last = load, n; (n = nodes[last].next) != NO_ID; last = n) {
+            if (nodes[last].dest == address || nodes[last].other != NO_ID ||
+                graph->offsets[n + 1] - graph->offsets[n] > 1 || n == load)
+                break;
+            if (nodes[n].op == OP_STORE && nodes[n].a == address &&
+                program->accesses.at[nodes[n].detail].size ==
+                    program->accesses.at[nodes[load].detail].size) {
+                graph->steps[load].twin = n;
+                graph->steps[n].twin = load;
+            }
+            if (graph->steps[n].role != ROLE_NONE && graph->steps[n].role != ROLE_SITE)
+                break;
+        }
+    }
+}
+
+/* Code that cannot run must not call for fences, nor keep them. */
+static void drop_unreachable(Graph *graph)
+{
+    const Function *function = graph->function;
+    bool *is_reached = g_new0(bool, function->nodes.count);
+    IdVec pending = {0};
+    VEC_PUSH(pending, ENTRY_NODE);
+    while (pending.count > 0) {
+        NodeId n = VEC_POP(pending);
+        if (n == NO_ID || is_reached[n])
+            continue;
+        is_reached[n] = true;
+        VEC_PUSH(pending, function->nodes.at[n].next);
+        VEC_PUSH(pending, function->nodes.at[n].other);
+    }
+    for (NodeId n = 0; n < function->nodes.count; n++)
+        if (!is_reached[n])
+            graph->steps[n].role = ROLE_NONE;
+    VEC_FREE(pending);
+    g_free(is_reached);
+}
+
+static void link_predecessors(Graph *graph)
+{
+    uint32_t count = graph->function->nodes.count;
+    graph->offsets = g_new0(uint32_t, count + 1);
+    graph->sources = g_new(NodeId, 2 * (size_t)count);
+    VEC_EACH (node, graph->function->nodes) {
+        if (node->next != NO_ID)
+            graph->offsets[node->next]++;
+        if (node->other != NO_ID)
+            graph->offsets[node->other]++;
+    }
+    for (NodeId n = 0; n < count; n++)
+        graph->offsets[n + 1] += graph->offsets[n];
+    for (NodeId n = 0; n < count; n++) {
+        const Node *node = &graph->function->nodes.at[n];
+        if (node->next != NO_ID)
+            graph->sources[--graph->offsets[node->next]] = n;
+        if (node->other != NO_ID)
+            graph->sources[--graph->offsets[node->other]] = n;
+    }
+}
+
+/* One function while the survey is made. */
+typedef struct {
+    Graph graph; /* without steps if there is no source */
+    FunctionId *callees;
+    IdVec callers;
+    bool is_idle; /* neither it nor what it calls has a shared access or can order one */
+} Draft;
+
+static bool is_idle_step(const Program *program, const Draft *draft, NodeId n)
+{
+    const Node *node = &draft->graph.function->nodes.at[n];
+    switch (draft->graph.steps[n].role) {
+    case ROLE_PRIVATE:
+        return program->accesses.at[node->detail].style == ACCESS_PLAIN;
+    case ROLE_LIBRARY:
+        return draft->callees[n] != NO_ID;
+    case ROLE_SHARED:
+    case ROLE_FENCE:
+        return false;
+    default:
+        return true;
+    }
+}
+
+static void find_idle(const Program *program, Draft *drafts)
+{
+    IdVec busy = {0};
+    for (FunctionId f = 0; f < program->functions.count; f++) {
+        Draft *draft = &drafts[f];
+        draft->is_idle = draft->graph.steps != NULL;
+        for (NodeId n = 0; draft->graph.steps && n < draft->graph.function->nodes.count; n++) {
+            draft->is_idle &= is_idle_step(program, draft, n);
+            if (draft->graph.steps[n].role == ROLE_LIBRARY && draft->callees[n] != NO_ID)
+                VEC_PUSH(drafts[draft->callees[n]].callers, f);
+        }
+        if (!draft->is_idle)
+            VEC_PUSH(busy, f);
+    }
+    while (busy.count > 0) {
+        const Draft *callee = &drafts[VEC_POP(busy)];
+        VEC_EACH (caller, callee->callers)
+            if (drafts[*caller].is_idle) {
+                drafts[*caller].is_idle = false;
+                VEC_PUSH(busy, *caller);
+            }
+    }
+    VEC_FREE(busy);
+}
+
+static bool is_editable(const Function *function)
+{
+    return function->nodes.count > 0 && !function->is_system && !function->is_initializer;
+}
+
+static void classify_calls(const Program *program, const Draft *drafts, Draft *draft)
+{
+    for (NodeId n = 0; n < draft->graph.function->nodes.count; n++) {
+        Step *step = &draft->graph.steps[n];
+        FunctionId callee = draft->callees[n];
+        if (step->role != ROLE_LIBRARY || callee == NO_ID)
+            continue;
+        if (drafts[callee].is_idle)
+            step->role = ROLE_NONE;
+        else if (is_editable(&program->functions.at[callee]))
+            step->role = ROLE_BOUNDARY;
+    }
+}
+
+static void graph_clear(Graph *graph)
+{
+    g_free(graph->steps);
+    g_free(graph->offsets);
+    g_free(graph->sources);
+}
+
+Survey survey_new(const Program *program)
+{
+    Draft *drafts = g_new0(Draft, program->functions.count + 1);
+    for (FunctionId f = 0; f < program->functions.count; f++) {
+        Draft *draft = &drafts[f];
+        draft->graph.function = &program->functions.at[f];
+        if (draft->graph.function->nodes.count == 0)
+            continue;
+        draft->callees = ids_new_unset(draft->graph.function->nodes.count);
+        take_steps(program, &draft->graph, draft->callees);
+        drop_unreachable(&draft->graph);
+    }
+    find_idle(program, drafts);
+
+    Survey survey = {.program = program};
+    for (Draft *draft = drafts; draft < drafts + program->functions.count; draft++) {
+        if (draft->graph.steps && is_editable(draft->graph.function)) {
+            classify_calls(program, drafts, draft);
+            link_predecessors(&draft->graph);
+            find_twins(program, &draft->graph);
+            VEC_PUSH(survey.graphs, draft->graph);
+        } else {
+            graph_clear(&draft->graph);
+        }
+        g_free(draft->callees);
+        VEC_FREE(draft->callers);
+    }
+    g_free(drafts);
+    return survey;
+}
+
+void survey_clear(Survey *survey)
+{
+    VEC_EACH (graph, survey->graphs)
+        graph_clear(graph);
+    VEC_FREE(survey->graphs);
+}

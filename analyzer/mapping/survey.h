@@ -1,0 +1,51 @@
+/* What each node of a function means for ordering, as far as the function itself shows: without
+ * threads or points-to sets, so that one file of a library is enough. */
+#ifndef PICKET_ANALYZER_MAPPING_SURVEY_H
+#define PICKET_ANALYZER_MAPPING_SURVEY_H
+
+#include "cfg/ir.h"
+
+typedef enum {
+    ROLE_NONE,
+    ROLE_PRIVATE,  /* an access that no other thread can see; an update may still be a fence */
+    ROLE_SHARED,   /* any other access */
+    ROLE_FENCE,    /* one of the program's own */
+    ROLE_SITE,     /* a fence can be written here */
+    ROLE_BOUNDARY, /* the entry, the exit, or a call of code that is surveyed too: any access */
+    ROLE_LIBRARY,  /* a call of other code: any access, and perhaps a fence */
+} Role;
+
+/* Bytes of a static object. */
+typedef struct {
+    ObjectId object; /* NO_ID if the address is anything else */
+    int64_t offset;
+    uint64_t size;
+} Cell;
+
+typedef struct {
+    Role role;
+    bool feeds;     /* an address, a stored value or a branch may depend on what it loads */
+    bool is_marked; /* atomic, volatile, in assembly, or a variable that some loop spins on */
+    NodeId twin;    /* the other half of `*p += 1` or the like, or NO_ID */
+    Cell cell;
+} Step;
+
+typedef struct {
+    const Function *function;
+    Step *steps;       /* by node */
+    uint32_t *offsets; /* node n's predecessors are sources[offsets[n]] up to offsets[n + 1] */
+    NodeId *sources;
+} Graph;
+
+typedef struct {
+    const Program *program;
+    VEC(Graph) graphs; /* of the functions whose text is the user's */
+} Survey;
+
+Survey survey_new(const Program *program);
+void survey_clear(Survey *survey);
+
+/* Whether the two surely are one location. */
+bool cell_is_same(const Cell *a, const Cell *b);
+
+#endif

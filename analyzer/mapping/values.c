@@ -1,0 +1,157 @@
+#include "analyzer/mapping/values.h"
+
+/* Longer chains of address arithmetic count as unknown, and let their object escape. */
+enum {
+    LONGEST_CHAIN = 32
+};
+
+static NodeId *find_definitions(const Function *function)
+{
+    NodeId *definitions = ids_new_unset(function->var_count);
+    bool *is_assigned = g_new0(bool, function->var_count + 1);
+    VEC_EACH (parameter, function->parameters)
+        if (parameter->var != NO_ID)
+            is_assigned[parameter->var] = true;
+    for (NodeId n = 0; n < function->nodes.count; n++) {
+        VarId dest = function->nodes.at[n].dest;
+        if (dest == NO_ID)
+            continue;
+        definitions[dest] = is_assigned[dest] ? NO_ID : n;
+        is_assigned[dest] = true;
+    }
+    g_free(is_assigned);
+    return definitions;
+}
+
+static const Node *definition_of(const Values *values, VarId var)
+{
+    if (var == NO_ID || values->definitions[var] == NO_ID)
+        return NULL;
+    return &values->function->nodes.at[values->definitions[var]];
+}
+
+/* Passes over copies. */
+static const Node *source_of(const Values *values, VarId var)
+{
+    const Node *node = definition_of(values, var);
+    for (int i = 0; node && node->op == OP_COPY && i < LONGEST_CHAIN; i++)
+        node = definition_of(values, node->a);
+    return node;
+}
+
+static bool derives_address(const Node *node)
+{
+    return node->op == OP_COPY || node->op == OP_MEMBER || node->op == OP_ARRAY ||
+           node->op == OP_INDEX;
+}
+
+static bool add_offset(const Values *values, const Node *node, int64_t *offset)
+{
+    int64_t distance = node->op == OP_MEMBER ? node->imm : 0;
+    if (node->op == OP_INDEX) {
+        const Node *index = source_of(values, node->b);
+        if (!index || index->op != OP_CONST ||
+            __builtin_mul_overflow(index->imm, node->imm, &distance))
+            return false;
+    }
+    return !__builtin_add_overflow(*offset, distance, offset);
+}
+
+Origin values_origin(const Values *values, VarId address)
+{
+    Origin origin = {.object = NO_ID, .is_exact = true};
+    const Node *node = definition_of(values, address);
+    for (int i = 0; node && derives_address(node) && i < LONGEST_CHAIN; i++) {
+        origin.is_exact &= add_offset(values, node, &origin.offset);
+        node = definition_of(values, node->a);
+    }
+    if (node && node->op == OP_OBJECT)
+        origin.object = node->detail;
+    return origin;
+}
+
+FunctionId values_callee(const Values *values, const Node *call)
+{
+    const Node *node = source_of(values, call->a);
+    return node && node->op == OP_FUNCTION ? node->detail : NO_ID;
+}
+
+bool node_is_access(const Node *node)
+{
+    return node->op == OP_LOAD || node->op == OP_STORE || node->op == OP_UPDATE ||
+           node->op == OP_CAS;
+}
+
+static void escape(Values *values, VarId var)
+{
+    ObjectId object = values_origin(values, var).object;
+    if (object != NO_ID)
+        g_hash_table_add(values->escaped, GUINT_TO_POINTER(object));
+}
+
+static void find_escapes(Values *values)
+{
+    const Function *function = values->function;
+    VEC_EACH (node, function->nodes) {
+        if (node->op == OP_MOVE)
+            continue;
+        bool is_followed = (derives_address(node) || node->op == OP_OBJECT) &&
+                           values_origin(values, node->dest).object != NO_ID;
+        if (node->op == OP_OBJECT && !is_followed)
+            g_hash_table_add(values->escaped, GUINT_TO_POINTER(node->detail));
+        if (!is_followed && !node_is_access(node))
+            escape(values, node->a);
+        escape(values, node->b);
+    }
+    VEC_EACH (operand, function->operands)
+        escape(values, *operand);
+    escape(values, function->result);
+}
+
+static bool feed(Values *values, VarId var)
+{
+    if (var == NO_ID || values->feeds[var])
+        return false;
+    values->feeds[var] = true;
+    return true;
+}
+
+/* Other functions may do anything with arguments and results. */
+static void find_feeds(Values *values)
+{
+    const Function *function = values->function;
+    VEC_EACH (operand, function->operands)
+        feed(values, *operand);
+    feed(values, function->result);
+    for (bool has_grown = true; has_grown;) {
+        has_grown = false;
+        for (NodeId n = function->nodes.count; n-- > 0;) {
+            const Node *node = &function->nodes.at[n];
+            if (node_is_access(node) || node->op == OP_BRANCH || node->op == OP_CALL ||
+                (node->dest != NO_ID && values->feeds[node->dest])) {
+                has_grown |= feed(values, node->a);
+                has_grown |= feed(values, node->b);
+            }
+        }
+    }
+}
+
+Values values_new(const Function *function)
+{
+    Values values = {
+        .function = function,
+        .definitions = find_definitions(function),
+        .feeds = g_new0(bool, function->var_count + 1),
+        .escaped = g_hash_table_new(NULL, NULL),
+    };
+    find_escapes(&values);
+    find_feeds(&values);
+    return values;
+}
+
+void values_clear(Values *values)
+{
+    g_free(values->definitions);
+    g_free(values->feeds);
+    g_hash_table_unref(values->escaped);
+}

@@ -1,0 +1,174 @@
+/* A walk carries the kinds of pair that are still open. Fences close them, and an access is the end
+ * of those that are open when it is met. This is the paper's ReachWO, for all pairs at once. */
+#include "analyzer/mapping/walk.h"
+
+typedef struct {
+    Walker *walker;
+    const Route *route;
+    Direction direction;
+    const Ends *near; /* the ends on the other side, or NULL while those are being collected */
+    Ends found;
+    PairSet settled; /* nothing further can change what is known of these */
+} Walk;
+
+void walker_clear(Walker *walker)
+{
+    VEC_FREE(walker->seen);
+    VEC_FREE(walker->touched);
+    VEC_FREE(walker->pending);
+}
+
+static MemoryOrder known_order(MemoryOrder order, MemoryOrder unknown)
+{
+    return order == ORDER_DYNAMIC || order == ORDER_POSSIBLE ? unknown : order;
+}
+
+unsigned node_lowerings(const Program *program, const Node *node, Model model, MemoryOrder unknown,
+                        Lowering ways[2])
+{
+    const Access *access = &program->accesses.at[node->detail];
+    Operation operation = node->op == OP_LOAD    ? OPERATION_LOAD
+                          : node->op == OP_STORE ? OPERATION_STORE
+                          : node->op == OP_FENCE ? OPERATION_FENCE
+                                                 : OPERATION_UPDATE;
+    ways[0] = model_lower(model, operation, known_order(access->order, unknown));
+    if (node->op != OP_CAS)
+        return 1;
+    ways[1] = model_lower(model, OPERATION_FAILED_CAS, known_order(access->failure_order, unknown));
+    return 2;
+}
+
+static void meet(Walk *walk, NodeId n, PairSet pairs)
+{
+    const Cell *cell = &walk->route->graph->steps[n].cell;
+    if (walk->near && walk->near->twin == n)
+        return;
+    for (pairs &= ~walk->settled; pairs; pairs &= pairs - 1) {
+        int kind = __builtin_ctz(pairs);
+        PairSet bit = 1U << kind;
+        const Cell *other = walk->near                ? walk->near->cells[kind]
+                            : walk->found.pairs & bit ? walk->found.cells[kind]
+                                                      : cell;
+        bool is_same = walk->walker->spares_same_cell && other && cell_is_same(cell, other);
+        if (!is_same || !walk->near)
+            walk->found.pairs |= bit;
+        walk->found.cells[kind] = is_same ? cell : NULL;
+        walk->settled |= is_same || walk->route->is_thorough ? 0 : bit;
+    }
+}
+
+static PairSet ending_with(const Walk *walk, Insn insn)
+{
+    return walk->direction == FORWARD ? pairs_to(insn) : pairs_from(insn);
+}
+
+static PairSet pass_instructions(Walk *walk, NodeId n, const Lowering *lowering, PairSet open)
+{
+    unsigned count = 0;
+    while (lowering->at[count] != INSN_END)
+        count++;
+    for (unsigned i = 0; i < count; i++) {
+        Insn insn = lowering->at[walk->direction == FORWARD ? i : count - 1 - i];
+        open &= ~pairs_across(insn);
+        if (walk->route->graph->steps[n].role == ROLE_SHARED)
+            meet(walk, n, open & ending_with(walk, insn));
+    }
+    return open;
+}
+
+static const Edit *edit_at(const Walker *walker, SiteId site)
+{
+    return walker->edits && site != NO_ID && walker->edits[site].is_set ? &walker->edits[site]
+                                                                        : NULL;
+}
+
+/* Returns what is still open on the far side of the node. */
+static PairSet pass(Walk *walk, NodeId n, PairSet open)
+{
+    const Walker *walker = walk->walker;
+    const Node *node = &walk->route->graph->function->nodes.at[n];
+    const Edit *edit = NULL;
+    switch (walk->route->graph->steps[n].role) {
+    case ROLE_NONE:
+        return open;
+    case ROLE_BOUNDARY:
+    case ROLE_LIBRARY:
+        /* Whatever stands for a pair's end here is a plain access, which no model orders more. */
+        meet(walk, n, open & (ending_with(walk, INSN_READ) | ending_with(walk, INSN_WRITE)));
+        return open;
+    case ROLE_SITE:
+        if (walk->near && walk->route->stops && walk->route->stops(walk->route->context, n))
+            return 0;
+        edit = edit_at(walker, node->detail);
+        return edit ? open & ~pairs_fenced(walker->model, edit->order) : open;
+    case ROLE_FENCE:
+        edit = edit_at(walker, walker->program->accesses.at[node->detail].site);
+        break;
+    case ROLE_PRIVATE:
+    case ROLE_SHARED:
+        break;
+    }
+    if (edit)
+        return open & ~pairs_fenced(walker->model, edit->order);
+    Lowering ways[2];
+    PairSet left = 0;
+    for (unsigned i = node_lowerings(walker->program, node, walker->model, ORDER_RELAXED, ways);
+         i-- > 0;)
+        left |= pass_instructions(walk, n, &ways[i], open);
+    return left;
+}
+
+static void enter(Walker *walker, NodeId n, PairSet open)
+{
+    if (n == NO_ID || !(open & ~walker->seen.at[n]))
+        return;
+    if (!walker->seen.at[n])
+        VEC_PUSH(walker->touched, n);
+    walker->seen.at[n] |= open;
+    VEC_PUSH(walker->pending, n);
+}
+
+static void leave(const Walk *walk, NodeId n, PairSet open)
+{
+    const Graph *graph = walk->route->graph;
+    if (walk->direction == FORWARD) {
+        enter(walk->walker, graph->function->nodes.at[n].next, open);
+        enter(walk->walker, graph->function->nodes.at[n].other, open);
+        return;
+    }
+    for (uint32_t i = graph->offsets[n]; i < graph->offsets[n + 1]; i++)
+        enter(walk->walker, graph->sources[i], open);
+}
+
+/* Goes on from the route's node for as long as some open pair is not settled. */
+static void spread(Walk *walk, PairSet open)
+{
+    Walker *walker = walk->walker;
+    while (walker->seen.count < walk->route->graph->function->nodes.count)
+        VEC_PUSH(walker->seen, 0);
+    leave(walk, walk->route->node, open & ~walk->settled);
+    while (walker->pending.count > 0) {
+        NodeId n = VEC_POP(walker->pending);
+        PairSet left = pass(walk, n, walker->seen.at[n] & ~walk->settled);
+        leave(walk, n, left & ~walk->settled);
+    }
+    while (walker->touched.count > 0)
+        walker->seen.at[VEC_POP(walker->touched)] = 0;
+}
+
+Ends walk_behind(Walker *walker, const Route *route, PairSet wanted, bool or_beyond)
+{
+    Walk walk = {walker, route, .direction = route->direction == FORWARD ? BACKWARD : FORWARD};
+    PairSet open = pass(&walk, route->node, wanted & ~pairs_kept(walker->model));
+    if (or_beyond)
+        spread(&walk, open);
+    walk.found.twin = or_beyond ? NO_ID : route->graph->steps[route->node].twin;
+    return walk.found;
+}
+
+PairSet walk_ahead(Walker *walker, const Route *route, const Ends *near)
+{
+    Walk walk = {walker, route, .direction = route->direction, .near = near};
+    spread(&walk, near->pairs);
+    return walk.found.pairs;
+}
