@@ -29,8 +29,8 @@ typedef enum {
     ORDER_RELEASE,
     ORDER_ACQ_REL,
     ORDER_SEQ_CST,
-    ORDER_DYNAMIC,  /* not a constant here: the node's `extra` holds the order, then the failure's */
-    ORDER_STORES,   /* fences only: DMB ST, which orders stores before stores */
+    ORDER_DYNAMIC, /* not a constant here: the node's `extra` holds the order, then the failure's */
+    ORDER_STORES,  /* fences only: DMB ST, which orders stores before stores */
     ORDER_POSSIBLE, /* fences only: some compilers put a full fence here and some none */
 } MemoryOrder;
 
@@ -106,6 +106,8 @@ typedef struct {
     const char *variable; /* the variable, or "tag.member", whichever way it is reached; NULL for
                              memory behind a plain pointer */
     Position declaration; /* of that variable or member */
+    uint64_t size; /* of what an argument points to before any cast, an array counting whole; 0 if
+                      that is not known, and for an access */
 } Name;
 
 typedef struct {
@@ -167,6 +169,7 @@ typedef struct {
     VEC(Node) nodes; /* empty if there is no source */
     IdVec operands;
     VEC(Parameter) parameters;
+    const char *result_pointee; /* as Parameter.pointee */
     uint32_t var_count;
     VarId result;  /* assigned before the exit; NO_ID if void */
     VarId varargs; /* stands for every argument past the parameters; NO_ID if there are none */
@@ -203,7 +206,8 @@ typedef struct {
     VEC(Access) accesses;
     VEC(Call) calls;
     VEC(Name) argument_names;
-    VEC(Site) sites; /* one for each place in the text, however many units or macro calls share it */
+    VEC(Site)
+        sites; /* one for each place in the text, however many units or macro calls share it */
     VEC(Assumption) assumptions;
     uint32_t pointer_size;
     GStringChunk *strings;

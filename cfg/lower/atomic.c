@@ -1,0 +1,352 @@
+/* Atomic operations and fences in all their spellings: Clang's __c11_atomic_* behind <stdatomic.h>,
+ * GCC's __atomic_* and __sync_*, and the library's function forms. */
+#include "cfg/lower/lower.h"
+
+#include <string.h>
+
+/* Clang's order of the operands of an atomic builtin. */
+enum {
+    AT_POINTER,
+    AT_ORDER,
+    AT_VALUE,
+    AT_FAILURE_ORDER, /* or the result of a generic exchange */
+    AT_DESIRED,
+    AT_WEAK,
+    AT_COUNT,
+    ORDER_MASK = 0xffff, /* higher bits are hints for lock elision */
+};
+
+typedef struct {
+    const Syntax *expression;
+    const char *verb; /* "fetch_add" */
+    bool is_c11;
+    bool is_generic; /* values are passed and returned through pointers */
+    VarId operands[AT_COUNT];
+    Place place;
+    Access access;
+    Slice orders;
+} Atomic;
+
+static MemoryOrder order_of(const Builder *builder, VarId order)
+{
+    int64_t value;
+    if (!constant_of(builder, order, &value))
+        return ORDER_DYNAMIC;
+    return (MemoryOrder)MIN(value & ORDER_MASK, ORDER_SEQ_CST);
+}
+
+static Access atomic_access(Builder *builder, const Place *place, MemoryOrder order)
+{
+    Access access = place_access(builder, place);
+    access.style = ACCESS_ATOMIC;
+    access.order = order;
+    access.is_record = false;
+    return access;
+}
+
+static Arith arith_named(const char *verb)
+{
+    static const struct {
+        const char *word;
+        Arith arith;
+    } words[] = {{"nand", ARITH_OTHER}, {"xor", ARITH_OTHER}, {"add", ARITH_ADD},
+                 {"sub", ARITH_SUB},    {"and", ARITH_AND},   {"or", ARITH_OR}};
+    g_auto(GStrv) parts = g_strsplit(verb, "_", -1);
+    const char *word = strcmp(parts[0], "fetch") ? parts[0] : parts[g_strv_length(parts) - 1];
+    for (size_t i = 0; i < G_N_ELEMENTS(words); i++)
+        if (!strcmp(word, words[i].word))
+            return words[i].arith;
+    return ARITH_OTHER;
+}
+
+/* fetch_add gives the old value, and add_fetch the new. */
+static VarId emit_fetch(Builder *builder, const Atomic *atomic, VarId operand)
+{
+    const Type *type = atomic->place.type;
+    Arith arith = type->class == TYPE_FLOAT ? ARITH_OPAQUE : arith_named(atomic->verb);
+    if (atomic->is_c11 && type->class == TYPE_POINTER)
+        operand = scale_index(builder, operand, type);
+    VarId old =
+        emit_update(builder, &atomic->place, arith, operand, atomic->access, atomic->orders);
+    if (g_str_has_prefix(atomic->verb, "fetch"))
+        return old;
+    return emit_arith(builder, arith, old, operand, type->size);
+}
+
+/* The caller's own variable behind a pointer operand. It has the atomic object's size. */
+static Place plain_operand(Builder *builder, const Atomic *atomic, uint32_t index)
+{
+    Place place = place_behind(builder, syntax_child(atomic->expression, index),
+                               atomic->operands[index], atomic->expression);
+    place.size = atomic->place.size;
+    return place;
+}
+
+static VarId input_value(Builder *builder, const Atomic *atomic, uint32_t index)
+{
+    if (!atomic->is_generic)
+        return atomic->operands[index];
+    Place place = plain_operand(builder, atomic, index);
+    return place_read(builder, &place);
+}
+
+static VarId output_value(Builder *builder, const Atomic *atomic, uint32_t index, VarId value)
+{
+    if (!atomic->is_generic)
+        return value;
+    Place place = plain_operand(builder, atomic, index);
+    place_write(builder, &place, value);
+    return NO_ID;
+}
+
+/* Goes on where it succeeds. Returns the old value; for a record, the object's own address. */
+static VarId emit_cas(Builder *builder, const Atomic *atomic, VarId desired, Label failed)
+{
+    Node node = node_of(OP_CAS);
+    node.a = atomic->place.address;
+    node.other = failed;
+    node.extra = atomic->orders;
+    node.detail = new_access(builder, atomic->access);
+    if (!type_is_aggregate(atomic->place.type)) {
+        node.b = desired;
+        return emit_value(builder, node);
+    }
+    emit(builder, node);
+    emit_move(builder, node.a, desired, atomic->place.size);
+    return node.a;
+}
+
+static VarId lower_compare_exchange(Builder *builder, const Atomic *atomic)
+{
+    Place expected = plain_operand(builder, atomic, AT_VALUE);
+    place_read(builder, &expected);
+    VarId desired = input_value(builder, atomic, AT_DESIRED);
+    VarId result = new_variable(builder);
+    Label failed = new_label(builder), end = new_label(builder);
+    VarId old = emit_cas(builder, atomic, desired, failed);
+    emit_assign(builder, result, emit_constant(builder, 1));
+    emit_jump(builder, end);
+    place_label(builder, failed);
+    place_write(builder, &expected, old);
+    emit_assign(builder, result, emit_constant(builder, 0));
+    place_label(builder, end);
+    return result;
+}
+
+static VarId lower_flag(Builder *builder, Atomic *atomic, bool is_set)
+{
+    static const Type flag = {.class = TYPE_BOOL, .size = 1};
+    atomic->place.type = &flag;
+    atomic->place.size = atomic->access.size = 1;
+    VarId value = emit_constant(builder, is_set);
+    if (is_set)
+        return emit_update(builder, &atomic->place, ARITH_NONE, value, atomic->access,
+                           atomic->orders);
+    emit_store(builder, &atomic->place, value, atomic->access, atomic->orders);
+    return NO_ID;
+}
+
+static void set_orders(Builder *builder, Atomic *atomic, VarId order, VarId failure_order)
+{
+    atomic->access = atomic_access(builder, &atomic->place, order_of(builder, order));
+    if (failure_order != NO_ID)
+        atomic->access.failure_order = order_of(builder, failure_order);
+    if (atomic->access.order == ORDER_DYNAMIC || atomic->access.failure_order == ORDER_DYNAMIC)
+        atomic->orders =
+            new_operands(builder, (VarId[]){order, failure_order}, failure_order != NO_ID ? 2 : 1);
+}
+
+static VarId lower_operation(Builder *builder, Atomic *atomic)
+{
+    const char *verb = atomic->verb;
+    const Place *place = &atomic->place;
+    if (g_str_has_prefix(verb, "load"))
+        return output_value(builder, atomic, AT_VALUE,
+                            emit_load(builder, place, atomic->access, atomic->orders));
+    if (g_str_has_prefix(verb, "compare_exchange"))
+        return lower_compare_exchange(builder, atomic);
+    if (!strcmp(verb, "test_and_set") || !strcmp(verb, "clear"))
+        return lower_flag(builder, atomic, *verb == 't');
+    VarId value = input_value(builder, atomic, AT_VALUE);
+    if (g_str_has_prefix(verb, "exchange"))
+        return output_value(
+            builder, atomic, AT_FAILURE_ORDER,
+            emit_update(builder, place, ARITH_NONE, value, atomic->access, atomic->orders));
+    if (!g_str_has_prefix(verb, "store"))
+        return emit_fetch(builder, atomic, value);
+    emit_store(builder, place, value, atomic->access, atomic->orders);
+    return NO_ID;
+}
+
+VarId lower_atomic(Builder *builder, const Syntax *expression)
+{
+    static const uint32_t as_written[] = {AT_POINTER, AT_VALUE, AT_DESIRED,
+                                          AT_WEAK,    AT_ORDER, AT_FAILURE_ORDER};
+    static const char *const generic[] = {"load", "store", "exchange", "compare_exchange", NULL};
+    Atomic atomic = {.expression = expression,
+                     .verb = strstr(expression->word, "_atomic_") + strlen("_atomic_"),
+                     .is_c11 = g_str_has_prefix(expression->word, "__c11")};
+    atomic.is_generic = !atomic.is_c11 && g_strv_contains(generic, atomic.verb);
+    for (const uint32_t *at = as_written; at < as_written + AT_COUNT; at++)
+        atomic.operands[*at] = *at < expression->children.count
+                                   ? lower_operand(builder, syntax_child(expression, *at))
+                                   : NO_ID;
+    atomic.place = place_behind(builder, syntax_child(expression, AT_POINTER),
+                                atomic.operands[AT_POINTER], expression);
+    if (!strcmp(atomic.verb, "init")) {
+        Access access = atomic_access(builder, &atomic.place, ORDER_RELAXED);
+        access.style = ACCESS_PLAIN;
+        emit_store(builder, &atomic.place, atomic.operands[1], access, (Slice){0});
+        return NO_ID;
+    }
+    bool can_fail = g_str_has_prefix(atomic.verb, "compare_exchange");
+    set_orders(builder, &atomic, atomic.operands[AT_ORDER],
+               can_fail ? atomic.operands[AT_FAILURE_ORDER] : NO_ID);
+    return lower_operation(builder, &atomic);
+}
+
+static Access fence_access(Builder *builder, const Syntax *call, MemoryOrder order)
+{
+    return (Access){.position = position_of(builder, call),
+                    .style = ACCESS_ATOMIC,
+                    .order = order,
+                    .site = NO_ID};
+}
+
+static void lower_thread_fence(Builder *builder, const Syntax *call)
+{
+    VarId order = lower_value(builder, syntax_child(call, 1));
+    Access access = fence_access(builder, call, order_of(builder, order));
+    if (access.order == ORDER_RELAXED)
+        return;
+    emit_fence(builder, access);
+    if (access.order == ORDER_DYNAMIC)
+        builder->function.nodes.at[builder->current].extra = new_operands(builder, &order, 1);
+}
+
+static VarId lower_sync_cas(Builder *builder, Atomic *atomic)
+{
+    atomic->access.failure_order = ORDER_SEQ_CST;
+    VarId result = *atomic->verb == 'b' ? new_variable(builder) : NO_ID;
+    Label outcomes[] = {new_label(builder), new_label(builder)}, end = new_label(builder);
+    VarId old = emit_cas(builder, atomic, atomic->operands[2], outcomes[false]);
+    for (int succeeded = 1; succeeded >= 0; succeeded--) {
+        place_label(builder, outcomes[succeeded]);
+        emit_fence(builder, fence_access(builder, atomic->expression, ORDER_POSSIBLE));
+        if (result != NO_ID)
+            emit_assign(builder, result, emit_constant(builder, succeeded));
+        emit_jump(builder, end);
+    }
+    place_label(builder, end);
+    return result != NO_ID ? result : old;
+}
+
+/* Clang adds the size to the name: __sync_fetch_and_add_4. */
+static VarId lower_sync(Builder *builder, const Syntax *call, const char *sized_verb)
+{
+    g_autofree char *verb = g_strndup(sized_verb, strcspn(sized_verb, "0123456789"));
+    if (g_str_has_suffix(verb, "_"))
+        verb[strlen(verb) - 1] = '\0';
+    Atomic atomic = {.expression = call, .verb = verb};
+    for (uint32_t i = 0; i < AT_COUNT; i++)
+        atomic.operands[i] = i + 1 < call->children.count
+                                 ? lower_operand(builder, syntax_child(call, i + 1))
+                                 : NO_ID;
+    const Syntax *pointer = syntax_child(call, 1);
+    while (pointer->kind == SYNTAX_IMPLICIT_CAST &&
+           syntax_child(pointer, 0)->type->class == TYPE_POINTER)
+        pointer = syntax_child(pointer, 0);
+    atomic.place = place_behind(builder, pointer, atomic.operands[0], call);
+    if (!strcmp(verb, "lock_release")) {
+        emit_store(builder, &atomic.place, emit_constant(builder, 0),
+                   atomic_access(builder, &atomic.place, ORDER_RELEASE), (Slice){0});
+        return NO_ID;
+    }
+    bool only_acquires = !strcmp(verb, "lock_test_and_set");
+    atomic.access =
+        atomic_access(builder, &atomic.place, only_acquires ? ORDER_ACQUIRE : ORDER_SEQ_CST);
+    emit_fence(builder, fence_access(builder, call, ORDER_POSSIBLE));
+    if (strstr(verb, "compare_and_swap"))
+        return lower_sync_cas(builder, &atomic);
+    VarId result = only_acquires || !strcmp(verb, "swap")
+                       ? emit_update(builder, &atomic.place, ARITH_NONE, atomic.operands[1],
+                                     atomic.access, (Slice){0})
+                       : emit_fetch(builder, &atomic, atomic.operands[1]);
+    emit_fence(builder, fence_access(builder, call, ORDER_POSSIBLE));
+    return result;
+}
+
+static VarId lower_flag_function(Builder *builder, const Syntax *call, bool is_set)
+{
+    const Syntax *pointer = syntax_child(call, 1);
+    Atomic atomic = {.expression = call,
+                     .place =
+                         place_behind(builder, pointer, lower_operand(builder, pointer), call)};
+    VarId order = call->children.count > 2 ? lower_value(builder, syntax_last(call))
+                                           : emit_constant(builder, ORDER_SEQ_CST);
+    set_orders(builder, &atomic, order, NO_ID);
+    return lower_flag(builder, &atomic, is_set);
+}
+
+/* The order of a fence that takes no argument; relaxed for any other name. */
+static MemoryOrder fixed_fence_order(const char *name)
+{
+    static const struct {
+        const char *name;
+        MemoryOrder order;
+    } fences[] = {
+        {"__sync_synchronize", ORDER_SEQ_CST},    {"_mm_mfence", ORDER_SEQ_CST},
+        {"__builtin_ia32_mfence", ORDER_SEQ_CST}, {"_mm_lfence", ORDER_ACQUIRE},
+        {"__builtin_ia32_lfence", ORDER_ACQUIRE}, {"_mm_sfence", ORDER_STORES},
+        {"__builtin_ia32_sfence", ORDER_STORES},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(fences); i++)
+        if (!strcmp(name, fences[i].name))
+            return fences[i].order;
+    return ORDER_RELAXED;
+}
+
+/* The operand of DMB and DSB: bits 1 and 0 tell the accesses, and 3 and 2 the observers. */
+static MemoryOrder arm_barrier_order(const Syntax *call)
+{
+    static const MemoryOrder orders[] = {ORDER_SEQ_CST, ORDER_ACQUIRE, ORDER_STORES, ORDER_SEQ_CST};
+    int64_t option;
+    bool is_local = !syntax_fold(syntax_last(call), &option) || (option >> 2 & 3) == 1;
+    return is_local ? ORDER_POSSIBLE : orders[option & 3];
+}
+
+static bool is_fence_named(const char *name, const char *kind)
+{
+    static const char *const prefixes[] = {"atomic_", "__atomic_", "__c11_atomic_",
+                                           "__scoped_atomic_"};
+    for (size_t i = 0; i < G_N_ELEMENTS(prefixes); i++)
+        if (g_str_has_prefix(name, prefixes[i]) && !strcmp(name + strlen(prefixes[i]), kind))
+            return true;
+    return false;
+}
+
+bool lower_atomic_call(Builder *builder, const Syntax *call, const char *name, VarId *result)
+{
+    *result = NO_ID;
+    bool has_arguments = call->children.count > 1;
+    if (fixed_fence_order(name) != ORDER_RELAXED)
+        emit_fence(builder, fence_access(builder, call, fixed_fence_order(name)));
+    else if (!has_arguments)
+        return false;
+    else if (is_fence_named(name, "thread_fence"))
+        lower_thread_fence(builder, call);
+    else if (is_fence_named(name, "signal_fence") ||
+             (g_str_has_prefix(name, "__") && g_str_has_suffix(name, "_lock_free")))
+        lower_effects(builder, syntax_last(call));
+    else if (!strcmp(name, "__builtin_arm_dmb") || !strcmp(name, "__builtin_arm_dsb"))
+        emit_fence(builder, fence_access(builder, call, arm_barrier_order(call)));
+    else if (g_str_has_prefix(name, "__sync_"))
+        *result = lower_sync(builder, call, name + strlen("__sync_"));
+    else if (g_str_has_prefix(name, "atomic_flag_test_and_set"))
+        *result = lower_flag_function(builder, call, true);
+    else if (g_str_has_prefix(name, "atomic_flag_clear"))
+        *result = lower_flag_function(builder, call, false);
+    else
+        return false;
+    return true;
+}

@@ -1,0 +1,335 @@
+/* Emits nodes, and tidies the graph at the end. */
+#include "cfg/lower/builder.h"
+
+Node node_of(Op op)
+{
+    return (Node){
+        .op = (uint8_t)op, .dest = NO_ID, .a = NO_ID, .b = NO_ID, .next = NO_ID, .other = NO_ID};
+}
+
+void builder_init(Builder *builder, Unit *unit, FunctionId id)
+{
+    *builder = (Builder){.unit = unit,
+                         .id = id,
+                         .definition = clang_getNullCursor(),
+                         .function = function_named(NULL),
+                         .current = ENTRY_NODE,
+                         .locals = g_hash_table_new_full(NULL, NULL, NULL, g_free)};
+    new_label(builder);
+    new_label(builder);
+}
+
+VarId new_variable(Builder *builder)
+{
+    return VEC_PUSH(builder->variables, (Variable){0});
+}
+
+bool constant_of(const Builder *builder, VarId variable, int64_t *value)
+{
+    if (variable == NO_ID || !builder->variables.at[variable].is_constant)
+        return false;
+    *value = builder->variables.at[variable].value;
+    return true;
+}
+
+Slice new_operands(Builder *builder, const VarId *operands, uint32_t count)
+{
+    Slice slice = {builder->function.operands.count, count};
+    for (uint32_t i = 0; i < count; i++)
+        VEC_PUSH(builder->function.operands, operands[i]);
+    return slice;
+}
+
+Label new_label(Builder *builder)
+{
+    return VEC_PUSH(builder->function.nodes, node_of(OP_NOP));
+}
+
+void emit_jump(Builder *builder, Label target)
+{
+    if (builder->current != NO_ID)
+        builder->function.nodes.at[builder->current].next = target;
+    builder->current = NO_ID;
+}
+
+void place_label(Builder *builder, Label label)
+{
+    emit_jump(builder, label);
+    builder->current = label;
+}
+
+NodeId emit(Builder *builder, Node node)
+{
+    NodeId id = VEC_PUSH(builder->function.nodes, node);
+    place_label(builder, id);
+    return id;
+}
+
+VarId emit_value(Builder *builder, Node node)
+{
+    node.dest = new_variable(builder);
+    emit(builder, node);
+    return node.dest;
+}
+
+static VarId emit_operation(Builder *builder, Op op, VarId a, VarId b, int64_t imm, uint32_t detail)
+{
+    Node node = node_of(op);
+    node.a = a;
+    node.b = b;
+    node.imm = imm;
+    node.detail = detail;
+    return emit_value(builder, node);
+}
+
+VarId emit_constant(Builder *builder, int64_t value)
+{
+    VarId dest = emit_operation(builder, OP_CONST, NO_ID, NO_ID, value, 0);
+    builder->variables.at[dest] = (Variable){.is_constant = true, .value = value};
+    return dest;
+}
+
+VarId emit_unknown(Builder *builder)
+{
+    return emit_value(builder, node_of(OP_UNKNOWN));
+}
+
+VarId emit_arith(Builder *builder, Arith arith, VarId a, VarId b, uint64_t width)
+{
+    Node node = node_of(OP_ARITH);
+    node.arith = (uint8_t)arith;
+    node.width = (uint8_t)MIN(width, UINT8_MAX);
+    node.a = a;
+    node.b = b;
+    return emit_value(builder, node);
+}
+
+VarId emit_object(Builder *builder, ObjectId object)
+{
+    return emit_operation(builder, OP_OBJECT, NO_ID, NO_ID, 0, object);
+}
+
+VarId emit_function(Builder *builder, FunctionId function)
+{
+    return emit_operation(builder, OP_FUNCTION, NO_ID, NO_ID, 0, function);
+}
+
+VarId emit_member(Builder *builder, VarId record, uint64_t offset, uint64_t record_size)
+{
+    return emit_operation(builder, OP_MEMBER, record, NO_ID, (int64_t)offset,
+                          record_size < NO_ID ? (uint32_t)record_size : 0);
+}
+
+VarId emit_array(Builder *builder, VarId array, uint64_t size)
+{
+    return emit_operation(builder, OP_ARRAY, array, NO_ID, (int64_t)size, 0);
+}
+
+VarId emit_index(Builder *builder, VarId pointer, VarId index, int64_t stride)
+{
+    return emit_operation(builder, OP_INDEX, pointer, index, stride, 0);
+}
+
+void emit_move(Builder *builder, VarId to, VarId from, uint64_t size)
+{
+    Node node = node_of(OP_MOVE);
+    node.a = to;
+    node.b = from;
+    node.imm = (int64_t)size;
+    emit(builder, node);
+}
+
+void emit_copy(Builder *builder, VarId dest, VarId value)
+{
+    Node node = node_of(value == NO_ID ? OP_UNKNOWN : OP_COPY);
+    node.dest = dest;
+    node.a = value;
+    emit(builder, node);
+}
+
+void emit_assign(Builder *builder, VarId dest, VarId value)
+{
+    Node *last = builder->current == NO_ID ? NULL : &builder->function.nodes.at[builder->current];
+    if (last && value != NO_ID && last->dest == value && last->op != OP_CAS &&
+        !builder->variables.at[value].is_named)
+        last->dest = dest;
+    else
+        emit_copy(builder, dest, value);
+}
+
+VarId emit_snapshot(Builder *builder, VarId value)
+{
+    if (value == NO_ID || !builder->variables.at[value].is_named)
+        return value;
+    return emit_operation(builder, OP_COPY, value, NO_ID, 0, 0);
+}
+
+ObjectId new_object(Builder *builder, const char *name, Position position, uint64_t size)
+{
+    bool is_static = builder->is_initializer;
+    Object object = {.name = name,
+                     .position = position,
+                     .size = size,
+                     .storage = is_static ? STORAGE_STATIC : STORAGE_STACK,
+                     .owner = is_static ? NO_ID : builder->id,
+                     .is_defined = true};
+    return VEC_PUSH(builder->unit->program->objects, object);
+}
+
+AccessId new_access(Builder *builder, Access access)
+{
+    return VEC_PUSH(builder->unit->program->accesses, access);
+}
+
+void emit_fence(Builder *builder, Access access)
+{
+    Node node = node_of(OP_FENCE);
+    node.detail = new_access(builder, access);
+    emit(builder, node);
+}
+
+void emit_choice(Builder *builder, Label other)
+{
+    Node node = node_of(OP_CHOICE);
+    node.other = other;
+    emit(builder, node);
+}
+
+void emit_branch_away(Builder *builder, VarId condition, Label other)
+{
+    Node node = node_of(OP_BRANCH);
+    node.a = condition;
+    node.other = other;
+    emit(builder, node);
+}
+
+void emit_branch(Builder *builder, VarId condition, Label yes, Label no)
+{
+    int64_t value = 1;
+    if (!constant_of(builder, condition, &value))
+        emit_branch_away(builder, condition, no);
+    emit_jump(builder, value ? yes : no);
+}
+
+Position position_of(Builder *builder, const Syntax *syntax)
+{
+    CXSourceLocation location = syntax->kind == SYNTAX_DECLARATOR
+                                    ? clang_getCursorLocation(syntax->cursor)
+                                    : syntax_start(syntax);
+    Position position = unit_position(builder->unit, location);
+    if (position.line)
+        unit_load_text(builder->unit, position.file);
+    return position;
+}
+
+/* Free the result with g_free. */
+static bool *reachable_from(const Function *function, NodeId start)
+{
+    bool *is_reached = g_new0(bool, function->nodes.count);
+    IdVec stack = {0};
+    VEC_PUSH(stack, start);
+    while (stack.count) {
+        for (NodeId id = VEC_POP(stack); id != NO_ID && !is_reached[id];) {
+            is_reached[id] = true;
+            const Node *node = &function->nodes.at[id];
+            if (node->other != NO_ID)
+                VEC_PUSH(stack, node->other);
+            id = node->next;
+        }
+    }
+    VEC_FREE(stack);
+    return is_reached;
+}
+
+/* Any call after a setjmp may come back to it through longjmp. */
+static void add_returns_to(Builder *builder, Label landing)
+{
+    Function *function = &builder->function;
+    uint32_t count = function->nodes.count;
+    g_autofree bool *is_later = reachable_from(function, landing);
+    for (NodeId id = 0; id < count; id++) {
+        if (!is_later[id] || function->nodes.at[id].op != OP_CALL)
+            continue;
+        NodeId next = function->nodes.at[id].next;
+        builder->current = id;
+        if (next != NO_ID)
+            emit_choice(builder, landing);
+        emit_jump(builder, next != NO_ID ? next : landing);
+    }
+}
+
+static bool is_label(const Function *function, NodeId id)
+{
+    return id != NO_ID && id > EXIT_NODE && function->nodes.at[id].op == OP_NOP &&
+           function->nodes.at[id].next != NO_ID;
+}
+
+/* The first node from `start` on that is no label. Of an empty endless loop one label stays. */
+static NodeId skip_labels(Function *function, NodeId start)
+{
+    NodeId end = start;
+    for (uint32_t steps = 0; is_label(function, end) && steps < function->nodes.count; steps++) {
+        if (function->nodes.at[end].next == end)
+            break;
+        end = function->nodes.at[end].next;
+    }
+    while (start != end) {
+        NodeId next = function->nodes.at[start].next;
+        function->nodes.at[start].next = end;
+        start = next;
+    }
+    if (is_label(function, end))
+        function->nodes.at[end].next = end;
+    return end;
+}
+
+static void remove_labels(Function *function)
+{
+    VEC_EACH (node, function->nodes) {
+        if (node->op == OP_NOP && node != function->nodes.at)
+            continue;
+        node->next = skip_labels(function, node->next);
+        node->other = skip_labels(function, node->other);
+    }
+}
+
+static void remove_unreachable(Function *function)
+{
+    g_autofree bool *is_kept = reachable_from(function, ENTRY_NODE);
+    g_autofree NodeId *moved = ids_new_unset(function->nodes.count);
+    is_kept[EXIT_NODE] = true;
+    uint32_t count = 0;
+    for (NodeId id = 0; id < function->nodes.count; id++) {
+        if (is_kept[id]) {
+            moved[id] = count;
+            function->nodes.at[count++] = function->nodes.at[id];
+        }
+    }
+    function->nodes.at = g_renew(Node, function->nodes.at, count);
+    function->nodes.count = function->nodes.capacity = count;
+    VEC_EACH (node, function->nodes) {
+        node->next = node->next == NO_ID ? NO_ID : moved[node->next];
+        node->other = node->other == NO_ID ? NO_ID : moved[node->other];
+    }
+}
+
+void builder_finish(Builder *builder)
+{
+    emit_jump(builder, EXIT_NODE);
+    VEC_EACH (landing, builder->landings)
+        add_returns_to(builder, *landing);
+    remove_labels(&builder->function);
+    remove_unreachable(&builder->function);
+    Function *function = &builder->unit->program->functions.at[builder->id];
+    function_clear(function);
+    function->nodes = builder->function.nodes;
+    function->operands = builder->function.operands;
+    function->parameters = builder->function.parameters;
+    function->result_pointee = builder->function.result_pointee;
+    function->result = builder->function.result;
+    function->varargs = builder->function.varargs;
+    function->var_count = builder->variables.count;
+    VEC_FREE(builder->variables);
+    VEC_FREE(builder->landings);
+    g_hash_table_unref(builder->locals);
+}

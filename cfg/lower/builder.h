@@ -1,0 +1,91 @@
+/* Grows one function's graph, a node at a time. Each new node follows the one before, unless a jump
+ * came between. A label is a no-op node that jumps may name before it is placed; the no-ops, and
+ * all that cannot be reached, go when the graph is finished. */
+#ifndef PICKET_CFG_LOWER_BUILDER_H
+#define PICKET_CFG_LOWER_BUILDER_H
+
+#include "cfg/unit/syntax.h"
+
+typedef NodeId Label;
+
+typedef struct {
+    bool is_named; /* a local of the source, so it may change */
+    bool is_constant;
+    int64_t value;
+} Variable;
+
+typedef struct {
+    VarId variable; /* NO_ID if it lives in memory */
+    ObjectId object;
+    bool needs_memory;
+} Local;
+
+typedef struct Flow Flow; /* see statement.c */
+
+typedef struct {
+    Unit *unit;
+    FunctionId id;
+    CXCursor definition;
+    Function function; /* only the graph and its variables */
+    NodeId current;    /* whose `next` is still open; NO_ID after a jump */
+    VEC(Variable) variables;
+    GHashTable *locals; /* declaration -> Local */
+    IdVec landings;     /* where each setjmp returns for the second time */
+    Flow *flow;
+    bool is_initializer;
+} Builder;
+
+void builder_init(Builder *builder, Unit *unit, FunctionId id);
+
+/* Hands the graph to the program's function, and frees the rest. */
+void builder_finish(Builder *builder);
+
+/* All operands and edges are NO_ID. */
+Node node_of(Op op);
+
+VarId new_variable(Builder *builder);
+bool constant_of(const Builder *builder, VarId variable, int64_t *value);
+Slice new_operands(Builder *builder, const VarId *operands, uint32_t count);
+
+NodeId emit(Builder *builder, Node node);
+
+/* Gives the node a new variable as `dest`, and returns that. */
+VarId emit_value(Builder *builder, Node node);
+
+VarId emit_constant(Builder *builder, int64_t value);
+VarId emit_unknown(Builder *builder);
+VarId emit_arith(Builder *builder, Arith arith, VarId a, VarId b, uint64_t width);
+VarId emit_object(Builder *builder, ObjectId object);
+VarId emit_function(Builder *builder, FunctionId function);
+VarId emit_member(Builder *builder, VarId record, uint64_t offset, uint64_t record_size);
+VarId emit_array(Builder *builder, VarId array, uint64_t size);
+VarId emit_index(Builder *builder, VarId pointer, VarId index, int64_t stride);
+void emit_move(Builder *builder, VarId to, VarId from, uint64_t size);
+void emit_copy(Builder *builder, VarId dest, VarId value);
+
+/* Like emit_copy, but `value` must not be used again, which often saves the node. */
+void emit_assign(Builder *builder, VarId dest, VarId value);
+
+/* A copy of `value` if it is a local that may change before it is used. */
+VarId emit_snapshot(Builder *builder, VarId value);
+
+/* Static while lowering static initial values, else on this function's stack. */
+ObjectId new_object(Builder *builder, const char *name, Position position, uint64_t size);
+
+AccessId new_access(Builder *builder, Access access);
+void emit_fence(Builder *builder, Access access);
+
+Label new_label(Builder *builder);
+void place_label(Builder *builder, Label label);
+
+/* `target` may be NO_ID: control ends here. */
+void emit_jump(Builder *builder, Label target);
+void emit_branch(Builder *builder, VarId condition, Label yes, Label no);
+
+/* Both go on to the next node, or else to `other`. */
+void emit_choice(Builder *builder, Label other);
+void emit_branch_away(Builder *builder, VarId condition, Label other);
+
+Position position_of(Builder *builder, const Syntax *syntax);
+
+#endif

@@ -1,0 +1,154 @@
+/* Calls. Builtins that stand for a library function become calls of that function. */
+#include "cfg/lower/lower.h"
+
+#include <string.h>
+
+typedef struct {
+    IdVec values;
+    VEC(Name) names;
+} Arguments;
+
+static VarId emit_call_through(Builder *builder, VarId callee, const VarId *arguments,
+                               const Name *names, uint32_t count, Position position,
+                               bool has_result)
+{
+    Program *program = builder->unit->program;
+    Node node = node_of(OP_CALL);
+    node.a = callee;
+    node.extra = new_operands(builder, arguments, count);
+    node.detail =
+        VEC_PUSH(program->calls, (Call){position, {program->argument_names.count, count}});
+    for (uint32_t i = 0; i < count; i++)
+        VEC_PUSH(program->argument_names, names[i]);
+    node.dest = has_result ? new_variable(builder) : NO_ID;
+    emit(builder, node);
+    return node.dest;
+}
+
+static bool returns_twice(const char *name)
+{
+    static const char *const names[] = {"setjmp", "sigsetjmp", "sigsetjmp_cancel", "getcontext",
+                                        NULL};
+    return g_strv_contains(names, name + strspn(name, "_"));
+}
+
+static void add_second_return(Builder *builder, VarId result)
+{
+    Label landing = new_label(builder), after = new_label(builder);
+    emit_jump(builder, after);
+    place_label(builder, landing);
+    if (result != NO_ID)
+        emit_copy(builder, result, NO_ID);
+    place_label(builder, after);
+    VEC_PUSH(builder->landings, landing);
+}
+
+VarId emit_call(Builder *builder, FunctionId callee, const VarId *arguments, const Name *names,
+                uint32_t count, Position position, bool has_result)
+{
+    VarId result = emit_call_through(builder, emit_function(builder, callee), arguments, names,
+                                     count, position, has_result);
+    if (unit_never_returns(builder->unit, callee))
+        emit_jump(builder, NO_ID);
+    else if (returns_twice(builder->unit->program->functions.at[callee].name))
+        add_second_return(builder, result);
+    return result;
+}
+
+static Name name_of_argument(Unit *unit, const Syntax *argument)
+{
+    if (argument->type->class != TYPE_POINTER || argument->is_constant)
+        return (Name){0};
+    Name name = name_of_pointee(unit, argument);
+    const Type *written = syntax_uncast(argument)->type;
+    if (written->class == TYPE_POINTER)
+        name.size = type_target(unit, written)->size;
+    else if (written->class == TYPE_ARRAY && clang_getArraySize(written->clang) > 1)
+        name.size = written->size;
+    return name;
+}
+
+/* `skipped` are the arguments, counted from 0, that the callee does not take. */
+static Arguments lower_arguments(Builder *builder, const Syntax *call, Slice skipped)
+{
+    Arguments arguments = {0};
+    for (uint32_t i = 0; i + 1 < call->children.count; i++) {
+        const Syntax *argument = syntax_child(call, i + 1);
+        VarId value = lower_operand(builder, argument);
+        if (i >= skipped.first && i < skipped.first + skipped.count)
+            continue;
+        VEC_PUSH(arguments.values, value);
+        VEC_PUSH(arguments.names, name_of_argument(builder->unit, argument));
+    }
+    return arguments;
+}
+
+/* Of a _chk form: the arguments that only serve the check. */
+static Slice checking_arguments(const char *name, uint32_t count)
+{
+    if (!strstr(name, "printf"))
+        return (Slice){count - 1, 1};
+    if (strstr(name, "snprintf"))
+        return (Slice){2, 2};
+    if (strstr(name, "sprintf"))
+        return (Slice){1, 2};
+    return (Slice){strstr(name, "fprintf") != NULL, 1};
+}
+
+static FunctionId library_function(Unit *unit, const Syntax *call, const char *builtin,
+                                   Slice *skipped)
+{
+    g_autofree char *name = g_strdup(builtin + strspn(builtin, "_"));
+    if (g_str_has_suffix(name, "_chk")) {
+        name[strlen(name) - strlen("_chk")] = '\0';
+        *skipped = checking_arguments(name, call->children.count - 1);
+    } else if (g_str_has_suffix(name, "_inline")) {
+        name[strlen(name) - strlen("_inline")] = '\0';
+    } else if (g_str_has_prefix(name, "alloca")) {
+        name[strlen("alloca")] = '\0';
+    }
+    uint32_t known = unit->program->functions.count;
+    FunctionId id = unit_external_function(unit, name);
+    unit->program->functions.at[id].is_system |= id >= known;
+    return id;
+}
+
+/* The function that `callee` names, through any `*`, `&` and casts; NULL for a pointer. */
+static const Syntax *named_callee(const Syntax *callee)
+{
+    for (callee = syntax_uncast(callee);
+         callee->kind == SYNTAX_DEREFERENCE || callee->kind == SYNTAX_ADDRESS;)
+        callee = syntax_uncast(syntax_child(callee, 0));
+    return callee->kind == SYNTAX_FUNCTION ? callee : NULL;
+}
+
+VarId lower_call(Builder *builder, const Syntax *call)
+{
+    Unit *unit = builder->unit;
+    const Syntax *named = named_callee(syntax_child(call, 0));
+    FunctionId callee = NO_ID;
+    VarId pointer = NO_ID, result;
+    Slice skipped = {0};
+    if (named) {
+        const char *name = unit_string(unit, clang_getCursorSpelling(named->declaration));
+        bool is_builtin = g_str_has_prefix(name, "__builtin_");
+        if (!clang_isDeclaration(clang_getCursorDefinition(named->declaration).kind) &&
+            (lower_atomic_call(builder, call, name, &result) ||
+             lower_builtin(builder, call, name, &result)))
+            return result;
+        callee = is_builtin ? library_function(unit, call, name + strlen("__builtin_"), &skipped)
+                            : unit_function(unit, named->declaration);
+    } else {
+        pointer = lower_operand(builder, syntax_child(call, 0));
+    }
+    Arguments arguments = lower_arguments(builder, call, skipped);
+    bool has_result = call->type->class != TYPE_VOID;
+    Position position = position_of(builder, call);
+    result = named ? emit_call(builder, callee, arguments.values.at, arguments.names.at,
+                               arguments.values.count, position, has_result)
+                   : emit_call_through(builder, pointer, arguments.values.at, arguments.names.at,
+                                       arguments.values.count, position, has_result);
+    VEC_FREE(arguments.values);
+    VEC_FREE(arguments.names);
+    return result;
+}

@@ -1,0 +1,164 @@
+/* Lowers the queued definitions of a unit, and decides where each local lives. */
+#include "cfg/lower/lower.h"
+
+Local *local_of(Builder *builder, CXCursor declaration)
+{
+    void *key = declaration_key(declaration);
+    Local *local = g_hash_table_lookup(builder->locals, key);
+    if (!local) {
+        local = g_new(Local, 1);
+        *local = (Local){.variable = NO_ID, .object = NO_ID};
+        g_hash_table_insert(builder->locals, key, local);
+    }
+    return local;
+}
+
+/* Whether this mention of a variable does more than read or assign it. */
+static bool needs_address(Unit *unit, const Syntax *mention)
+{
+    while (mention->parent && mention->parent->kind == SYNTAX_WRAPPER)
+        mention = mention->parent;
+    switch (mention->parent ? mention->parent->kind : SYNTAX_EMPTY) {
+    case SYNTAX_ADDRESS:
+    case SYNTAX_GENERIC:
+    case SYNTAX_PART:
+    case SYNTAX_VA_ARG:
+    case SYNTAX_CALL: /* a builtin that takes a va_list by reference */
+        return true;
+    case SYNTAX_ASSEMBLY:
+        return assembly_operand_is_memory(unit, mention->parent, mention);
+    default:
+        return false;
+    }
+}
+
+static void find_addressed_locals(Builder *builder, const Syntax *syntax)
+{
+    if (syntax->kind == SYNTAX_VARIABLE && needs_address(builder->unit, syntax))
+        local_of(builder, syntax->declaration)->needs_memory = true;
+    VEC_EACH (child, syntax->children)
+        find_addressed_locals(builder, *child);
+}
+
+static Local *allocate_local(Builder *builder, CXCursor declaration, const Type *type)
+{
+    Local *local = local_of(builder, declaration);
+    if (local->variable != NO_ID || local->object != NO_ID)
+        return local;
+    if (local->needs_memory || type_is_aggregate(type) || type->class == TYPE_VECTOR ||
+        type->is_volatile || type->is_atomic) {
+        Unit *unit = builder->unit;
+        const char *name = unit_string(unit, clang_getCursorSpelling(declaration));
+        Position position = unit_position(unit, clang_getCursorLocation(declaration));
+        local->object = new_object(builder, name, position, type->size);
+    } else {
+        local->variable = new_variable(builder);
+        builder->variables.at[local->variable].is_named = true;
+    }
+    return local;
+}
+
+Place declare_local(Builder *builder, const Syntax *declarator)
+{
+    const Local *local = allocate_local(builder, declarator->declaration, declarator->type);
+    Place place = place_in_memory(NO_ID, declarator->type, declarator);
+    place.variable = local->variable;
+    if (local->variable == NO_ID)
+        place.address = emit_object(builder, local->object);
+    return place;
+}
+
+static const char *pointee_spelling(Unit *unit, const Type *type)
+{
+    if (type->class != TYPE_POINTER)
+        return NULL;
+    const Type *pointee = type_target(unit, type);
+    if (pointee->class != TYPE_POINTER)
+        return unit_string(unit, clang_getTypeSpelling(clang_getUnqualifiedType(pointee->clang)));
+    g_autofree char *text = g_strconcat(pointee_spelling(unit, pointee), " *", NULL);
+    return program_intern(unit->program, text);
+}
+
+static void lower_parameter(Builder *builder, CXCursor cursor)
+{
+    Unit *unit = builder->unit;
+    const Type *type = type_decayed(unit, type_of(unit, clang_getCursorType(cursor)));
+    VarId incoming = allocate_local(builder, cursor, type)->variable;
+    if (incoming == NO_ID) {
+        incoming = new_variable(builder);
+        Syntax declarator = {
+            .kind = SYNTAX_DECLARATOR, .cursor = cursor, .declaration = cursor, .type = type};
+        Place place = declare_local(builder, &declarator);
+        Access access = place_access(builder, &place);
+        access.order = ORDER_RELAXED;
+        emit_store(builder, &place, incoming, access, (Slice){0});
+    }
+    VEC_PUSH(builder->function.parameters, (Parameter){incoming, pointee_spelling(unit, type)});
+}
+
+static enum CXChildVisitResult find_body(CXCursor cursor, CXCursor parent, void *context)
+{
+    (void)parent;
+    if (cursor.kind == CXCursor_CompoundStmt)
+        *(CXCursor *)context = cursor;
+    return CXChildVisit_Continue;
+}
+
+static void lower_function(Unit *unit, Definition definition)
+{
+    CXCursor cursor = clang_getNullCursor();
+    clang_visitChildren(definition.cursor, find_body, &cursor);
+    if (clang_Cursor_isNull(cursor))
+        return;
+    Syntax *body = syntax_build(unit, cursor);
+    if (!unit->error) {
+        Builder builder;
+        builder_init(&builder, unit, definition.id);
+        builder.definition = definition.cursor;
+        find_addressed_locals(&builder, body);
+        for (int i = 0; i < clang_Cursor_getNumArguments(definition.cursor); i++)
+            lower_parameter(&builder, clang_Cursor_getArgument(definition.cursor, (unsigned)i));
+        if (clang_Cursor_isVariadic(definition.cursor))
+            builder.function.varargs = new_variable(&builder);
+        const Type *result = type_of(unit, clang_getCursorResultType(definition.cursor));
+        builder.function.result_pointee = pointee_spelling(unit, result);
+        if (result->class != TYPE_VOID)
+            builder.function.result = new_variable(&builder);
+        lower_body(&builder, body);
+        builder_finish(&builder);
+    }
+    syntax_free(body);
+}
+
+static void lower_static_value(Builder *builder, Definition definition)
+{
+    Syntax *declarator = syntax_build(builder->unit, definition.cursor);
+    if (!builder->unit->error && declarator->has_initializer &&
+        !syntax_last(declarator)->is_constant) {
+        Place place =
+            place_in_memory(emit_object(builder, definition.id), declarator->type, declarator);
+        lower_initializer(builder, &place, syntax_last(declarator));
+    }
+    syntax_free(declarator);
+}
+
+void lower_unit(Unit *unit)
+{
+    g_autofree char *name =
+        g_strdup_printf("initial values of %s", unit->program->files.at[0].path);
+    Function initializer = function_named(program_intern(unit->program, name));
+    initializer.is_initializer = true;
+    Builder statics;
+    builder_init(&statics, unit, VEC_PUSH(unit->program->functions, initializer));
+    statics.is_initializer = true;
+    uint32_t functions = 0, objects = 0;
+    while (!unit->error) {
+        if (functions < unit->pending_functions.count)
+            lower_function(unit, unit->pending_functions.at[functions++]);
+        else if (objects < unit->pending_objects.count)
+            lower_static_value(&statics, unit->pending_objects.at[objects++]);
+        else
+            break;
+    }
+    builder_finish(&statics);
+}

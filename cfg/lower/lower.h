@@ -1,0 +1,96 @@
+/* From syntax trees to graphs. Operands are lowered left to right, except that an assignment
+ * computes its value first. */
+#ifndef PICKET_CFG_LOWER_LOWER_H
+#define PICKET_CFG_LOWER_LOWER_H
+
+#include "cfg/lower/builder.h"
+
+/* Where an lvalue lives, and how to tell the user. */
+typedef struct {
+    VarId variable; /* NO_ID if it is in memory */
+    VarId address;
+    const Type *type;
+    uint64_t size;
+    bool is_bit_field;
+    bool is_open;         /* an array that may be longer than its type */
+    const Syntax *origin; /* gives the position */
+    const Syntax *naming; /* gives the name: the lvalue, or with `is_pointee` a pointer to it */
+    bool is_pointee;
+} Place;
+
+/* function.c */
+void lower_unit(Unit *unit);
+Local *local_of(Builder *builder, CXCursor declaration);
+Place declare_local(Builder *builder, const Syntax *declarator);
+
+/* statement.c */
+void lower_body(Builder *builder, const Syntax *body);
+VarId lower_statement_value(Builder *builder, const Syntax *block);
+Label computed_goto_label(const Builder *builder);
+
+/* for_header.c: which parts the statement has, as a set of ForPart; NO_ID if that is not known. */
+uint32_t for_parts_of(Builder *builder, const Syntax *statement);
+
+/* expression.c. A void expression's value is NO_ID. */
+VarId lower_value(Builder *builder, const Syntax *expression);
+void lower_effects(Builder *builder, const Syntax *expression);
+void lower_condition(Builder *builder, const Syntax *expression, Label yes, Label no);
+VarId convert(Builder *builder, VarId value, const Type *from, const Type *to);
+
+/* The value of one operand, safe from assignments in its parent's other operands. */
+VarId lower_operand(Builder *builder, const Syntax *operand);
+
+/* arithmetic.c */
+VarId lower_unary(Builder *builder, const Syntax *expression);
+VarId lower_binary(Builder *builder, const Syntax *expression);
+VarId lower_assignment(Builder *builder, const Syntax *expression, bool is_used);
+VarId lower_step(Builder *builder, const Syntax *expression, bool is_used);
+
+/* `index` times the size of what `pointer` points to. */
+VarId scale_index(Builder *builder, VarId index, const Type *pointer);
+VarId advance_pointer(Builder *builder, VarId base, VarId index, const Type *pointer, int sign);
+
+/* place.c */
+Place lower_place(Builder *builder, const Syntax *expression);
+Place place_in_memory(VarId address, const Type *type, const Syntax *origin);
+
+/* What the argument `pointer`, whose value is `address`, points to; reported at `origin`. */
+Place place_behind(Builder *builder, const Syntax *pointer, VarId address, const Syntax *origin);
+Access place_access(Builder *builder, const Place *place);
+VarId place_read(Builder *builder, const Place *place);
+VarId emit_load(Builder *builder, const Place *place, Access access, Slice orders);
+void emit_store(Builder *builder, const Place *place, VarId value, Access access, Slice orders);
+
+/* Returns the value stored, which `value` no longer stands for. */
+VarId place_write(Builder *builder, const Place *place, VarId value);
+
+/* For a record that goes straight into another: its address, with no temporary between. */
+VarId lower_record_source(Builder *builder, const Syntax *expression);
+
+/* name.c */
+Name name_of_place(Unit *unit, const Syntax *lvalue);
+Name name_of_pointee(Unit *unit, const Syntax *pointer);
+
+/* initializer.c. In the static initializer, only addresses are stored. */
+void lower_initializer(Builder *builder, const Place *place, const Syntax *value);
+
+/* call.c */
+VarId lower_call(Builder *builder, const Syntax *call);
+
+/* `names` has one entry for each argument. Control ends after a function that never returns. */
+VarId emit_call(Builder *builder, FunctionId callee, const VarId *arguments, const Name *names,
+                uint32_t count, Position position, bool has_result);
+
+/* builtin.c and atomic.c. They return false, and emit nothing, if the name is not theirs. */
+bool lower_builtin(Builder *builder, const Syntax *call, const char *name, VarId *result);
+bool lower_atomic_call(Builder *builder, const Syntax *call, const char *name, VarId *result);
+VarId lower_atomic(Builder *builder, const Syntax *expression);
+VarId lower_va_arg(Builder *builder, const Syntax *expression);
+VarId emit_update(Builder *builder, const Place *place, Arith arith, VarId operand, Access access,
+                  Slice orders);
+
+/* assembly.c */
+void lower_assembly(Builder *builder, const Syntax *statement);
+bool assembly_operand_is_memory(Unit *unit, const Syntax *statement, const Syntax *operand);
+
+#endif

@@ -1,0 +1,251 @@
+/* Lvalues: finding their address, and reading and writing them. */
+#include "cfg/lower/lower.h"
+
+Place place_in_memory(VarId address, const Type *type, const Syntax *origin)
+{
+    return (Place){.variable = NO_ID,
+                   .address = address,
+                   .type = type,
+                   .size = type->size,
+                   .origin = origin,
+                   .naming = origin};
+}
+
+Place place_behind(Builder *builder, const Syntax *pointer, VarId address, const Syntax *origin)
+{
+    Place place = place_in_memory(address, type_target(builder->unit, pointer->type), origin);
+    place.naming = pointer;
+    place.is_pointee = true;
+    return place;
+}
+
+static Place lower_variable(Builder *builder, const Syntax *expression)
+{
+    CXCursor declaration = expression->declaration;
+    if (declaration.kind != CXCursor_VarDecl || !clang_Cursor_hasVarDeclGlobalStorage(declaration))
+        return declare_local(builder, expression);
+    VarId address = emit_object(builder, unit_object(builder->unit, declaration));
+    return place_in_memory(address, expression->type, expression);
+}
+
+static VarId lower_record_address(Builder *builder, const Syntax *record)
+{
+    return record->type->class == TYPE_RECORD ? lower_place(builder, record).address
+                                              : lower_value(builder, record);
+}
+
+static Place lower_member(Builder *builder, const Syntax *expression)
+{
+    Unit *unit = builder->unit;
+    const Syntax *base = syntax_child(expression, 0);
+    VarId address = lower_record_address(builder, base);
+    const Type *record = type_record(
+        unit, base->type->class == TYPE_RECORD ? base->type : type_target(unit, base->type));
+    const Field *field = type_field(unit, record, expression->declaration);
+    if (!field)
+        return place_in_memory(emit_index(builder, address, emit_unknown(builder), 1),
+                               expression->type, expression);
+    uint64_t offset = field->offset;
+    for (const Field *level = field; level->record != record && level->container;) {
+        level = level->container;
+        offset += level->offset;
+    }
+    Place place = place_in_memory(emit_member(builder, address, offset, record->size),
+                                  expression->type, expression);
+    place.size = field->size;
+    place.is_bit_field = field->is_bit_field;
+    place.is_open = field->is_open;
+    return place;
+}
+
+static Place lower_subscript(Builder *builder, const Syntax *expression)
+{
+    const Syntax *left = syntax_child(expression, 0), *right = syntax_child(expression, 1);
+    VarId first = left->type->class == TYPE_VECTOR
+                      ? emit_array(builder, lower_place(builder, left).address, left->type->size)
+                      : lower_operand(builder, left);
+    VarId second = lower_operand(builder, right);
+    VarId address = type_is_integer(left->type)
+                        ? advance_pointer(builder, second, first, right->type, 1)
+                        : advance_pointer(builder, first, second, left->type, 1);
+    return place_in_memory(address, expression->type, expression);
+}
+
+static Place lower_compound_literal(Builder *builder, const Syntax *expression)
+{
+    ObjectId object = new_object(builder, "compound literal", position_of(builder, expression),
+                                 expression->type->size);
+    Place place = place_in_memory(emit_object(builder, object), expression->type, expression);
+    lower_initializer(builder, &place, syntax_last(expression));
+    return place;
+}
+
+static Place lower_generic_place(Builder *builder, const Syntax *selection)
+{
+    VarId address = new_variable(builder);
+    Label end = new_label(builder);
+    VEC_EACH (arm, selection->children) {
+        Label next = new_label(builder);
+        if (*arm != syntax_last(selection))
+            emit_choice(builder, next);
+        emit_copy(builder, address, lower_place(builder, *arm).address);
+        emit_jump(builder, end);
+        place_label(builder, next);
+    }
+    place_label(builder, end);
+    return place_in_memory(address, selection->type, selection);
+}
+
+/* A part of a vector stands for all of it, and a write of one leaves the rest. */
+static Place lower_part(Builder *builder, const Syntax *expression)
+{
+    Place place = lower_place(builder, syntax_child(expression, 0));
+    place.is_bit_field = true;
+    return place;
+}
+
+Place lower_place(Builder *builder, const Syntax *expression)
+{
+    switch (expression->kind) {
+    case SYNTAX_WRAPPER:
+        return lower_place(builder, syntax_child(expression, 0));
+    case SYNTAX_VARIABLE:
+        return lower_variable(builder, expression);
+    case SYNTAX_MEMBER:
+        return lower_member(builder, expression);
+    case SYNTAX_SUBSCRIPT:
+        return lower_subscript(builder, expression);
+    case SYNTAX_DEREFERENCE:
+        return place_in_memory(lower_value(builder, syntax_child(expression, 0)), expression->type,
+                               expression);
+    case SYNTAX_COMPOUND_LITERAL:
+        return lower_compound_literal(builder, expression);
+    case SYNTAX_STRING:
+        return (Place){.variable = NO_ID,
+                       .address = emit_object(builder, unit_literals(builder->unit)),
+                       .type = expression->type,
+                       .is_open = true,
+                       .origin = expression,
+                       .naming = expression};
+    case SYNTAX_PART:
+        return lower_part(builder, expression);
+    case SYNTAX_GENERIC:
+        return lower_generic_place(builder, expression);
+    default: /* the value of a record is its address */
+        return place_in_memory(lower_value(builder, expression), expression->type, expression);
+    }
+}
+
+Access place_access(Builder *builder, const Place *place)
+{
+    const Type *type = place->type;
+    return (Access){
+        .position = position_of(builder, place->origin),
+        .name = place->is_pointee ? name_of_pointee(builder->unit, place->naming)
+                                  : name_of_place(builder->unit, place->naming),
+        .size = place->size,
+        .style = type->is_atomic     ? ACCESS_ATOMIC
+                 : type->is_volatile ? ACCESS_VOLATILE
+                                     : ACCESS_PLAIN,
+        .order = type->is_atomic ? ORDER_SEQ_CST : ORDER_RELAXED,
+        .is_record = type_is_aggregate(type) && !type->is_atomic,
+        .site = NO_ID,
+    };
+}
+
+static Node access_node(Builder *builder, Op op, const Place *place, Access access, Slice orders)
+{
+    Node node = node_of(op);
+    node.a = place->address;
+    node.extra = orders;
+    node.detail = new_access(builder, access);
+    return node;
+}
+
+static VarId copy_to_temporary(Builder *builder, const Place *place, Position position)
+{
+    VarId copy = emit_object(builder, new_object(builder, "temporary", position, place->size));
+    emit_move(builder, copy, place->address, place->size);
+    return copy;
+}
+
+VarId emit_load(Builder *builder, const Place *place, Access access, Slice orders)
+{
+    Node node = access_node(builder, OP_LOAD, place, access, orders);
+    if (!type_is_aggregate(place->type))
+        return emit_value(builder, node);
+    emit(builder, node);
+    return copy_to_temporary(builder, place, access.position);
+}
+
+void emit_store(Builder *builder, const Place *place, VarId value, Access access, Slice orders)
+{
+    Node node = access_node(builder, OP_STORE, place, access, orders);
+    if (!type_is_aggregate(place->type))
+        node.b = value;
+    else if (value != NO_ID)
+        emit_move(builder, place->address, value, place->size);
+    emit(builder, node);
+}
+
+VarId emit_update(Builder *builder, const Place *place, Arith arith, VarId operand, Access access,
+                  Slice orders)
+{
+    Node node = access_node(builder, OP_UPDATE, place, access, orders);
+    if (type_is_aggregate(place->type)) {
+        emit(builder, node);
+        VarId old = copy_to_temporary(builder, place, access.position);
+        emit_move(builder, place->address, operand, place->size);
+        return old;
+    }
+    node.arith = (uint8_t)arith;
+    node.width = (uint8_t)MIN(place->size, UINT8_MAX);
+    node.b = operand;
+    return emit_value(builder, node);
+}
+
+VarId place_read(Builder *builder, const Place *place)
+{
+    if (place->variable != NO_ID)
+        return place->variable;
+    switch (place->type->class) {
+    case TYPE_VOID:
+        return NO_ID;
+    case TYPE_FUNCTION:
+        return place->address;
+    case TYPE_ARRAY:
+        return emit_array(builder, place->address, place->is_open ? 0 : place->size);
+    default:
+        break;
+    }
+    VarId value = emit_load(builder, place, place_access(builder, place), (Slice){0});
+    return place->is_bit_field ? emit_arith(builder, ARITH_OTHER, value, NO_ID, place->type->size)
+                               : value;
+}
+
+VarId place_write(Builder *builder, const Place *place, VarId value)
+{
+    if (place->variable != NO_ID) {
+        emit_assign(builder, place->variable, value);
+        return place->variable;
+    }
+    Access access = place_access(builder, place);
+    if (place->is_bit_field) {
+        VarId run = emit_load(builder, place, access, (Slice){0});
+        value = emit_arith(builder, ARITH_OTHER, run, value, place->type->size);
+    }
+    emit_store(builder, place, value, access, (Slice){0});
+    return value;
+}
+
+VarId lower_record_source(Builder *builder, const Syntax *expression)
+{
+    const Syntax *source = expression;
+    while (source->kind == SYNTAX_IMPLICIT_CAST)
+        source = syntax_child(source, 0);
+    if (source->type->class != TYPE_RECORD || !syntax_is_place(source))
+        return lower_value(builder, expression);
+    Place place = lower_place(builder, source);
+    emit(builder, access_node(builder, OP_LOAD, &place, place_access(builder, &place), (Slice){0}));
+    return place.address;
+}

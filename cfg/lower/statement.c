@@ -1,0 +1,443 @@
+/* Control flow. Variables with a cleanup attribute form a chain, innermost first; a jump calls the
+ * cleanups from its own place on the chain down to its target's. */
+#include "cfg/lower/lower.h"
+#include "cfg/text/header.h"
+
+typedef struct {
+    uint32_t outer; /* in Flow.cleanups, or NO_ID */
+    FunctionId function;
+    const Syntax *declarator;
+} Cleanup;
+
+typedef struct {
+    Label label;
+    uint32_t cleanup; /* the innermost one in force there */
+} Target;
+
+typedef struct {
+    Target from;
+    uint32_t label; /* in Flow.labels */
+} Goto;
+
+typedef struct {
+    int64_t low, high;
+    Label label;
+} Case;
+
+typedef struct {
+    VEC(Case) cases;
+    Label otherwise;
+} Switch;
+
+struct Flow {
+    Target on_break, on_continue;
+    Switch *open_switch;
+    VEC(Cleanup) cleanups;
+    uint32_t cleanup;
+    VEC(Target) labels;
+    GHashTable *label_ids; /* label statement -> index in `labels` + 1 */
+    VEC(Goto) gotos;
+    IdVec addressed; /* the labels that a computed goto may reach */
+    Label dispatch;
+};
+
+static void lower_statement(Builder *builder, const Syntax *statement);
+
+static Target new_target(Builder *builder)
+{
+    return (Target){new_label(builder), builder->flow->cleanup};
+}
+
+static void run_cleanups(Builder *builder, uint32_t from, uint32_t to)
+{
+    while (from != to && from != NO_ID) {
+        Cleanup cleanup = builder->flow->cleanups.at[from];
+        VarId address = declare_local(builder, cleanup.declarator).address;
+        Name name = name_of_place(builder->unit, cleanup.declarator);
+        emit_call(builder, cleanup.function, &address, &name, 1,
+                  position_of(builder, cleanup.declarator), false);
+        from = cleanup.outer;
+    }
+}
+
+static void leave_to(Builder *builder, Target target)
+{
+    run_cleanups(builder, builder->flow->cleanup, target.cleanup);
+    emit_jump(builder, target.label);
+}
+
+static void close_scope(Builder *builder, uint32_t outer)
+{
+    run_cleanups(builder, builder->flow->cleanup, outer);
+    builder->flow->cleanup = outer;
+}
+
+static enum CXChildVisitResult find_label(CXCursor cursor, CXCursor parent, void *context)
+{
+    (void)parent;
+    *(CXCursor *)context = clang_getCursorReferenced(cursor);
+    return CXChildVisit_Break;
+}
+
+/* Names repeat under __label__, so the key is the statement, which is a cursor's second word. */
+static uint32_t label_index(Builder *builder, CXCursor cursor)
+{
+    Flow *flow = builder->flow;
+    if (cursor.kind != CXCursor_LabelStmt)
+        clang_visitChildren(cursor, find_label, &cursor);
+    uint32_t index = GPOINTER_TO_UINT(g_hash_table_lookup(flow->label_ids, cursor.data[1]));
+    if (!index) {
+        index = VEC_PUSH(flow->labels, (Target){new_label(builder), NO_ID}) + 1;
+        g_hash_table_insert(flow->label_ids, (void *)cursor.data[1], GUINT_TO_POINTER(index));
+    }
+    return index - 1;
+}
+
+static void lower_declarator(Builder *builder, const Syntax *declarator)
+{
+    CXCursor cursor = declarator->cursor;
+    for (uint32_t i = 0; i < declarator->children.count - declarator->has_initializer; i++)
+        lower_effects(builder, syntax_child(declarator, i));
+    if (cursor.kind != CXCursor_VarDecl || clang_Cursor_hasVarDeclGlobalStorage(cursor))
+        return;
+    FunctionId cleanup = unit_cleanup_function(builder->unit, cursor);
+    if (cleanup != NO_ID)
+        local_of(builder, cursor)->needs_memory = true;
+    if (declarator->has_initializer) {
+        Place place = declare_local(builder, declarator);
+        lower_initializer(builder, &place, syntax_last(declarator));
+    }
+    Flow *flow = builder->flow;
+    if (cleanup != NO_ID)
+        flow->cleanup = VEC_PUSH(flow->cleanups, (Cleanup){flow->cleanup, cleanup, declarator});
+}
+
+static void lower_if(Builder *builder, const Syntax *statement)
+{
+    Label yes = new_label(builder), no = new_label(builder), end = new_label(builder);
+    uint32_t outer = builder->flow->cleanup;
+    uint32_t first = !syntax_is_expression(syntax_child(statement, 0));
+    if (first)
+        lower_statement(builder, syntax_child(statement, 0));
+    lower_condition(builder, syntax_child(statement, first), yes, no);
+    place_label(builder, yes);
+    lower_statement(builder, syntax_child(statement, first + 1));
+    emit_jump(builder, end);
+    place_label(builder, no);
+    if (statement->children.count > first + 2)
+        lower_statement(builder, syntax_last(statement));
+    place_label(builder, end);
+    close_scope(builder, outer);
+}
+
+static void lower_loop_body(Builder *builder, const Syntax *body, Target on_break)
+{
+    Flow *flow = builder->flow;
+    Target outer_break = flow->on_break, outer_continue = flow->on_continue;
+    flow->on_break = on_break;
+    flow->on_continue = new_target(builder);
+    lower_statement(builder, body);
+    place_label(builder, flow->on_continue.label);
+    flow->on_break = outer_break;
+    flow->on_continue = outer_continue;
+}
+
+/* `condition` and `step` may be NULL. */
+static void lower_loop(Builder *builder, const Syntax *condition, const Syntax *body,
+                       const Syntax *step)
+{
+    Label top = new_label(builder), inside = new_label(builder);
+    Target end = new_target(builder);
+    place_label(builder, top);
+    if (condition)
+        lower_condition(builder, condition, inside, end.label);
+    place_label(builder, inside);
+    lower_loop_body(builder, body, end);
+    if (step)
+        lower_effects(builder, step);
+    emit_jump(builder, top);
+    place_label(builder, end.label);
+}
+
+static void lower_do(Builder *builder, const Syntax *statement)
+{
+    Label top = new_label(builder);
+    Target end = new_target(builder);
+    place_label(builder, top);
+    lower_loop_body(builder, syntax_child(statement, 0), end);
+    lower_condition(builder, syntax_last(statement), top, end.label);
+    place_label(builder, end.label);
+}
+
+/* When it is not known which part is which, any of them may run at any time. */
+static void lower_in_any_order(Builder *builder, const Syntax *statement)
+{
+    Label top = new_label(builder);
+    Target end = new_target(builder);
+    place_label(builder, top);
+    VEC_EACH (part, statement->children) {
+        Label skip = new_label(builder);
+        emit_choice(builder, skip);
+        lower_loop_body(builder, *part, end);
+        place_label(builder, skip);
+    }
+    emit_choice(builder, top);
+    place_label(builder, end.label);
+}
+
+static void lower_for(Builder *builder, const Syntax *statement)
+{
+    uint32_t outer = builder->flow->cleanup;
+    uint32_t parts = for_parts_of(builder, statement);
+    if (parts == NO_ID) {
+        lower_in_any_order(builder, statement);
+    } else {
+        uint32_t next = 0;
+        if (parts & FOR_INIT)
+            lower_statement(builder, syntax_child(statement, next++));
+        const Syntax *condition = parts & FOR_CONDITION ? syntax_child(statement, next++) : NULL;
+        const Syntax *step = parts & FOR_STEP ? syntax_child(statement, next) : NULL;
+        lower_loop(builder, condition, syntax_last(statement), step);
+    }
+    close_scope(builder, outer);
+}
+
+static void lower_case(Builder *builder, const Syntax *statement)
+{
+    Switch *open = builder->flow->open_switch;
+    Case found = {.label = new_label(builder)};
+    uint32_t values = statement->children.count - 1;
+    if (values == 0) {
+        open->otherwise = found.label;
+    } else {
+        if (!syntax_fold(syntax_child(statement, 0), &found.low) ||
+            !syntax_fold(syntax_child(statement, values - 1), &found.high))
+            found = (Case){INT64_MIN, INT64_MAX, found.label};
+        VEC_PUSH(open->cases, found);
+    }
+    place_label(builder, found.label);
+    lower_statement(builder, syntax_last(statement));
+}
+
+static void emit_case_test(Builder *builder, VarId value, const Case *test)
+{
+    Label next = new_label(builder);
+    int64_t known;
+    if (test->low != test->high) {
+        emit_branch(builder, emit_arith(builder, ARITH_OPAQUE, value, NO_ID, sizeof(int)),
+                    test->label, next);
+    } else if (constant_of(builder, value, &known)) {
+        emit_jump(builder, known == test->low ? test->label : next);
+    } else {
+        VarId wanted = emit_constant(builder, test->low);
+        emit_branch(builder, emit_arith(builder, ARITH_EQ, value, wanted, sizeof(int)), test->label,
+                    next);
+    }
+    place_label(builder, next);
+}
+
+static void lower_switch(Builder *builder, const Syntax *statement)
+{
+    Flow *flow = builder->flow;
+    VarId value = lower_value(builder, syntax_child(statement, 0));
+    Label tests = new_label(builder);
+    emit_jump(builder, tests);
+    Target outer_break = flow->on_break, end = new_target(builder);
+    Switch *outer = flow->open_switch;
+    Switch open = {.otherwise = end.label};
+    flow->on_break = end;
+    flow->open_switch = &open;
+    lower_statement(builder, syntax_last(statement));
+    flow->on_break = outer_break;
+    flow->open_switch = outer;
+    emit_jump(builder, end.label);
+    place_label(builder, tests);
+    VEC_EACH (test, open.cases)
+        emit_case_test(builder, value, test);
+    emit_jump(builder, open.otherwise);
+    place_label(builder, end.label);
+    VEC_FREE(open.cases);
+}
+
+static void lower_label(Builder *builder, const Syntax *statement)
+{
+    uint32_t index = label_index(builder, statement->cursor);
+    Target *target = &builder->flow->labels.at[index];
+    target->cleanup = builder->flow->cleanup;
+    place_label(builder, target->label);
+}
+
+/* The target's scope may not be known yet, so the jump is finished with the function. */
+static void lower_goto(Builder *builder, const Syntax *statement)
+{
+    Goto jump = {new_target(builder), label_index(builder, statement->cursor)};
+    VEC_PUSH(builder->flow->gotos, jump);
+    emit_jump(builder, jump.from.label);
+}
+
+static void lower_return(Builder *builder, const Syntax *statement)
+{
+    if (statement->children.count && builder->function.result != NO_ID)
+        emit_assign(builder, builder->function.result,
+                    lower_value(builder, syntax_last(statement)));
+    else if (statement->children.count)
+        lower_effects(builder, syntax_last(statement));
+    leave_to(builder, (Target){EXIT_NODE, NO_ID});
+}
+
+static void lower_children(Builder *builder, const Syntax *statement)
+{
+    VEC_EACH (child, statement->children)
+        lower_statement(builder, *child);
+}
+
+static void lower_block(Builder *builder, const Syntax *block)
+{
+    uint32_t outer = builder->flow->cleanup;
+    lower_children(builder, block);
+    close_scope(builder, outer);
+}
+
+static void lower_jump(Builder *builder, const Syntax *statement)
+{
+    if (statement->kind == SYNTAX_COMPUTED_GOTO) {
+        lower_effects(builder, syntax_last(statement));
+        emit_jump(builder, builder->flow->dispatch);
+    } else {
+        const Flow *flow = builder->flow;
+        leave_to(builder, statement->kind == SYNTAX_BREAK ? flow->on_break : flow->on_continue);
+    }
+}
+
+static void lower_statement(Builder *builder, const Syntax *statement)
+{
+    switch (statement->kind) {
+    case SYNTAX_BLOCK:
+        lower_block(builder, statement);
+        break;
+    case SYNTAX_LABEL:
+        lower_label(builder, statement);
+        /* fall through */
+    case SYNTAX_EMPTY:
+    case SYNTAX_DECLARATIONS:
+    case SYNTAX_ATTRIBUTED:
+        lower_children(builder, statement);
+        break;
+    case SYNTAX_DECLARATOR:
+        lower_declarator(builder, statement);
+        break;
+    case SYNTAX_IF:
+        lower_if(builder, statement);
+        break;
+    case SYNTAX_WHILE:
+        lower_loop(builder, syntax_child(statement, 0), syntax_last(statement), NULL);
+        break;
+    case SYNTAX_DO:
+        lower_do(builder, statement);
+        break;
+    case SYNTAX_FOR:
+        lower_for(builder, statement);
+        break;
+    case SYNTAX_SWITCH:
+        lower_switch(builder, statement);
+        break;
+    case SYNTAX_CASE:
+        lower_case(builder, statement);
+        break;
+    case SYNTAX_GOTO:
+        lower_goto(builder, statement);
+        break;
+    case SYNTAX_COMPUTED_GOTO:
+    case SYNTAX_BREAK:
+    case SYNTAX_CONTINUE:
+        lower_jump(builder, statement);
+        break;
+    case SYNTAX_RETURN:
+        lower_return(builder, statement);
+        break;
+    case SYNTAX_ASSEMBLY:
+        lower_assembly(builder, statement);
+        break;
+    default:
+        lower_effects(builder, statement);
+    }
+}
+
+VarId lower_statement_value(Builder *builder, const Syntax *block)
+{
+    if (!builder->flow || block->children.count == 0)
+        return NO_ID;
+    uint32_t outer = builder->flow->cleanup;
+    uint32_t count = block->children.count;
+    while (count > 1 && syntax_child(block, count - 1)->kind == SYNTAX_EMPTY)
+        count--;
+    for (uint32_t i = 0; i < count - 1; i++)
+        lower_statement(builder, syntax_child(block, i));
+    const Syntax *last = syntax_child(block, count - 1);
+    for (; last->kind == SYNTAX_LABEL; last = syntax_last(last))
+        lower_label(builder, last);
+    VarId value = NO_ID;
+    if (syntax_is_expression(last))
+        value = emit_snapshot(builder, lower_value(builder, last));
+    else
+        lower_statement(builder, last);
+    close_scope(builder, outer);
+    return value;
+}
+
+static void find_addressed_labels(Builder *builder, const Syntax *syntax, bool *has_asm_goto)
+{
+    if (syntax->kind == SYNTAX_LABEL_ADDRESS) {
+        uint32_t index = label_index(builder, syntax->cursor);
+        VEC_PUSH(builder->flow->addressed, index);
+    }
+    *has_asm_goto |=
+        syntax->kind == SYNTAX_ASSEMBLY && clang_Cursor_isGCCAssemblyHasGoto(syntax->cursor);
+    VEC_EACH (child, syntax->children)
+        find_addressed_labels(builder, *child, has_asm_goto);
+}
+
+/* libclang does not give the labels of an `asm goto`, so that may reach any. */
+static void finish_jumps(Builder *builder, const Syntax *body)
+{
+    Flow *flow = builder->flow;
+    VEC_EACH (jump, flow->gotos) {
+        place_label(builder, jump->from.label);
+        flow->cleanup = jump->from.cleanup;
+        leave_to(builder, flow->labels.at[jump->label]);
+    }
+    if (flow->labels.count == 0)
+        return;
+    bool has_asm_goto = false;
+    find_addressed_labels(builder, body, &has_asm_goto);
+    for (uint32_t i = 0; has_asm_goto && i < flow->labels.count; i++)
+        VEC_PUSH(flow->addressed, i);
+    ids_sort_unique(&flow->addressed);
+    place_label(builder, flow->dispatch);
+    for (uint32_t i = 0; i + 1 < flow->addressed.count; i++)
+        emit_choice(builder, flow->labels.at[flow->addressed.at[i]].label);
+    emit_jump(builder,
+              flow->addressed.count ? flow->labels.at[VEC_LAST(flow->addressed)].label : NO_ID);
+}
+
+Label computed_goto_label(const Builder *builder)
+{
+    return builder->flow->dispatch;
+}
+
+void lower_body(Builder *builder, const Syntax *body)
+{
+    Flow flow = {.cleanup = NO_ID,
+                 .label_ids = g_hash_table_new(NULL, NULL),
+                 .dispatch = new_label(builder)};
+    builder->flow = &flow;
+    lower_statement(builder, body);
+    emit_jump(builder, EXIT_NODE);
+    finish_jumps(builder, body);
+    builder->flow = NULL;
+    VEC_FREE(flow.cleanups);
+    VEC_FREE(flow.labels);
+    VEC_FREE(flow.gotos);
+    VEC_FREE(flow.addressed);
+    g_hash_table_unref(flow.label_ids);
+}

@@ -1,0 +1,81 @@
+/* The life cycle of a program and of its strings. */
+#include "cfg/program.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+Program *program_new(void)
+{
+    Program *program = g_new0(Program, 1);
+    program->strings = g_string_chunk_new(4096);
+    program->pointer_size = sizeof(void *);
+    return program;
+}
+
+const char *program_intern(Program *program, const char *text)
+{
+    return text ? g_string_chunk_insert_const(program->strings, text) : NULL;
+}
+
+void program_assume(Program *program, Position position, FunctionId function, const char *format,
+                    ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *text = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    VEC_PUSH(program->assumptions, (Assumption){position, program_intern(program, text), function});
+}
+
+Function function_named(const char *name)
+{
+    return (Function){.name = name,
+                      .result = NO_ID,
+                      .varargs = NO_ID,
+                      .lock_parameter = NO_ID,
+                      .lock_object = NO_ID};
+}
+
+void function_clear(Function *function)
+{
+    VEC_FREE(function->nodes);
+    VEC_FREE(function->operands);
+    VEC_FREE(function->parameters);
+}
+
+void program_free(Program *program)
+{
+    if (!program)
+        return;
+    VEC_EACH (file, program->files)
+        g_bytes_unref(file->text);
+    VEC_EACH (function, program->functions)
+        function_clear(function);
+    VEC_FREE(program->files);
+    VEC_FREE(program->functions);
+    VEC_FREE(program->objects);
+    VEC_FREE(program->accesses);
+    VEC_FREE(program->calls);
+    VEC_FREE(program->argument_names);
+    VEC_FREE(program->sites);
+    VEC_FREE(program->assumptions);
+    g_string_chunk_free(program->strings);
+    g_free(program);
+}
+
+char *path_resolve(const char *directory, const char *path)
+{
+    g_autofree char *joined = directory && !g_path_is_absolute(path)
+                                  ? g_build_filename(directory, path, NULL)
+                                  : g_strdup(path);
+    char *resolved = realpath(joined, NULL);
+    return resolved ? resolved : g_canonicalize_filename(joined, NULL);
+}
+
+char *path_for_display(const char *real_path)
+{
+    g_autofree char *here = path_resolve(NULL, ".");
+    size_t length = strlen(here);
+    bool is_below = g_str_has_prefix(real_path, here) && real_path[length] == '/';
+    return g_strdup(is_below ? real_path + length + 1 : real_path);
+}

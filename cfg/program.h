@@ -1,0 +1,25 @@
+/* What the passes that build a program share. */
+#ifndef PICKET_CFG_PROGRAM_H
+#define PICKET_CFG_PROGRAM_H
+
+#include "cfg/ir.h"
+
+Program *program_new(void);
+
+/* The program's one copy of `text`, so equal strings have equal addresses. NULL stays NULL. */
+const char *program_intern(Program *program, const char *text);
+
+void program_assume(Program *program, Position position, FunctionId function, const char *format,
+                    ...) G_GNUC_PRINTF(4, 5);
+
+/* A function without source. */
+Function function_named(const char *name);
+void function_clear(Function *function);
+
+/* `real_path` relative to the current folder if it lies under it. Free with g_free. */
+char *path_for_display(const char *real_path);
+
+/* `path`, taken from `directory` (NULL: the current one), with links resolved. Free with g_free. */
+char *path_resolve(const char *directory, const char *path);
+
+#endif

@@ -1,0 +1,19 @@
+/* Facts about parenthesised lists that only the text has, because libclang skips absent parts. */
+#ifndef PICKET_CFG_TEXT_HEADER_H
+#define PICKET_CFG_TEXT_HEADER_H
+
+#include "cfg/text/lexer.h"
+
+typedef enum {
+    FOR_INIT = 1,
+    FOR_CONDITION = 2,
+    FOR_STEP = 4,
+} ForPart;
+
+/* The set of parts that are written in the `for` statement at `offset`, or NO_ID. */
+uint32_t for_header_parts(const char *text, uint32_t size, uint32_t offset);
+
+/* How many associations the _Generic at `offset` has, or NO_ID. */
+uint32_t generic_arm_count(const char *text, uint32_t size, uint32_t offset);
+
+#endif

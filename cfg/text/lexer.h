@@ -1,0 +1,34 @@
+/* C text as written, before any macro is expanded, cut into tokens. libclang can do this too, but
+ * only while a translation unit lives, and the rewriter needs it afterwards. */
+#ifndef PICKET_CFG_TEXT_LEXER_H
+#define PICKET_CFG_TEXT_LEXER_H
+
+#include "base/vec.h"
+
+typedef enum {
+    TOKEN_END,
+    TOKEN_WORD,
+    TOKEN_LITERAL,
+    TOKEN_PUNCTUATION,
+} TokenKind;
+
+typedef struct {
+    uint32_t begin, end;
+    TokenKind kind;
+    bool starts_line; /* of the lines that remain once backslashes have joined them */
+} Token;
+
+typedef struct {
+    const char *text;
+    uint32_t size, offset;
+} Lexer;
+
+/* Skips blanks and comments. Any bytes are accepted. */
+Token lexer_next(Lexer *lexer);
+
+bool token_is(const char *text, Token token, const char *spelling);
+
+/* 1 for an opening bracket of any shape, -1 for a closing one, else 0. */
+int token_nesting(const char *text, Token token);
+
+#endif

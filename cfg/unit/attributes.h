@@ -1,0 +1,19 @@
+/* The attributes of a declaration. libclang names few of them, so they are read from its print. */
+#ifndef PICKET_CFG_UNIT_ATTRIBUTES_H
+#define PICKET_CFG_UNIT_ATTRIBUTES_H
+
+#include "cfg/unit/unit.h"
+
+typedef struct {
+    const char *label;   /* asm("name") */
+    const char *alias;   /* alias("name") or weakref("name") */
+    const char *cleanup; /* the function's name */
+    const char *lock;    /* the last word of a capability's expression, or "" */
+    LockRole lock_role;
+    bool is_weak, is_noreturn, is_constructor, is_destructor, is_gnu_inline;
+} Attributes;
+
+/* Gathers them from this declaration, the first one and the definition. */
+Attributes attributes_of(Unit *unit, CXCursor declaration);
+
+#endif

@@ -1,0 +1,298 @@
+/* The functions and static objects that declarations stand for, and their names for the linker. */
+#include "cfg/unit/attributes.h"
+#include "cfg/unit/type.h"
+
+#include <string.h>
+
+static enum CXChildVisitResult index_declaration(CXCursor cursor, CXCursor parent, void *context)
+{
+    (void)parent;
+    Unit *unit = context;
+    if (cursor.kind == CXCursor_FunctionDecl || cursor.kind == CXCursor_VarDecl)
+        g_hash_table_insert(unit->top_level,
+                            (void *)unit_string(unit, clang_getCursorSpelling(cursor)),
+                            g_memdup2(&cursor, sizeof cursor));
+    return CXChildVisit_Continue;
+}
+
+/* NULL if the file scope has no such name of that kind. */
+static const CXCursor *find_top_level(Unit *unit, const char *name, enum CXCursorKind kind)
+{
+    if (!unit->top_level) {
+        unit->top_level = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, g_free);
+        clang_visitChildren(clang_getTranslationUnitCursor(unit->tu), index_declaration, unit);
+    }
+    const CXCursor *found = g_hash_table_lookup(unit->top_level, name);
+    return found && found->kind == kind ? found : NULL;
+}
+
+static Symbol *find_symbol(const Unit *unit, const char *name, bool is_function)
+{
+    uint32_t index = GPOINTER_TO_UINT(g_hash_table_lookup(unit->symbols, name));
+    Symbol *symbol = index ? &unit->fragment->symbols.at[index - 1] : NULL;
+    return symbol && symbol->is_function == is_function ? symbol : NULL;
+}
+
+/* The id for a linker name, which an assembly label can give to several declarations. */
+static uint32_t add_entity(Unit *unit, const char *name, const char *linker_name, bool is_function)
+{
+    const Symbol *known = linker_name ? find_symbol(unit, linker_name, is_function) : NULL;
+    if (known)
+        return known->id;
+    bool is_external = linker_name != NULL;
+    uint32_t id;
+    if (is_function) {
+        id = VEC_PUSH(unit->program->functions, function_named(name));
+        unit->program->functions.at[id].is_external = is_external;
+    } else {
+        id = VEC_PUSH(unit->program->objects,
+                      (Object){.name = name, .owner = NO_ID, .is_external = is_external});
+    }
+    if (is_external) {
+        uint32_t index = VEC_PUSH(unit->fragment->symbols,
+                                  (Symbol){linker_name, is_function, id, id, BINDING_DECLARED});
+        g_hash_table_insert(unit->symbols, (void *)linker_name, GUINT_TO_POINTER(index + 1));
+    }
+    return id;
+}
+
+FunctionId unit_external_function(Unit *unit, const char *name)
+{
+    name = program_intern(unit->program, name);
+    return add_entity(unit, name, name, true);
+}
+
+static uint32_t known_entity(const Unit *unit, CXCursor declaration)
+{
+    return GPOINTER_TO_UINT(g_hash_table_lookup(unit->entities, declaration_key(declaration))) - 1;
+}
+
+static void remember_entity(Unit *unit, CXCursor declaration, uint32_t id)
+{
+    g_hash_table_insert(unit->entities, declaration_key(declaration), GUINT_TO_POINTER(id + 1));
+}
+
+static const char *linker_name_of(Unit *unit, CXCursor declaration, const Attributes *attributes)
+{
+    if (clang_getCursorLinkage(declaration) != CXLinkage_External)
+        return NULL;
+    return attributes->label ? attributes->label
+                             : unit_string(unit, clang_getCursorSpelling(declaration));
+}
+
+static uint32_t declare(Unit *unit, CXCursor declaration, const Attributes *attributes)
+{
+    uint32_t id = known_entity(unit, declaration);
+    if (id == NO_ID) {
+        id = add_entity(unit, unit_string(unit, clang_getCursorSpelling(declaration)),
+                        linker_name_of(unit, declaration, attributes),
+                        declaration.kind == CXCursor_FunctionDecl);
+        remember_entity(unit, declaration, id);
+    }
+    return id;
+}
+
+static void bind(Unit *unit, CXCursor declaration, const Attributes *attributes, Binding binding,
+                 uint32_t definition)
+{
+    const char *name = linker_name_of(unit, declaration, attributes);
+    Symbol *symbol =
+        name ? find_symbol(unit, name, declaration.kind == CXCursor_FunctionDecl) : NULL;
+    if (attributes->is_weak)
+        binding = MIN(binding, BINDING_WEAK);
+    if (symbol && binding > symbol->binding) {
+        symbol->binding = binding;
+        symbol->definition = definition;
+    }
+}
+
+static uint32_t define_alias(Unit *unit, CXCursor declaration, const Attributes *attributes)
+{
+    bool is_function = declaration.kind == CXCursor_FunctionDecl;
+    uint32_t id = declare(unit, declaration, attributes);
+    const CXCursor *original = find_top_level(unit, attributes->alias, declaration.kind);
+    uint32_t target = !original
+                          ? add_entity(unit, attributes->alias, attributes->alias, is_function)
+                      : is_function ? unit_function(unit, *original)
+                                    : unit_object(unit, *original);
+    if (linker_name_of(unit, declaration, attributes)) {
+        bind(unit, declaration, attributes, BINDING_STRONG, target);
+        return id;
+    }
+    remember_entity(unit, declaration, target);
+    return target;
+}
+
+/* The GNU attribute is part of the type, and is printed last. */
+static bool has_noreturn_type(Unit *unit, CXCursor function)
+{
+    CXType type = clang_getCanonicalType(clang_getCursorType(function));
+    return g_str_has_suffix(unit_string(unit, clang_getTypeSpelling(type)), "((noreturn))") &&
+           !strstr(unit_string(unit, clang_getTypeSpelling(clang_getResultType(type))), "noreturn");
+}
+
+static uint32_t parameter_named(Unit *unit, CXCursor function, const char *name)
+{
+    for (int i = 0; i < clang_Cursor_getNumArguments(function); i++) {
+        CXCursor parameter = clang_Cursor_getArgument(function, (unsigned)i);
+        if (!strcmp(unit_string(unit, clang_getCursorSpelling(parameter)), name))
+            return (uint32_t)i;
+    }
+    return NO_ID;
+}
+
+/* A lock that is neither a parameter nor a whole variable, such as `p->lock`, gives no role: the
+ * function's body is then all that counts, which is the safe side. */
+static void read_lock_role(Unit *unit, FunctionId id, CXCursor declaration,
+                           const Attributes *attributes)
+{
+    const char *lock = attributes->lock;
+    uint32_t parameter = parameter_named(unit, clang_getCanonicalCursor(declaration), lock);
+    if (parameter == NO_ID)
+        parameter = parameter_named(unit, declaration, lock);
+    const CXCursor *variable =
+        parameter == NO_ID ? find_top_level(unit, lock, CXCursor_VarDecl) : NULL;
+    bool is_whole =
+        variable && type_of(unit, clang_getCursorType(*variable))->class != TYPE_POINTER;
+    ObjectId object = is_whole ? unit_object(unit, *variable) : NO_ID;
+    Function *function = &unit->program->functions.at[id];
+    function->lock_role = parameter != NO_ID || is_whole ? attributes->lock_role : LOCK_ROLE_NONE;
+    function->lock_parameter = parameter;
+    function->lock_object = object;
+}
+
+FunctionId unit_function(Unit *unit, CXCursor declaration)
+{
+    FunctionId id = known_entity(unit, declaration);
+    if (id != NO_ID)
+        return id;
+    Attributes attributes = attributes_of(unit, declaration);
+    if (attributes.alias)
+        return define_alias(unit, declaration, &attributes);
+    id = declare(unit, declaration, &attributes);
+    CXCursor definition = clang_getCursorDefinition(declaration);
+    bool is_defined = !clang_Cursor_isNull(definition);
+    CXSourceLocation location = clang_getCursorLocation(is_defined ? definition : declaration);
+    Position position = unit_position(unit, location);
+    Function *function = &unit->program->functions.at[id];
+    function->position = position;
+    function->is_system = clang_Location_isInSystemHeader(location);
+    function->is_constructor = attributes.is_constructor;
+    function->is_destructor = attributes.is_destructor;
+    /* The C library wraps some of its functions so, to check sizes. The name tells more. */
+    bool is_wrapper = function->is_system && function->is_external && attributes.is_gnu_inline;
+    if (is_defined && !is_wrapper) {
+        bool is_inline = clang_Cursor_isFunctionInlined(definition);
+        bind(unit, declaration, &attributes, is_inline ? BINDING_INLINE : BINDING_STRONG, id);
+        VEC_PUSH(unit->pending_functions, (Definition){definition, id});
+    }
+    if (attributes.is_noreturn || has_noreturn_type(unit, declaration))
+        g_hash_table_add(unit->noreturn, GUINT_TO_POINTER(id + 1));
+    if (attributes.lock_role != LOCK_ROLE_NONE)
+        read_lock_role(unit, id, declaration, &attributes);
+    return id;
+}
+
+bool unit_never_returns(const Unit *unit, FunctionId function)
+{
+    return g_hash_table_contains(unit->noreturn, GUINT_TO_POINTER(function + 1));
+}
+
+/* `declaration` may be the tentative definition of an object that is already known. */
+static ObjectId describe_object(Unit *unit, CXCursor declaration)
+{
+    bool is_new = known_entity(unit, declaration) == NO_ID;
+    Attributes attributes = attributes_of(unit, declaration);
+    if (attributes.alias)
+        return define_alias(unit, declaration, &attributes);
+    ObjectId id = declare(unit, declaration, &attributes);
+    CXCursor definition = clang_getCursorDefinition(declaration);
+    if (clang_Cursor_isNull(definition))
+        definition = declaration;
+    bool has_value = !clang_Cursor_isNull(clang_Cursor_getVarDeclInitializer(definition));
+    Position position = unit_position(unit, clang_getCursorLocation(definition));
+    Object *object = &unit->program->objects.at[id];
+    object->position = position;
+    object->size = MAX(object->size, type_of(unit, clang_getCursorType(definition))->size);
+    object->storage = clang_getCursorTLSKind(definition) ? STORAGE_THREAD : STORAGE_STATIC;
+    object->is_system = clang_Location_isInSystemHeader(
+        clang_getCursorLocation(clang_getCanonicalCursor(declaration)));
+    if (has_value || !object->is_external || !clang_Cursor_hasVarDeclExternalStorage(definition)) {
+        object->is_defined = true;
+        bind(unit, declaration, &attributes, has_value ? BINDING_STRONG : BINDING_WEAK, id);
+    }
+    if (has_value && is_new)
+        VEC_PUSH(unit->pending_objects, (Definition){definition, id});
+    return id;
+}
+
+ObjectId unit_object(Unit *unit, CXCursor declaration)
+{
+    ObjectId id = known_entity(unit, declaration);
+    return id != NO_ID ? id : describe_object(unit, declaration);
+}
+
+ObjectId unit_literals(Unit *unit)
+{
+    if (unit->literals == NO_ID)
+        unit->literals = VEC_PUSH(unit->program->objects, (Object){.name = "string literal",
+                                                                   .storage = STORAGE_LITERAL,
+                                                                   .owner = NO_ID,
+                                                                   .is_defined = true});
+    return unit->literals;
+}
+
+FunctionId unit_cleanup_function(Unit *unit, CXCursor variable)
+{
+    const char *name =
+        clang_Cursor_hasAttrs(variable) ? attributes_of(unit, variable).cleanup : NULL;
+    if (!name)
+        return NO_ID;
+    const CXCursor *function = find_top_level(unit, name, CXCursor_FunctionDecl);
+    return function ? unit_function(unit, *function) : unit_external_function(unit, name);
+}
+
+static bool is_in_compiled_file(const Unit *unit, CXSourceLocation location)
+{
+    CXFile file = NULL;
+    clang_getExpansionLocation(location, &file, NULL, NULL, NULL);
+    return clang_File_isEqual(file, unit->file_handles.at[0]);
+}
+
+static bool is_root_function(Unit *unit, CXCursor function, CXSourceLocation location)
+{
+    bool is_defined = clang_isCursorDefinition(function);
+    if (is_defined && (clang_getCursorLinkage(function) == CXLinkage_External ||
+                       is_in_compiled_file(unit, location)))
+        return true;
+    if (!clang_Cursor_hasAttrs(function))
+        return false;
+    Attributes attributes = attributes_of(unit, function);
+    return attributes.alias || attributes.is_constructor || attributes.is_destructor;
+}
+
+static enum CXChildVisitResult queue_root(CXCursor cursor, CXCursor parent, void *context)
+{
+    (void)parent;
+    Unit *unit = context;
+    if (cursor.kind != CXCursor_FunctionDecl && cursor.kind != CXCursor_VarDecl)
+        return CXChildVisit_Continue;
+    CXSourceLocation location = clang_getCursorLocation(cursor);
+    if (cursor.kind == CXCursor_FunctionDecl) {
+        if (!clang_Location_isInSystemHeader(location) && is_root_function(unit, cursor, location))
+            unit_function(unit, cursor);
+        return CXChildVisit_Continue;
+    }
+    bool is_defined =
+        !clang_Cursor_hasVarDeclExternalStorage(cursor) || clang_isCursorDefinition(cursor);
+    if (is_defined ? clang_getCursorLinkage(cursor) == CXLinkage_External ||
+                         is_in_compiled_file(unit, location)
+                   : clang_Cursor_hasAttrs(cursor) && attributes_of(unit, cursor).alias)
+        describe_object(unit, cursor);
+    return CXChildVisit_Continue;
+}
+
+void unit_queue_roots(Unit *unit)
+{
+    clang_visitChildren(clang_getTranslationUnitCursor(unit->tu), queue_root, unit);
+}

@@ -1,0 +1,80 @@
+/* From libclang's strings, files and locations to the program's. */
+#include "cfg/unit/unit.h"
+
+const char *unit_string(Unit *unit, CXString string)
+{
+    const char *text = clang_getCString(string);
+    text = program_intern(unit->program, text ? text : "");
+    clang_disposeString(string);
+    return text;
+}
+
+/* libclang has no unique key for a declaration: hashes and USRs both collide. The cursor's first
+ * word is the declaration's address, which is what clang_equalCursors compares. */
+void *declaration_key(CXCursor declaration)
+{
+    return (void *)clang_getCanonicalCursor(declaration).data[0];
+}
+
+const char *unit_first_token(Unit *unit, CXCursor cursor)
+{
+    CXSourceLocation start = clang_getRangeStart(clang_getCursorExtent(cursor));
+    CXToken *tokens = NULL;
+    unsigned count = 0;
+    clang_tokenize(unit->tu, clang_getRange(start, start), &tokens, &count);
+    const char *text = count ? unit_string(unit, clang_getTokenSpelling(unit->tu, tokens[0])) : "";
+    clang_disposeTokens(unit->tu, tokens, count);
+    return text;
+}
+
+char *declaration_print(CXCursor declaration, bool with_body)
+{
+    CXPrintingPolicy policy = clang_getCursorPrintingPolicy(declaration);
+    clang_PrintingPolicy_setProperty(policy, CXPrintingPolicy_TerseOutput, !with_body);
+    clang_PrintingPolicy_setProperty(policy, CXPrintingPolicy_SuppressInitializers, !with_body);
+    CXString printed = clang_getCursorPrettyPrinted(declaration, policy);
+    char *text = g_strdup(clang_getCString(printed));
+    clang_disposeString(printed);
+    clang_PrintingPolicy_dispose(policy);
+    return text;
+}
+
+void unit_load_text(Unit *unit, FileId file)
+{
+    SourceFile *source = &unit->program->files.at[file];
+    if (source->text)
+        return;
+    size_t size = 0;
+    const char *text = clang_getFileContents(unit->tu, unit->file_handles.at[file], &size);
+    source->text = g_bytes_new(text ? text : "", size);
+}
+
+FileId unit_file(Unit *unit, CXFile file, CXSourceLocation inside)
+{
+    FileId id = GPOINTER_TO_UINT(g_hash_table_lookup(unit->file_ids, file));
+    if (id)
+        return id - 1;
+    Program *program = unit->program;
+    g_autofree char *real_path =
+        path_resolve(unit->command->directory, unit_string(unit, clang_getFileName(file)));
+    g_autofree char *path = path_for_display(real_path);
+    SourceFile source = {program_intern(program, path), program_intern(program, real_path), NULL,
+                         clang_Location_isInSystemHeader(inside)};
+    id = VEC_PUSH(program->files, source);
+    VEC_PUSH(unit->file_handles, file);
+    g_hash_table_insert(unit->file_ids, file, GUINT_TO_POINTER(id + 1));
+    if (!source.is_system)
+        unit_load_text(unit, id);
+    return id;
+}
+
+Position unit_position(Unit *unit, CXSourceLocation location)
+{
+    CXFile file = NULL;
+    Position position = {0};
+    clang_getFileLocation(location, &file, &position.line, &position.column, NULL);
+    if (!file)
+        return (Position){0};
+    position.file = unit_file(unit, file, location);
+    return position;
+}

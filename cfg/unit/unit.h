@@ -1,0 +1,66 @@
+/* A translation unit while libclang holds it: its files, and the functions and objects that its
+ * declarations stand for. A definition is queued for lowering when it is first mentioned. */
+#ifndef PICKET_CFG_UNIT_UNIT_H
+#define PICKET_CFG_UNIT_UNIT_H
+
+#include "cfg/fragment.h"
+
+#include <clang-c/Index.h>
+
+typedef struct {
+    CXCursor cursor;
+    uint32_t id;
+} Definition;
+
+typedef struct {
+    CXTranslationUnit tu;
+    const Command *command;
+    const ParseRequest *request;
+    Fragment *fragment;
+    Program *program;
+    const char *architecture; /* parsed for, spelled as in ParseRequest */
+    GHashTable *file_ids;     /* CXFile -> FileId + 1 */
+    VEC(CXFile) file_handles; /* by FileId */
+    GHashTable *entities;     /* declaration -> FunctionId or ObjectId, + 1 */
+    GHashTable *symbols;      /* linker name -> index in Fragment.symbols + 1 */
+    GHashTable *noreturn;     /* set of FunctionId + 1 */
+    GHashTable *types;        /* see type.h */
+    GHashTable *fields;
+    GHashTable *top_level; /* name -> CXCursor; NULL until an attribute refers to one */
+    VEC(Definition) pending_functions, pending_objects;
+    ObjectId literals; /* stands for all string literals; NO_ID until there is one */
+    GError *error;     /* the first limit that the code went past */
+} Unit;
+
+/* Interns and disposes of a string from libclang. */
+const char *unit_string(Unit *unit, CXString string);
+
+/* The same for all declarations of one thing, and fit to be a key. */
+void *declaration_key(CXCursor declaration);
+
+/* After macro expansion. */
+const char *unit_first_token(Unit *unit, CXCursor cursor);
+
+/* A declaration as C, with macros expanded. Free with g_free. */
+char *declaration_print(CXCursor declaration, bool with_body);
+
+/* `inside` is any location in the file. */
+FileId unit_file(Unit *unit, CXFile file, CXSourceLocation inside);
+void unit_load_text(Unit *unit, FileId file);
+Position unit_position(Unit *unit, CXSourceLocation location);
+
+FunctionId unit_function(Unit *unit, CXCursor declaration);
+FunctionId unit_external_function(Unit *unit, const char *name);
+bool unit_never_returns(const Unit *unit, FunctionId function);
+
+/* For a variable of static or thread storage. */
+ObjectId unit_object(Unit *unit, CXCursor declaration);
+ObjectId unit_literals(Unit *unit);
+
+/* The function of a variable's cleanup attribute, or NO_ID. */
+FunctionId unit_cleanup_function(Unit *unit, CXCursor variable);
+
+/* Queues the definitions that matter even if nothing in the unit mentions them. */
+void unit_queue_roots(Unit *unit);
+
+#endif

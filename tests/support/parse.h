@@ -1,0 +1,22 @@
+/* Programs for tests. Each helper fails the running test on a compile error or a malformed graph.
+ * Free the result with program_free. */
+#ifndef PICKET_TESTS_SUPPORT_PARSE_H
+#define PICKET_TESTS_SUPPORT_PARSE_H
+
+#include "cfg/parse.h"
+
+Program *parse_request(const ParseRequest *request);
+
+/* Both record sites. `flags` are separated by spaces, and may be NULL. */
+Program *parse_file(const char *path, const char *flags);
+
+/* The text is parsed as "/test.c", which need not exist. */
+Program *parse_text(const char *text, const char *flags);
+
+/* Fails the test if there is no such function. */
+const Function *function_called(const Program *program, const char *name);
+
+/* NULL if the program keeps the rules of cfg/ir.h, else the first that it breaks. Free it. */
+char *program_fault(const Program *program);
+
+#endif
