@@ -146,7 +146,8 @@ static bool try_order(const CycleVisit *cycle, size_t count, ModelPair models, b
                       Outcome *outcome)
 {
     Sketch sketch = {0};
-    *outcome = (Outcome){.location_count = assign_locations(&sketch, cycle, count)};
+    *outcome = (Outcome){.location_count = assign_locations(&sketch, cycle, count),
+                         .is_backwards = backwards};
     for (uint32_t location = 0; location < outcome->location_count; location++)
         sketch.litmus.initial[location] = (LitmusValue){true, 0};
     for (size_t i = 0; i < count; i++)

@@ -36,6 +36,7 @@ typedef struct {
     uint32_t location_count;
     /* By location. It is part of the outcome where it is above 1: it tells which write won. */
     uint32_t final[OUTCOME_MAX_VISITS];
+    bool is_backwards; /* a thread that is visited again runs the later visit first */
 } Outcome;
 
 /* Runs the cycle's accesses, and what orders them, through the exact engine. Returns false if the

@@ -25,7 +25,7 @@ typedef struct {
 typedef struct {
     Role role;
     bool feeds;     /* an address, a stored value or a branch may depend on what it loads */
-    bool is_marked; /* atomic, volatile, in assembly, or a variable that some loop spins on */
+    bool is_marked; /* atomic, volatile or in assembly */
     NodeId twin;    /* the other half of `*p += 1` or the like, or NO_ID */
     Cell cell;
 } Step;
