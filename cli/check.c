@@ -1,0 +1,47 @@
+/* picket check: decide one pair of models, or all of them, from one parse. */
+#include "cli/commands.h"
+#include "cli/session.h"
+
+static void decide(Report *report, const Session *session, const Baseline *baseline,
+                   ModelPair models)
+{
+    Verdict verdict = analysis_check(session->analysis, models);
+    VEC_PUSH(report->results, session_label(session, baseline, &verdict));
+}
+
+static bool accept_findings(Report *report, const char *path, GError **error)
+{
+    g_autoptr(Baseline) written = baseline_of_report(report);
+    VEC_EACH (result, report->results)
+        baseline_apply(written, result);
+    return baseline_write(path, report, error);
+}
+
+ExitCode command_check(const Options *options, GError **error)
+{
+    g_autoptr(Report) report = report_begin(options);
+    g_autoptr(Baseline) baseline = NULL;
+    g_auto(Session) session = {0};
+    if (!session_prepare(options, &baseline, error) ||
+        !session_parse(&session, &options->parse, error) ||
+        !session_analyse(&session, options, error))
+        return CODE_ERROR;
+
+    if (options_have(options, FLAG_ALL_PAIRS))
+        for (Model from = MODEL_SC; from < MODEL_ARMV7; from++)
+            for (Model to = from + 1; to <= MODEL_ARMV7; to++)
+                decide(report, &session, baseline, (ModelPair){from, to});
+    else
+        decide(report, &session, baseline, options->models);
+    report_finish(report, &session, options);
+
+    if (options->write_baseline && !accept_findings(report, options->write_baseline, error))
+        return CODE_ERROR;
+    if (!report_store(report, options, error))
+        return CODE_ERROR;
+    report_print(report, options);
+    if (report_has_new_findings(report))
+        return CODE_FINDINGS;
+    bool is_strict = options_have(options, FLAG_STRICT);
+    return is_strict && report->assumptions.count > 0 ? CODE_ASSUMPTIONS : CODE_CLEAN;
+}

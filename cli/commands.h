@@ -1,0 +1,24 @@
+/* One function for each command. Results go to standard output, all else to standard error. */
+#ifndef PICKET_CLI_COMMANDS_H
+#define PICKET_CLI_COMMANDS_H
+
+#include "cli/options.h"
+
+typedef enum {
+    CODE_CLEAN = 0,
+    CODE_FINDINGS = 1,
+    CODE_ERROR = 2, /* and the command has set its error */
+    CODE_ASSUMPTIONS = 3,
+} ExitCode;
+
+ExitCode command_check(const Options *options, GError **error);
+ExitCode command_fix(const Options *options, GError **error);
+ExitCode command_prune(const Options *options, GError **error);
+ExitCode command_explain(const Options *options, GError **error);
+ExitCode command_report(const Options *options, GError **error);
+ExitCode command_dump(const Options *options, GError **error);
+
+/* Of one command, or of all for COMMAND_NONE. */
+void help_write(FILE *out, Command command);
+
+#endif

@@ -1,0 +1,25 @@
+/* picket dump: the program as one stage of the analysis sees it. */
+#include "cli/commands.h"
+#include "cli/session.h"
+
+ExitCode command_dump(const Options *options, GError **error)
+{
+    g_auto(Session) session = {0};
+    if (!session_parse(&session, &options->parse, error))
+        return CODE_ERROR;
+    g_autoptr(GString) text = g_string_new(NULL);
+    if (g_str_equal(options->subject, "cfg"))
+        program_dump(session.program, text);
+    else if (!session_analyse(&session, options, error))
+        return CODE_ERROR;
+    else if (g_str_equal(options->subject, "alias"))
+        analysis_dump_alias(session.analysis, text);
+    else
+        analysis_dump_threads(session.analysis, text);
+
+    Terminal terminal = terminal_for(stdout);
+    g_auto(GStrv) lines = g_strsplit(text->str, "\n", -1);
+    for (char **line = lines; *line && (**line || line[1]); line++)
+        terminal_line(&terminal, INK_PLAIN, "%s", *line);
+    return CODE_CLEAN;
+}

@@ -1,0 +1,101 @@
+#include "cli/flags.h"
+
+#include <stddef.h>
+
+enum {
+    CHECK = 1 << COMMAND_CHECK,
+    FIX = 1 << COMMAND_FIX,
+    PRUNE = 1 << COMMAND_PRUNE,
+    EXPLAIN = 1 << COMMAND_EXPLAIN,
+    REPORT = 1 << COMMAND_REPORT,
+    DUMP = 1 << COMMAND_DUMP,
+    ANALYSING = CHECK | FIX | DUMP,
+    PARSING = ANALYSING | PRUNE,
+    ALL = PARSING | EXPLAIN | REPORT,
+};
+
+const char *const command_names[] = {
+    [COMMAND_CHECK] = "check",     [COMMAND_FIX] = "fix",       [COMMAND_PRUNE] = "prune",
+    [COMMAND_EXPLAIN] = "explain", [COMMAND_REPORT] = "report", [COMMAND_DUMP] = "dump",
+    [COMMAND_NONE] = NULL,
+};
+
+// clang-format off
+const Flag flags[FLAG_COUNT] = {
+    [FLAG_FROM] = {"from", "MODEL", "the model that the code is right on (default x86)",
+        ANALYSING, SETTING_VALUE, 0, "Models"},
+    [FLAG_TO] = {"to", "MODEL", "the model that it is to run on (default armv8)",
+        PARSING, SETTING_VALUE, 0, NULL},
+    [FLAG_ALL_PAIRS] = {"all-pairs", NULL, "decide all 15 pairs of models, as a matrix",
+        CHECK, SETTING_VALUE, 0, NULL},
+
+    [FLAG_BUILD_DIR] = {"build-dir", "DIR", "read DIR/compile_commands.json",
+        PARSING, SETTING_NONE, 'p', "The program"},
+    [FLAG_JOBS] = {"jobs", "N", "parse N files at once (default: all processors)",
+        PARSING, SETTING_NONE, 'j', NULL},
+    [FLAG_MAIN] = {"main", "FILE", "of several programs, the one with main in FILE",
+        PARSING, SETTING_PATH, 0, NULL},
+    [FLAG_ENTRY] = {"entry", "FUNCTION", "run FUNCTION on any number of threads; repeatable",
+        ANALYSING, SETTING_LIST, 0, NULL},
+    [FLAG_LIBRARY] = {"library", NULL, "make every external function an entry",
+        ANALYSING, SETTING_VALUE, 0, NULL},
+
+    [FLAG_ASSUME_RACE_FREE] = {"assume-race-free", NULL, "leave out what needs a race between plain accesses",
+        ANALYSING, SETTING_VALUE, 0, "What counts as a finding"},
+    [FLAG_LOCK] = {"lock", "ACQUIRE:RELEASE", "these two functions are a lock; repeatable",
+        ANALYSING, SETTING_LIST, 0, NULL},
+    [FLAG_TRUST_DEPS] = {"trust-deps", NULL, "a loaded pointer orders its dereference, as in RCU",
+        ANALYSING, SETTING_VALUE, 0, NULL},
+    [FLAG_IGNORE_OBJECT] = {"ignore-object", "NAME", "this variable synchronises nothing; repeatable",
+        ANALYSING, SETTING_LIST, 0, NULL},
+    [FLAG_MAX_PAIRS] = {"max-pairs", "N", "list N partners of one access at most (default 20)",
+        ANALYSING, SETTING_VALUE, 0, NULL},
+    [FLAG_STRICT] = {"strict", NULL, "exit with 3 if the verdict needs assumptions",
+        CHECK, SETTING_VALUE, 0, NULL},
+    [FLAG_BASELINE] = {"baseline", "FILE", "accept the findings that FILE lists",
+        CHECK | FIX, SETTING_PATH, 0, NULL},
+    [FLAG_WRITE_BASELINE] = {"write-baseline", "FILE", "list today's findings in FILE, and accept them",
+        CHECK, SETTING_NONE, 0, NULL},
+
+    [FLAG_IN_PLACE] = {"in-place", NULL, "change the files instead of printing a patch",
+        FIX | PRUNE, SETTING_NONE, 0, "Rewriting"},
+    [FLAG_PREFER] = {"prefer", "KIND", "fences (default), or orders on the accesses",
+        FIX, SETTING_VALUE, 0, NULL},
+    [FLAG_STRATEGY] = {"strategy", "NAME", "minimal (default), paper, mapping or naive",
+        FIX, SETTING_NONE, 0, NULL},
+    [FLAG_NO_ELIMINATE] = {"no-eliminate", NULL, "keep the redundant fences of a mapping",
+        FIX, SETTING_NONE, 0, NULL},
+
+    [FLAG_FORMAT] = {"format", "FORMAT", "text, json, sarif, html; explain: text, dot, litmus",
+        CHECK | EXPLAIN | REPORT, SETTING_NONE, 0, "Output"},
+    [FLAG_SHOW] = {"show", "VARIABLE", "print each finding of this group; repeatable",
+        CHECK | REPORT, SETTING_NONE, 0, NULL},
+    [FLAG_SHOW_ALL] = {"show-all", NULL, "print every finding and assumption, however many",
+        CHECK | FIX | PRUNE | REPORT, SETTING_NONE, 0, NULL},
+
+    [FLAG_DB] = {"db", "FILE", "the SQLite database of runs (default picket.db)",
+        ALL, SETTING_PATH, 0, "Stored runs"},
+    [FLAG_NO_DB] = {"no-db", NULL, "store nothing",
+        PARSING, SETTING_VALUE, 0, NULL},
+    [FLAG_RUN] = {"run", "N", "use run N (default: the latest)",
+        EXPLAIN | REPORT, SETTING_NONE, 0, NULL},
+    [FLAG_SINCE] = {"since", "N", "show what is new and what is gone since run N",
+        REPORT, SETTING_NONE, 0, NULL},
+    [FLAG_LIST] = {"list", NULL, "list the runs",
+        REPORT, SETTING_NONE, 0, NULL},
+    [FLAG_KEEP] = {"keep", "N", "drop all but the latest N runs",
+        REPORT, SETTING_NONE, 0, NULL},
+
+    [FLAG_NO_SETTINGS] = {"no-settings", NULL, "do not read the project's .picket file",
+        ALL, SETTING_NONE, 0, "Other"},
+    [FLAG_HELP] = {"help", NULL, "print this help",
+        ALL, SETTING_NONE, 'h', NULL},
+    [FLAG_VERSION] = {"version", NULL, "print the version",
+        ALL, SETTING_NONE, 0, NULL},
+};
+// clang-format on
+
+bool flag_applies(FlagId flag, Command command)
+{
+    return command == COMMAND_NONE || (flags[flag].commands & (1U << command));
+}

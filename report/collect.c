@@ -1,0 +1,112 @@
+/* Copies what a report needs out of the program and the analysis, so that both can be freed. */
+#include "report/collect.h"
+
+#include "report/paths.h"
+
+#include <string.h>
+
+enum {
+    CONTEXT_LINES = 2,
+    LONGEST_QUOTE = 1000, /* bytes */
+};
+
+static const char *intern_line(Report *report, const char *start, size_t length)
+{
+    length = MIN(length, LONGEST_QUOTE);
+    char *line = g_string_chunk_insert_len(report->strings, start, (gssize)length);
+    const char *bad = line;
+    while (!g_utf8_validate_len(bad, length - (size_t)(bad - line), &bad))
+        line[bad - line] = '?';
+    return line;
+}
+
+/* Lines end as they do for the compiler: with LF, CR LF or CR. */
+static void quote_lines(Report *report, ReportFile *file, GBytes *source, const IdVec *wanted)
+{
+    size_t size = 0;
+    const char *text = g_bytes_get_data(source, &size);
+    size_t start = 0;
+    for (uint32_t number = 1, next = 0; start < size && next < wanted->count; number++) {
+        size_t end = start;
+        while (end < size && text[end] != '\n' && text[end] != '\r')
+            end++;
+        if (number == wanted->at[next]) {
+            QuotedLine line = {number, intern_line(report, text + start, end - start)};
+            VEC_PUSH(file->lines, line);
+            next++;
+        }
+        start = end + 1 + (end + 1 < size && text[end] == '\r' && text[end + 1] == '\n');
+    }
+}
+
+static void want_lines(const Report *report, IdVec *wanted, Position position)
+{
+    if (position.line == 0 || position.file >= report->files.count)
+        return;
+    uint32_t first = position.line > CONTEXT_LINES ? position.line - CONTEXT_LINES : 1;
+    for (uint32_t line = first; line <= position.line + CONTEXT_LINES; line++)
+        VEC_PUSH(wanted[position.file], line);
+}
+
+static void quote_sources(Report *report, const Program *program)
+{
+    IdVec *wanted = g_new0(IdVec, report->files.count + 1);
+    VEC_EACH (endpoint, report->endpoints)
+        want_lines(report, wanted, endpoint->position);
+    VEC_EACH (edit, report->edits)
+        want_lines(report, wanted, edit->position);
+    for (FileId id = 0; id < report->files.count; id++) {
+        ids_sort_unique(&wanted[id]);
+        if (program->files.at[id].text)
+            quote_lines(report, &report->files.at[id], program->files.at[id].text, &wanted[id]);
+        VEC_FREE(wanted[id]);
+    }
+    g_free(wanted);
+}
+
+static void add_file(Report *report, const SourceFile *source, const char *root)
+{
+    const char *relative = path_below(root, source->real_path);
+    g_autofree char *escaped =
+        g_uri_escape_string(relative ? relative : source->real_path, "/", FALSE);
+    g_autofree char *uri = g_strconcat(relative ? "" : "file://", escaped, NULL);
+    g_autofree char *checksum = source->text && !source->is_system
+                                    ? g_compute_checksum_for_bytes(G_CHECKSUM_SHA256, source->text)
+                                    : NULL;
+    ReportFile file = {
+        .path = report_intern(report, source->path),
+        .uri = report_intern(report, uri),
+        .checksum = report_intern(report, checksum),
+    };
+    VEC_PUSH(report->files, file);
+}
+
+static const char *intern_name(Report *report, const char *name)
+{
+    return report_intern(report, name ? name : "");
+}
+
+void report_collect(Report *report, const Analysis *analysis, const char *root)
+{
+    report->assumes_race_free = analysis->options.assume_race_free;
+    VEC_EACH (source, analysis->program->files)
+        add_file(report, source, root);
+    VEC_EACH (thread, analysis->threads) {
+        ThreadSummary copy = *thread;
+        copy.name = intern_name(report, copy.name);
+        VEC_PUSH(report->threads, copy);
+    }
+    VEC_EACH (endpoint, analysis->endpoints) {
+        Endpoint copy = *endpoint;
+        copy.function = intern_name(report, copy.function);
+        copy.object = intern_name(report, copy.object ? copy.object : copy.variable);
+        copy.variable = intern_name(report, copy.variable);
+        copy.library = report_intern(report, copy.library);
+        VEC_PUSH(report->endpoints, copy);
+    }
+    VEC_EACH (assumption, analysis->assumptions) {
+        Remark remark = {assumption->position, intern_name(report, assumption->text)};
+        VEC_PUSH(report->assumptions, remark);
+    }
+    quote_sources(report, analysis->program);
+}

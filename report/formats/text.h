@@ -1,0 +1,21 @@
+/* A report as a compiler would print it. */
+#ifndef PICKET_REPORT_FORMATS_TEXT_H
+#define PICKET_REPORT_FORMATS_TEXT_H
+
+#include "report/terminal.h"
+
+typedef struct {
+    bool show_all;           /* every finding and assumption, however many */
+    const char *const *show; /* only the findings of these variables; may be NULL */
+} TextOptions;
+
+void text_write(const Terminal *terminal, const Report *report, const TextOptions *options);
+
+/* The parts, for commands that print only some of them. */
+void text_write_pair(const Terminal *terminal, const FindingView *view, bool with_source);
+void text_write_remarks(const Terminal *terminal, const Report *report, bool show_all);
+
+/* "not robust: x86 -> armv8, 2 findings (2 sync, 0 race) in 2 threads". Free with g_free. */
+char *text_summary(const Report *report, const Result *result);
+
+#endif

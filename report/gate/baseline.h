@@ -1,0 +1,27 @@
+/* The findings that a project has accepted for now. */
+#ifndef PICKET_REPORT_GATE_BASELINE_H
+#define PICKET_REPORT_GATE_BASELINE_H
+
+#include "report/report.h"
+
+typedef struct Baseline Baseline;
+
+Baseline *baseline_read(const char *path, GError **error);
+
+/* `name` is for messages. */
+Baseline *baseline_parse(const char *name, char *const *lines, GError **error);
+
+/* Of every finding that is not ignored. */
+Baseline *baseline_of_report(const Report *report);
+void baseline_free(Baseline *baseline);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Baseline, baseline_free)
+
+bool baseline_has(const Baseline *baseline, ModelPair models, FindingId id);
+
+/* Labels each finding that is not ignored as known or new, and counts those that are gone. */
+void baseline_apply(const Baseline *baseline, Result *result);
+
+/* Replaces the file atomically, but refuses to replace one that is no baseline. */
+bool baseline_write(const char *path, const Report *report, GError **error);
+
+#endif

@@ -1,0 +1,49 @@
+#include "report/gate/lines.h"
+
+#include <string.h>
+
+#define UTF8_MARK "\xef\xbb\xbf"
+
+/* Without a mark, the zero half of the first character gives the byte order away. */
+static const char *wide_encoding(const char *bytes, size_t size)
+{
+    if (size < 2)
+        return NULL;
+    if (memcmp(bytes, "\xff\xfe", 2) == 0 || (bytes[0] && !bytes[1]))
+        return "UTF-16LE";
+    if (memcmp(bytes, "\xfe\xff", 2) == 0 || (!bytes[0] && bytes[1]))
+        return "UTF-16BE";
+    return NULL;
+}
+
+char **lines_decode(const char *name, const char *bytes, size_t size, GError **error)
+{
+    const char *encoding = wide_encoding(bytes, size);
+    g_autofree char *converted = NULL;
+    if (encoding)
+        bytes = converted = g_convert(bytes, (gssize)size, "UTF-8", encoding, NULL, &size, NULL);
+    if (!bytes || memchr(bytes, '\0', size)) {
+        error_set(error, "%s: this is not a text file; save it as UTF-8", name);
+        return NULL;
+    }
+    size_t start = size >= 3 && memcmp(bytes, UTF8_MARK, 3) == 0 ? 3 : 0;
+    GPtrArray *lines = g_ptr_array_new();
+    while (start < size) {
+        size_t end = start;
+        while (end < size && bytes[end] != '\n' && bytes[end] != '\r')
+            end++;
+        g_ptr_array_add(lines, g_strstrip(g_strndup(bytes + start, end - start)));
+        start = end + 1 + (end + 1 < size && bytes[end] == '\r' && bytes[end + 1] == '\n');
+    }
+    g_ptr_array_add(lines, NULL);
+    return (char **)g_ptr_array_free(lines, FALSE);
+}
+
+char **lines_read(const char *path, GError **error)
+{
+    g_autofree char *bytes = NULL;
+    size_t size = 0;
+    if (!g_file_get_contents(path, &bytes, &size, error))
+        return NULL;
+    return lines_decode(path, bytes, size, error);
+}

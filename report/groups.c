@@ -1,0 +1,86 @@
+#include "report/groups.h"
+
+#include "report/story.h"
+
+#include <string.h>
+
+enum {
+    FAR_APART = 1000 /* lines; stands for "in another function" */
+};
+
+static uint32_t distance(const Endpoint *a, const Endpoint *b)
+{
+    if (a->position.file != b->position.file || a->function != b->function)
+        return FAR_APART;
+    uint32_t from = a->position.line;
+    uint32_t to = b->position.line;
+    return MIN(to >= from ? to - from : from - to + FAR_APART / 4, FAR_APART);
+}
+
+/* Lower is better: a confirmed cycle, through few threads, whose pairs lie close together. */
+static uint64_t difficulty(const FindingView *view)
+{
+    uint64_t spread = 0;
+    const Endpoint *endpoints = view->report->endpoints.at;
+    for (uint32_t i = 0; i < view->finding->cycle.count; i++)
+        spread += (i == 0 ? 2U : 1U) * (uint64_t)distance(&endpoints[view->visits[i].entry],
+                                                          &endpoints[view->visits[i].exit]);
+    return (uint64_t)!view->finding->is_confirmed << 48 |
+           (uint64_t)view->finding->cycle.count << 32 | spread;
+}
+
+static int compare_groups(const void *left, const void *right)
+{
+    const Group *a = left;
+    const Group *b = right;
+    if (a->finding_class != b->finding_class)
+        return a->finding_class == CLASS_SYNC ? -1 : 1;
+    if (a->findings.count != b->findings.count)
+        return a->findings.count > b->findings.count ? -1 : 1;
+    return strcmp(a->variable, b->variable);
+}
+
+static void choose_example(const Report *report, const Result *result, Group *group)
+{
+    uint64_t least = UINT64_MAX;
+    VEC_EACH (index, group->findings) {
+        FindingView view = report_finding(report, result, *index);
+        uint64_t score = difficulty(&view);
+        if (score < least) {
+            least = score;
+            group->example = *index;
+        }
+    }
+}
+
+Groups groups_of(const Report *report, const Result *result)
+{
+    Groups groups = {0};
+    /* The report's strings are interned, so the address identifies a variable. */
+    g_autoptr(GHashTable) sync = g_hash_table_new(NULL, NULL);
+    g_autoptr(GHashTable) race = g_hash_table_new(NULL, NULL);
+    for (uint32_t i = 0; i < result->verdict.findings.count; i++) {
+        FindingView view = report_finding(report, result, i);
+        if (view.label.status != STATUS_NEW)
+            continue;
+        Group fresh = {story_variable(&view), view.finding->finding_class, {0}, i};
+        GHashTable *numbers = fresh.finding_class == CLASS_SYNC ? sync : race;
+        uint32_t number = GPOINTER_TO_UINT(g_hash_table_lookup(numbers, fresh.variable));
+        if (number == 0 || number > groups.count) {
+            number = VEC_PUSH(groups, fresh) + 1;
+            g_hash_table_insert(numbers, (void *)fresh.variable, GUINT_TO_POINTER(number));
+        }
+        VEC_PUSH(groups.at[number - 1].findings, i);
+    }
+    VEC_EACH (group, groups)
+        choose_example(report, result, group);
+    VEC_SORT(groups, compare_groups);
+    return groups;
+}
+
+void groups_clear(Groups *groups)
+{
+    VEC_EACH (group, *groups)
+        VEC_FREE(group->findings);
+    VEC_FREE(*groups);
+}

@@ -1,0 +1,120 @@
+/* All that one run found, with the source lines that it quotes. A report needs neither the program
+ * nor the analysis, so every format is rendered alike from a fresh run and from a stored one.
+ *
+ * Strings belong to the report, and are valid UTF-8 whatever bytes the source had. */
+#ifndef PICKET_REPORT_REPORT_H
+#define PICKET_REPORT_REPORT_H
+
+#include "analyzer/repair.h"
+
+#include <inttypes.h>
+
+#define PICKET_VERSION "1.0.0"
+
+/* 48 bits, so that ids stay apart among a million findings. */
+typedef uint64_t FindingId;
+#define PRI_FINDING "012" PRIx64
+enum {
+    FINDING_ID_DIGITS = 12
+};
+
+typedef enum {
+    STATUS_NEW,     /* fails the check */
+    STATUS_KNOWN,   /* is in the baseline */
+    STATUS_IGNORED, /* by a comment */
+} Status;
+
+typedef struct {
+    FindingId id;
+    Status status;
+} Label;
+
+typedef struct {
+    Verdict verdict;
+    Label *labels; /* one for each finding */
+    bool has_baseline;
+    uint32_t gone; /* entries of the baseline that match nothing now */
+} Result;
+
+typedef struct {
+    uint32_t number;
+    const char *text; /* no line end; '?' for each byte that is not UTF-8, so that columns hold */
+} QuotedLine;
+
+typedef struct {
+    const char *path;
+    const char *uri;       /* relative to the project's root if the file is under it */
+    const char *checksum;  /* SHA-256; NULL for a system header */
+    VEC(QuotedLine) lines; /* by number */
+} ReportFile;
+
+/* A fence or an order that `fix` or `prune` wrote. */
+typedef struct {
+    RepairKind kind;
+    Position position; /* in the text as it was before */
+    MemoryOrder order;
+    const char *before, *after; /* may be NULL */
+    IdVec findings;             /* in the first result */
+} Edit;
+
+typedef struct {
+    Position position;
+    const char *text;
+} Remark;
+
+typedef VEC(Remark) Remarks;
+
+typedef struct {
+    int64_t run;           /* its number in the database; 0 if it is not stored */
+    const char *command;   /* "check", "fix" or "prune" */
+    const char *arguments; /* the whole command line */
+    const char *directory;
+    const char *started; /* ISO 8601 */
+    const char *version;
+    bool assumes_race_free;
+    bool is_applied; /* the edits were written to the files */
+    VEC(ReportFile) files;
+    VEC(ThreadSummary) threads;
+    VEC(Endpoint) endpoints;
+    VEC(Result) results;
+    VEC(Edit) edits;
+    Remarks assumptions;
+    Remarks warnings; /* about ignore comments */
+    GStringChunk *strings;
+} Report;
+
+/* One finding with all that it refers to. */
+typedef struct {
+    const Report *report;
+    const Finding *finding;
+    ModelPair models;
+    Label label;
+    const Endpoint *first, *second;
+    const Visit *visits; /* finding->cycle.count of them */
+} FindingView;
+
+typedef struct {
+    uint32_t fresh, known, ignored;
+    uint32_t sync, race; /* of the fresh ones */
+} Tally;
+
+Report *report_new(void);
+void report_free(Report *report);
+void result_clear(Result *result);
+
+/* A valid UTF-8 copy that the report owns; NULL for NULL. */
+const char *report_intern(Report *report, const char *text);
+
+/* "" if there is no position. */
+const char *report_path(const Report *report, Position position);
+
+/* NULL if the report does not quote that line. */
+const char *report_line(const Report *report, FileId file, uint32_t line);
+
+FindingView report_finding(const Report *report, const Result *result, uint32_t index);
+Tally result_tally(const Result *result);
+bool report_has_new_findings(const Report *report);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Report, report_free)
+
+#endif

@@ -1,0 +1,279 @@
+/* Reads a run back into a report. Anyone may have edited the file, so every index and word is
+ * checked: the renderers trust what a report holds. */
+#include "report/store/sql.h"
+
+#include "base/error.h"
+#include "report/names.h"
+
+#include <string.h>
+
+/* Takes the columns of a row one after another. */
+typedef struct {
+    Store *store;
+    Report *report;
+    Statement *statement;
+    int column;
+} Row;
+
+static void require(const Row *row, bool holds)
+{
+    if (!holds)
+        sql_fail_as_damaged(row->store);
+}
+
+static uint32_t take_below(Row *row, uint64_t limit)
+{
+    int64_t value = sqlite3_column_int64(row->statement, row->column++);
+    bool fits = value >= 0 && (uint64_t)value < limit;
+    require(row, fits);
+    return fits ? (uint32_t)value : 0;
+}
+
+static uint32_t take_number(Row *row)
+{
+    return take_below(row, (uint64_t)UINT32_MAX + 1);
+}
+
+static bool take_flag(Row *row)
+{
+    return take_below(row, 2);
+}
+
+/* Valid until the next row. */
+static const char *take_raw(Row *row)
+{
+    const char *text = (const char *)sqlite3_column_text(row->statement, row->column++);
+    return text ? text : "";
+}
+
+static const char *take_text(Row *row)
+{
+    return report_intern(row->report, take_raw(row));
+}
+
+static const char *take_optional(Row *row)
+{
+    const char *text = take_text(row);
+    return *text ? text : NULL;
+}
+
+static unsigned take_word(Row *row, const char *const *names)
+{
+    int index = name_index(names, take_raw(row));
+    require(row, index >= 0);
+    return (unsigned)MAX(index, 0);
+}
+
+static MemoryOrder take_order(Row *row)
+{
+    const char *name = take_raw(row);
+    for (MemoryOrder order = ORDER_RELAXED; order <= ORDER_POSSIBLE; order++)
+        if (g_str_equal(name, order_name(order)))
+            return order;
+    require(row, false);
+    return ORDER_RELAXED;
+}
+
+static Model take_model(Row *row)
+{
+    Model model = MODEL_SC;
+    require(row, model_parse(take_raw(row), &model));
+    return model;
+}
+
+static Position take_position(Row *row)
+{
+    Position position = {.file = take_number(row)};
+    position.line = take_number(row);
+    position.column = take_number(row);
+    require(row, position.line == 0 || position.file < row->report->files.count);
+    return position;
+}
+
+static void read_run(Row *row)
+{
+    Report *report = row->report;
+    report->started = take_text(row);
+    report->command = take_text(row);
+    report->arguments = take_text(row);
+    report->directory = take_text(row);
+    report->version = take_text(row);
+    report->assumes_race_free = take_flag(row);
+    report->is_applied = take_flag(row);
+}
+
+static void read_file(Row *row)
+{
+    ReportFile file = {.path = take_text(row)};
+    file.uri = take_text(row);
+    file.checksum = take_optional(row);
+    VEC_PUSH(row->report->files, file);
+}
+
+static void read_line(Row *row)
+{
+    FileId file = take_below(row, row->report->files.count);
+    QuotedLine line = {.number = take_number(row)};
+    line.text = take_text(row);
+    if (!row->store->failure)
+        VEC_PUSH(row->report->files.at[file].lines, line);
+}
+
+static void read_thread(Row *row)
+{
+    ThreadSummary thread = {.created = take_position(row)};
+    thread.name = take_text(row);
+    thread.is_many = take_flag(row);
+    VEC_PUSH(row->report->threads, thread);
+}
+
+static void read_endpoint(Row *row)
+{
+    Endpoint endpoint = {.position = take_position(row)};
+    endpoint.kind = take_word(row, event_names);
+    endpoint.style = take_word(row, style_names);
+    endpoint.order = take_order(row);
+    endpoint.function = take_text(row);
+    endpoint.object = take_text(row);
+    endpoint.variable = take_text(row);
+    endpoint.library = take_optional(row);
+    endpoint.is_marked = take_flag(row);
+    VEC_PUSH(row->report->endpoints, endpoint);
+}
+
+static void read_result(Row *row)
+{
+    Result result = {.verdict.models.reference = take_model(row)};
+    result.verdict.models.target = take_model(row);
+    result.verdict.is_exact = take_flag(row);
+    result.verdict.is_truncated = take_flag(row);
+    result.has_baseline = take_flag(row);
+    result.gone = take_number(row);
+    uint32_t count = take_number(row);
+    require(row, take_number(row) == count);
+    VEC_PUSH(row->report->results, result);
+}
+
+/* The next number in a cycle's text. */
+static uint32_t scan_below(const Row *row, const char **text, uint64_t limit)
+{
+    *text += strspn(*text, "[], ");
+    char *end = NULL;
+    uint64_t value = g_ascii_strtoull(*text, &end, 10);
+    bool fits = end != *text && value < limit;
+    require(row, fits);
+    *text = end;
+    return fits ? (uint32_t)value : 0;
+}
+
+static Slice take_cycle(Row *row, Verdict *verdict)
+{
+    Slice cycle = {verdict->visits.count, 0};
+    const char *text = take_raw(row);
+    do {
+        Visit visit = {.thread = scan_below(row, &text, row->report->threads.count)};
+        visit.instance = scan_below(row, &text, NO_ID);
+        visit.entry = scan_below(row, &text, row->report->endpoints.count);
+        visit.exit = scan_below(row, &text, row->report->endpoints.count);
+        visit.on_reference = stored_rules[scan_below(row, &text, stored_rule_count)];
+        visit.on_target = stored_rules[scan_below(row, &text, stored_rule_count)];
+        VEC_PUSH(verdict->visits, visit);
+        cycle.count++;
+    } while (!row->store->failure && text[strspn(text, "] ")]);
+    return cycle;
+}
+
+static void read_finding(Row *row)
+{
+    uint32_t index = take_below(row, row->report->results.count);
+    if (row->store->failure)
+        return;
+    Result *result = &row->report->results.at[index];
+    Label label = {.id = g_ascii_strtoull(take_raw(row), NULL, 16)};
+    label.status = take_word(row, status_names);
+    Finding finding = {.kind = take_word(row, pair_kind_names)};
+    finding.finding_class = take_word(row, class_names);
+    finding.is_confirmed = take_flag(row);
+    finding.is_waived = label.status != STATUS_NEW;
+    finding.first = take_below(row, row->report->endpoints.count);
+    finding.second = take_below(row, row->report->endpoints.count);
+    finding.cycle = take_cycle(row, &result->verdict);
+    uint32_t capacity = result->verdict.findings.capacity;
+    uint32_t number = VEC_PUSH(result->verdict.findings, finding);
+    if (result->verdict.findings.capacity != capacity)
+        result->labels = g_renew(Label, result->labels, result->verdict.findings.capacity);
+    result->labels[number] = label;
+}
+
+static void read_edit(Row *row)
+{
+    Edit edit = {.position = take_position(row)};
+    edit.kind = take_word(row, repair_names);
+    edit.order = take_order(row);
+    edit.before = take_optional(row);
+    edit.after = take_optional(row);
+    VEC_PUSH(row->report->edits, edit);
+}
+
+static void read_edit_finding(Row *row)
+{
+    const Report *report = row->report;
+    uint32_t edit = take_below(row, report->edits.count);
+    uint32_t finding =
+        take_below(row, report->results.count ? report->results.at[0].verdict.findings.count : 0);
+    if (!row->store->failure)
+        VEC_PUSH(report->edits.at[edit].findings, finding);
+}
+
+static void read_remark(Row *row)
+{
+    Remarks *remarks = take_flag(row) ? &row->report->warnings : &row->report->assumptions;
+    Remark remark = {.position = take_position(row)};
+    remark.text = take_text(row);
+    VEC_PUSH(*remarks, remark);
+}
+
+/* In an order in which each refers only to earlier ones. */
+static const struct {
+    void (*read)(Row *row);
+    const char *sql;
+} queries[] = {
+    {read_run, "SELECT started, command, arguments, directory, version, assume_race_free, applied"
+               " FROM runs WHERE id = ?"},
+    {read_file, "SELECT path, uri, sha256 FROM files WHERE run = ? ORDER BY id"},
+    {read_line, "SELECT file, line, text FROM lines WHERE run = ? ORDER BY file, line"},
+    {read_thread, "SELECT file, line, col, name, many FROM threads WHERE run = ? ORDER BY id"},
+    {read_endpoint, "SELECT file, line, col, kind, style, memory_order, function, object, variable,"
+                    " library, marked FROM accesses WHERE run = ? ORDER BY id"},
+    {read_result, "SELECT reference, target, exact, truncated, gone IS NOT NULL, gone, findings,"
+                  " (SELECT count(*) FROM pairs p WHERE (p.run, p.verdict) = (v.run, v.id))"
+                  " FROM verdicts v WHERE run = ? ORDER BY id"},
+    {read_finding, "SELECT verdict, id, status, kind, class, confirmed, first, second, cycle"
+                   " FROM pairs WHERE run = ? ORDER BY verdict, number"},
+    {read_edit, "SELECT file, line, col, kind, memory_order, earlier, later FROM edits"
+                " WHERE run = ? ORDER BY id"},
+    {read_edit_finding, "SELECT edit, pair FROM edit_pairs WHERE run = ? ORDER BY edit, pair"},
+    {read_remark, "SELECT 0, file, line, col, text FROM assumptions WHERE run = ? ORDER BY id"},
+    {read_remark, "SELECT 1, file, line, col, text FROM warnings WHERE run = ? ORDER BY id"},
+};
+
+Report *store_load(Store *store, int64_t run, GError **error)
+{
+    g_autoptr(Report) report = report_new();
+    sql_execute(store, "BEGIN");
+    report->run =
+        sql_number(store, "SELECT max(id) FROM runs WHERE ? IN (0, id)", VALUES(NUMBER(run)));
+    if (report->run == 0 && !store->failure && run == 0)
+        error_set(&store->failure, "%s: no run is stored yet", store->path);
+    if (report->run == 0 && !store->failure)
+        error_set(&store->failure,
+                  "%s: there is no run %" PRId64 "; 'picket report --list' lists them", store->path,
+                  run);
+    for (size_t i = 0; i < G_N_ELEMENTS(queries); i++) {
+        g_autoptr(Statement) statement = sql_prepare(store, queries[i].sql);
+        sql_bind(store, statement, VALUES(NUMBER(report->run)));
+        while (sql_step(store, statement))
+            queries[i].read(&(Row){store, report, statement, 0});
+    }
+    return sql_finish(store, error) ? g_steal_pointer(&report) : NULL;
+}

@@ -1,0 +1,64 @@
+/* What the files of the store share. A store remembers its first failure and does nothing after it,
+ * so a sequence of statements is checked once, at its end. */
+#ifndef PICKET_REPORT_STORE_SQL_H
+#define PICKET_REPORT_STORE_SQL_H
+
+#include "report/store/store.h"
+
+#include <sqlite3.h>
+
+enum {
+    STORE_APPLICATION_ID = 0x50434b54, /* "PCKT" */
+    STORE_FORMAT_VERSION = 1,
+};
+
+struct Store {
+    sqlite3 *db;
+    char *path;
+    GError *failure;
+};
+
+typedef struct {
+    int type; /* SQLITE_INTEGER, or SQLITE_TEXT with NULL for null */
+    int64_t number;
+    const char *text;
+} Value;
+
+#define NUMBER(value) ((Value){SQLITE_INTEGER, (int64_t)(value), NULL})
+#define TEXT(value) ((Value){SQLITE_TEXT, 0, (value)})
+#define VALUES(...)                                                                                \
+    (const Value[]){__VA_ARGS__}, (int)(sizeof(Value[]){__VA_ARGS__} / sizeof(Value))
+
+typedef sqlite3_stmt Statement;
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Statement, sqlite3_finalize)
+
+void sql_execute(Store *store, const char *sql);
+Statement *sql_prepare(Store *store, const char *sql);
+
+/* Text is not copied. */
+void sql_bind(Store *store, Statement *statement, const Value *values, int count);
+
+/* Whether there is another row. */
+bool sql_step(Store *store, Statement *statement);
+
+/* Binds, runs and resets. */
+void sql_run(Store *store, Statement *statement, const Value *values, int count);
+
+/* The first column of the first row; 0 if there is none. */
+int64_t sql_number(Store *store, const char *sql, const Value *values, int count);
+
+void sql_fail_as_damaged(Store *store);
+
+/* Commits, or after a failure rolls back and hands the failure over. */
+bool sql_finish(Store *store, GError **error);
+
+void schema_create(Store *store);
+
+/* The rules by their number in a stored cycle, which is fixed for ever. */
+extern const Rule stored_rules[];
+extern const size_t stored_rule_count;
+
+/* Those with a `run` column; ends with NULL. */
+extern const char *const run_tables[];
+
+#endif

@@ -1,0 +1,346 @@
+/* The cycle is told from the finding's second access onwards: each thread in turn sees the effect
+ * of the one before, until the last one gets ahead of the finding's first access. */
+#include "report/story.h"
+
+#include "report/names.h"
+
+const char *plural(uint64_t count)
+{
+    return count == 1 ? "" : "s";
+}
+
+bool pair_starts_with_store(PairKind kind)
+{
+    return kind == PAIR_STORE_LOAD || kind == PAIR_STORE_STORE;
+}
+
+bool pair_ends_with_store(PairKind kind)
+{
+    return kind == PAIR_LOAD_STORE || kind == PAIR_STORE_STORE;
+}
+
+bool event_is_access(EventKind kind)
+{
+    return kind == EVENT_LOAD || kind == EVENT_STORE || kind == EVENT_UPDATE ||
+           kind == EVENT_FAILED_CAS;
+}
+
+static const Endpoint *endpoint_at(const FindingView *view, EndpointId id)
+{
+    return &view->report->endpoints.at[id];
+}
+
+/* In a loop, an access can be paired with its own next execution. */
+bool visit_is_single(const FindingView *view, uint32_t visit)
+{
+    return visit > 0 && view->visits[visit].entry == view->visits[visit].exit &&
+           view->visits[visit].on_reference == RULE_SINGLE_ACCESS;
+}
+
+Link story_link(const FindingView *view, uint32_t visit)
+{
+    uint32_t next = (visit + 1) % view->finding->cycle.count;
+    EventKind from = endpoint_at(view, view->visits[visit].exit)->kind;
+    EventKind to = endpoint_at(view, view->visits[next].entry)->kind;
+    if (!event_is_access(from) || !event_is_access(to))
+        return LINK_SYNCHRONISES;
+    /* A cycle leaves an update by its write, and enters it by its read if it can. */
+    if (from != EVENT_STORE && from != EVENT_UPDATE)
+        return LINK_READ_BEFORE;
+    return to == EVENT_STORE ? LINK_OVERWRITTEN_BY : LINK_READ_BY;
+}
+
+const char *link_label(Link link)
+{
+    static const char *const labels[] = {
+        [LINK_READ_BY] = "is read by",
+        [LINK_OVERWRITTEN_BY] = "is overwritten by",
+        [LINK_READ_BEFORE] = "does not see",
+        [LINK_SYNCHRONISES] = "synchronises with",
+    };
+    return labels[link];
+}
+
+char *story_thread(const FindingView *view, uint32_t visit)
+{
+    const Visit *at = &view->visits[visit];
+    const char *name = view->report->threads.at[at->thread].name;
+    /* Threads of one function may come from several places, so number them by name. */
+    uint32_t number = 1;
+    for (uint32_t i = 0;
+         view->visits[i].thread != at->thread || view->visits[i].instance != at->instance; i++) {
+        bool is_first_visit = true;
+        for (uint32_t j = 0; j < i; j++)
+            is_first_visit &= view->visits[j].thread != view->visits[i].thread ||
+                              view->visits[j].instance != view->visits[i].instance;
+        number += is_first_visit &&
+                  g_str_equal(view->report->threads.at[view->visits[i].thread].name, name);
+    }
+    return number > 1 ? g_strdup_printf("'%s' #%u", name, number) : g_strdup_printf("'%s'", name);
+}
+
+char *story_label(const Endpoint *endpoint)
+{
+    const char *kind = event_names[endpoint->kind];
+    const char *detail = endpoint->library;
+    if (!event_is_access(endpoint->kind))
+        detail = NULL;
+    else if (endpoint->style == ACCESS_ATOMIC)
+        detail = order_name(endpoint->order);
+    else if (endpoint->style != ACCESS_PLAIN)
+        detail = style_names[endpoint->style];
+    return detail ? g_strdup_printf("%s %s (%s)", kind, endpoint->object, detail)
+                  : g_strdup_printf("%s %s", kind, endpoint->object);
+}
+
+static const char *noun(EventKind kind)
+{
+    static const char *const nouns[EVENT_JOIN + 1] = {
+        [EVENT_FAILED_CAS] = "failed compare-exchange",
+        [EVENT_CREATE] = "creation",
+        [EVENT_BARRIER] = "barrier wait",
+    };
+    return nouns[kind] ? nouns[kind] : event_names[kind];
+}
+
+/* "store to 'buffer' by memcpy" */
+static char *describe(const Endpoint *endpoint)
+{
+    EventKind kind = endpoint->kind;
+    if (kind == EVENT_FENCE)
+        return g_strdup("fence");
+    const char *preposition = "of";
+    if (kind == EVENT_STORE || kind == EVENT_POST)
+        preposition = "to";
+    else if (kind == EVENT_WAIT || kind == EVENT_BARRIER || kind == EVENT_FAILED_CAS)
+        preposition = "on";
+    bool is_indirect = endpoint->library && event_is_access(kind);
+    return g_strdup_printf("%s %s '%s'%s%s", noun(kind), preposition, endpoint->object,
+                           is_indirect ? " by " : "", is_indirect ? endpoint->library : "");
+}
+
+char *story_headline(const FindingView *view)
+{
+    g_autofree char *first = describe(view->first);
+    g_autofree char *second = describe(view->second);
+    return g_strdup_printf("this %s may %s after the %s%s on %s, but not on %s", first,
+                           pair_starts_with_store(view->finding->kind) ? "become visible"
+                                                                       : "take effect",
+                           g_str_equal(first, second) ? "next " : "", second,
+                           model_name(view->models.target), model_name(view->models.reference));
+}
+
+static const char *synchronising_verb(EventKind kind)
+{
+    static const char *const verbs[EVENT_JOIN + 1] = {
+        [EVENT_FENCE] = "pass the fence",
+        [EVENT_LOCK] = "lock",
+        [EVENT_UNLOCK] = "unlock",
+        [EVENT_WAIT] = "finish waiting on",
+        [EVENT_POST] = "post to",
+        [EVENT_BARRIER] = "pass the barrier",
+        [EVENT_CREATE] = "create thread",
+        [EVENT_START] = "start in",
+        [EVENT_EXIT] = "return from",
+        [EVENT_JOIN] = "join thread",
+        [EVENT_LOAD] = "read",
+        [EVENT_FAILED_CAS] = "read",
+        [EVENT_STORE] = "store to",
+        [EVENT_UPDATE] = "update",
+    };
+    return verbs[kind];
+}
+
+static void append_action(GString *text, const char *verb, const Endpoint *endpoint)
+{
+    g_string_append(text, verb);
+    if (endpoint->kind != EVENT_START && endpoint->kind != EVENT_EXIT)
+        g_string_append_printf(text, " '%s'", endpoint->object);
+    else
+        g_string_append_printf(text, " '%s'", endpoint->function);
+    g_string_append(text, " here");
+    if (endpoint->library && event_is_access(endpoint->kind))
+        g_string_append_printf(text, " (in %s)", endpoint->library);
+}
+
+/* What the last access on the cycle means for the finding's first. */
+static void append_closing(GString *text, const FindingView *view, Link link)
+{
+    const char *first = noun(view->first->kind);
+    if (link == LINK_READ_BY)
+        g_string_append_printf(text, ", in time for the earlier %s to see it", first);
+    else if (link == LINK_OVERWRITTEN_BY)
+        g_string_append_printf(text, ", only for the earlier %s to overwrite it", first);
+    else if (link == LINK_SYNCHRONISES)
+        g_string_append_printf(text, ", ahead of the earlier %s", first);
+}
+
+static char *tell_entry(const FindingView *view, uint32_t visit)
+{
+    const Endpoint *entry = endpoint_at(view, view->visits[visit].entry);
+    Link link = story_link(view, visit - 1);
+    g_autofree char *thread = story_thread(view, visit);
+    GString *text = g_string_new(NULL);
+    g_string_printf(text, "thread %s can ", thread);
+    if (link == LINK_READ_BY || link == LINK_OVERWRITTEN_BY) {
+        append_action(text, link == LINK_READ_BY ? "see the new" : "then overwrite", entry);
+    } else {
+        g_string_append(text, "then ");
+        append_action(text, synchronising_verb(entry->kind), entry);
+    }
+    if (link == LINK_READ_BEFORE)
+        g_string_append(text, ", too late for that load");
+    if (visit + 1 == view->finding->cycle.count && visit_is_single(view, visit))
+        append_closing(text, view, story_link(view, visit));
+    return g_string_free(text, FALSE);
+}
+
+static char *tell_exit(const FindingView *view, uint32_t visit)
+{
+    const Endpoint *exit = endpoint_at(view, view->visits[visit].exit);
+    Link link = story_link(view, visit);
+    bool is_last = visit + 1 == view->finding->cycle.count;
+    GString *text = g_string_new(is_last && link == LINK_READ_BEFORE ? "and still " : "and then ");
+    append_action(text, link == LINK_READ_BEFORE ? "read the old" : synchronising_verb(exit->kind),
+                  exit);
+    if (is_last)
+        append_closing(text, view, link);
+    return g_string_free(text, FALSE);
+}
+
+static char *tell_second(const FindingView *view)
+{
+    const char *what = noun(view->second->kind);
+    if (view->finding->first == view->finding->second)
+        return g_strdup_printf("the later %s is the same one, the next time that it runs", what);
+    if (g_str_equal(view->first->function, view->second->function))
+        return g_strdup_printf("the later %s", what);
+    return g_strdup_printf("the later %s, in '%s'", what, view->second->function);
+}
+
+Steps story_steps(const FindingView *view)
+{
+    Steps steps = {0};
+    g_autofree char *thread = story_thread(view, 0);
+    char *opening =
+        g_strdup_printf("the earlier %s, in thread %s", noun(view->first->kind), thread);
+    VEC_PUSH(steps, (Step){view->finding->first, 0, opening});
+    VEC_PUSH(steps, (Step){view->finding->second, 0, tell_second(view)});
+    for (uint32_t i = 1; i < view->finding->cycle.count; i++) {
+        VEC_PUSH(steps, (Step){view->visits[i].entry, i, tell_entry(view, i)});
+        if (!visit_is_single(view, i))
+            VEC_PUSH(steps, (Step){view->visits[i].exit, i, tell_exit(view, i)});
+    }
+    return steps;
+}
+
+void steps_clear(Steps *steps)
+{
+    VEC_EACH (step, *steps)
+        g_free(step->text);
+    VEC_FREE(*steps);
+}
+
+static bool can_take_order(const Endpoint *endpoint)
+{
+    return event_is_access(endpoint->kind) && !endpoint->library &&
+           (endpoint->style == ACCESS_ATOMIC || endpoint->style == ACCESS_VOLATILE);
+}
+
+static Advice advise_one_end(const Endpoint *at, bool acquires, bool shares_line)
+{
+    GString *text = g_string_new(acquires ? "an acquire fence " : "a release fence ");
+    if (shares_line)
+        g_string_append_printf(text, "%s this %s", acquires ? "after" : "before", noun(at->kind));
+    else
+        g_string_append(text, acquires ? "after this line" : "before this line");
+    bool has_other_half = acquires ? order_releases(at->order) : order_acquires(at->order);
+    if (can_take_order(at) && at->kind == EVENT_FAILED_CAS)
+        g_string_append(text, ", or make its failure order acquire");
+    else if (can_take_order(at) && at->kind == EVENT_UPDATE && has_other_half)
+        g_string_append(text, ", or make this update acq_rel");
+    else if (can_take_order(at))
+        g_string_append_printf(text, ", or make this %s %s", noun(at->kind),
+                               acquires ? "an acquire" : "a release");
+    return (Advice){at->position, g_string_free(text, FALSE)};
+}
+
+Advice story_advice(const FindingView *view)
+{
+    const Endpoint *first = view->first;
+    const Endpoint *second = view->second;
+    PairKind kind = view->finding->kind;
+    bool shares_line = first->position.file == second->position.file &&
+                       first->position.line == second->position.line;
+    if (kind == PAIR_STORE_LOAD) {
+        bool are_seq_cst = first->order == ORDER_SEQ_CST && second->order == ORDER_SEQ_CST;
+        bool takes_orders = can_take_order(first) && can_take_order(second) && !are_seq_cst;
+        return (Advice){first->position,
+                        g_strdup_printf("a seq_cst fence after this %s%s",
+                                        shares_line ? noun(first->kind) : "line",
+                                        takes_orders ? ", or make both accesses seq_cst" : "")};
+    }
+    bool acquires = kind == PAIR_LOAD_LOAD ||
+                    (kind == PAIR_LOAD_STORE && (first->is_marked || !second->is_marked));
+    return advise_one_end(acquires ? first : second, acquires, shares_line);
+}
+
+char *story_rule(const FindingView *view, uint32_t visit, bool on_target)
+{
+    const Visit *at = &view->visits[visit];
+    const char *model = model_name(on_target ? view->models.target : view->models.reference);
+    const char *first = noun(endpoint_at(view, at->entry)->kind);
+    const char *second = noun(endpoint_at(view, at->exit)->kind);
+    switch (on_target ? at->on_target : at->on_reference) {
+    case RULE_NONE:
+        break;
+    case RULE_SINGLE_ACCESS:
+        return g_strdup_printf("%s has nothing to order: there is one access", model);
+    case RULE_SAME_LOCATION:
+        return g_strdup_printf("%s keeps them in order: they touch the same location", model);
+    case RULE_PROGRAM_ORDER:
+        return g_strdup_printf("%s keeps every %s before a later %s", model, first, second);
+    case RULE_FENCE:
+        return g_strdup_printf("%s keeps them in order: a fence, or an operation that acts as one "
+                               "there, lies between them or is one of them",
+                               model);
+    case RULE_ACQUIRE:
+        return g_strdup_printf("%s keeps them in order: the %s acquires", model, first);
+    case RULE_RELEASE:
+        return g_strdup_printf("%s keeps them in order: the later %s releases", model, second);
+    case RULE_DEPENDENCY:
+        return g_strdup_printf("%s keeps them in order if the later %s depends on the value loaded",
+                               model, second);
+    case RULE_SYNCHRONISATION:
+        return g_strdup_printf("%s keeps them in order: one of them synchronises threads", model);
+    }
+    return g_strdup_printf("%s lets the later %s overtake the %s: on some path no fence, acquire "
+                           "or release that is strong enough orders them",
+                           model, second, first);
+}
+
+const char *story_variable(const FindingView *view)
+{
+    bool by_first = view->first->is_marked;
+    /* A flag is read first and written last. */
+    if (view->first->is_marked == view->second->is_marked)
+        by_first = !pair_starts_with_store(view->finding->kind);
+    return by_first ? view->first->variable : view->second->variable;
+}
+
+char *story_edit(const Edit *edit)
+{
+    const char *order = order_name(edit->order);
+    GString *text = g_string_new(NULL);
+    if (edit->kind == REPAIR_INSERT_FENCE)
+        g_string_printf(text, "%s fence", order);
+    else if (edit->kind == REPAIR_SET_ORDER)
+        g_string_printf(text, "access made %s", order);
+    else if (edit->order == ORDER_RELAXED)
+        g_string_assign(text, "fence replaced by a compiler barrier");
+    else
+        g_string_printf(text, "fence weakened to %s", order);
+    if (edit->before && edit->after)
+        g_string_append_printf(text, ": '%s' before '%s'", edit->before, edit->after);
+    return g_string_free(text, FALSE);
+}

@@ -1,0 +1,47 @@
+/* Writes lines for people. The user's names pass through here, so nothing in them can move the
+ * cursor or forge a line. */
+#ifndef PICKET_REPORT_TERMINAL_H
+#define PICKET_REPORT_TERMINAL_H
+
+#include "report/report.h"
+
+#include <stdio.h>
+
+typedef enum {
+    INK_PLAIN,
+    INK_BOLD,
+    INK_WARNING,
+    INK_NOTE,
+    INK_GOOD,
+    INK_BAD,
+} Ink;
+
+typedef struct {
+    FILE *out;
+    bool has_colour;
+} Terminal;
+
+/* In colour if the stream is a terminal and the environment does not object. */
+Terminal terminal_for(FILE *out);
+
+/* Only terminal_line ends a line: a line feed in the text comes out as '?'. */
+void terminal_put(const Terminal *terminal, Ink ink, const char *format, ...) G_GNUC_PRINTF(3, 4);
+void terminal_line(const Terminal *terminal, Ink ink, const char *format, ...) G_GNUC_PRINTF(3, 4);
+void terminal_end_line(const Terminal *terminal);
+
+/* "file:line:column: warning: ", or "note: " for any other ink. */
+void terminal_locate(const Terminal *terminal, const Report *report, Position position, Ink ink);
+
+/* The source line and a caret under the column, if the report has that line. */
+void terminal_quote(const Terminal *terminal, const Report *report, Position position);
+
+/* A copy with '?' for each control character or stray byte. Tabs stay. */
+char *text_printable(const char *text);
+
+/* The columns that valid UTF-8 takes. */
+unsigned text_width(const char *text);
+
+/* A copy that takes at most `width` columns, ending in "..." if it was cut. */
+char *text_shorten(const char *text, unsigned width);
+
+#endif
