@@ -122,6 +122,10 @@ void report_print(const Report *report, const Options *options)
     Terminal terminal = terminal_for(stdout);
     if (options->format == FORMAT_JSON)
         json_write(stdout, report);
+    else if (options->format == FORMAT_SARIF)
+        sarif_write(stdout, report);
+    else if (options->format == FORMAT_HTML)
+        html_write(stdout, report);
     else
         text_write(&terminal, report, &options->text);
 }

@@ -61,21 +61,24 @@ const char *link_label(Link link)
     return labels[link];
 }
 
+uint32_t story_first_visit(const FindingView *view, uint32_t visit)
+{
+    const Visit *first = view->visits;
+    while (first->thread != view->visits[visit].thread ||
+           first->instance != view->visits[visit].instance)
+        first++;
+    return (uint32_t)(first - view->visits);
+}
+
 char *story_thread(const FindingView *view, uint32_t visit)
 {
-    const Visit *at = &view->visits[visit];
-    const char *name = view->report->threads.at[at->thread].name;
+    const ThreadSummary *threads = view->report->threads.at;
+    const char *name = threads[view->visits[visit].thread].name;
     /* Threads of one function may come from several places, so number them by name. */
     uint32_t number = 1;
-    for (uint32_t i = 0;
-         view->visits[i].thread != at->thread || view->visits[i].instance != at->instance; i++) {
-        bool is_first_visit = true;
-        for (uint32_t j = 0; j < i; j++)
-            is_first_visit &= view->visits[j].thread != view->visits[i].thread ||
-                              view->visits[j].instance != view->visits[i].instance;
-        number += is_first_visit &&
-                  g_str_equal(view->report->threads.at[view->visits[i].thread].name, name);
-    }
+    for (uint32_t i = 0; i < story_first_visit(view, visit); i++)
+        number += story_first_visit(view, i) == i &&
+                  g_str_equal(threads[view->visits[i].thread].name, name);
     return number > 1 ? g_strdup_printf("'%s' #%u", name, number) : g_strdup_printf("'%s'", name);
 }
 
@@ -224,12 +227,12 @@ Steps story_steps(const FindingView *view)
     g_autofree char *thread = story_thread(view, 0);
     char *opening =
         g_strdup_printf("the earlier %s, in thread %s", noun(view->first->kind), thread);
-    VEC_PUSH(steps, (Step){view->finding->first, 0, opening});
-    VEC_PUSH(steps, (Step){view->finding->second, 0, tell_second(view)});
+    VEC_PUSH(steps, (Step){view->finding->first, 0, false, opening});
+    VEC_PUSH(steps, (Step){view->finding->second, 0, true, tell_second(view)});
     for (uint32_t i = 1; i < view->finding->cycle.count; i++) {
-        VEC_PUSH(steps, (Step){view->visits[i].entry, i, tell_entry(view, i)});
+        VEC_PUSH(steps, (Step){view->visits[i].entry, i, false, tell_entry(view, i)});
         if (!visit_is_single(view, i))
-            VEC_PUSH(steps, (Step){view->visits[i].exit, i, tell_exit(view, i)});
+            VEC_PUSH(steps, (Step){view->visits[i].exit, i, true, tell_exit(view, i)});
     }
     return steps;
 }

@@ -17,6 +17,7 @@ typedef enum {
 typedef struct {
     EndpointId endpoint;
     uint32_t visit;
+    bool is_exit; /* the later of the visit's two accesses */
     char *text;
 } Step;
 
@@ -38,6 +39,9 @@ Link story_link(const FindingView *view, uint32_t visit);
 
 /* A few words to write on the link's arrow. */
 const char *link_label(Link link);
+
+/* The first visit that the cycle pays to this visit's thread. */
+uint32_t story_first_visit(const FindingView *view, uint32_t visit);
 
 /* "'worker'", or "'worker' #2" for a second thread of one kind. */
 char *story_thread(const FindingView *view, uint32_t visit);

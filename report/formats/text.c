@@ -243,7 +243,16 @@ static const char *verdict_words(Tally tally)
     return tally.known + tally.ignored > 0 ? "no new findings" : "robust";
 }
 
-char *text_summary(const Report *report, const Result *result)
+static void append_provisos(GString *text, const Report *report)
+{
+    if (report->assumes_race_free)
+        g_string_append(text, ", if plain accesses do not race");
+    if (report->assumptions.count > 0)
+        g_string_append_printf(text, ", under %u assumption%s", report->assumptions.count,
+                               plural(report->assumptions.count));
+}
+
+static char *summarise_result(const Report *report, const Result *result)
 {
     Tally tally = result_tally(result);
     GString *text = g_string_new(NULL);
@@ -255,12 +264,9 @@ char *text_summary(const Report *report, const Result *result)
         g_string_append_printf(text, ", %u finding%s (%u sync, %u race) in %u thread%s",
                                tally.fresh, plural(tally.fresh), tally.sync, tally.race, threads,
                                plural(threads));
-    } else if (report->assumes_race_free) {
-        g_string_append(text, ", if plain accesses do not race");
+    } else {
+        append_provisos(text, report);
     }
-    if (tally.fresh == 0 && report->assumptions.count > 0)
-        g_string_append_printf(text, ", under %u assumption%s", report->assumptions.count,
-                               plural(report->assumptions.count));
     if (result->has_baseline)
         g_string_append_printf(text, "; %u new, %u known, %u gone", tally.fresh, tally.known,
                                result->gone);
@@ -295,48 +301,52 @@ static void write_matrix(const Terminal *terminal, const Report *report)
     terminal_end_line(terminal);
 }
 
-static void write_all_pairs(const Terminal *terminal, const Report *report,
-                            const TextOptions *options)
+static char *summarise_all_pairs(const Report *report)
 {
     uint32_t failed = 0;
-    uint32_t accepted = 0;
+    Tally accepted = {0};
     VEC_EACH (result, report->results) {
         Tally tally = result_tally(result);
         failed += tally.fresh > 0;
-        accepted += tally.known + tally.ignored;
-        if (options->show_all || options->show)
-            write_findings(terminal, report, result, options);
+        accepted.known += tally.known + tally.ignored;
     }
-    text_write_remarks(terminal, report, options->show_all);
-    write_matrix(terminal, report);
     if (failed > 0)
-        terminal_line(terminal, INK_BAD,
-                      "not robust for %u of %u pairs; --from and --to show the findings of one",
-                      failed, report->results.count);
-    else
-        terminal_line(terminal, INK_GOOD, "%s for all %u pairs%s",
-                      accepted ? "no new findings" : "robust", report->results.count,
-                      report->assumes_race_free ? ", if plain accesses do not race" : "");
+        return g_strdup_printf("not robust for %u of %u pairs", failed, report->results.count);
+    GString *text = g_string_new(NULL);
+    g_string_printf(text, "%s for all %u pairs", verdict_words(accepted), report->results.count);
+    append_provisos(text, report);
+    return g_string_free(text, FALSE);
+}
+
+char *text_summary(const Report *report)
+{
+    if (report->results.count == 0)
+        return g_strdup_printf("%u fence%s weakened", report->edits.count,
+                               plural(report->edits.count));
+    if (report->results.count > 1)
+        return summarise_all_pairs(report);
+    g_autofree char *summary = summarise_result(report, report->results.at);
+    return g_strconcat(report->edits.count > 0 ? "before the fix, " : "", summary, NULL);
 }
 
 void text_write(const Terminal *terminal, const Report *report, const TextOptions *options)
 {
-    if (report->results.count > 1) {
-        write_all_pairs(terminal, report, options);
-        return;
-    }
+    bool is_matrix = report->results.count > 1;
+    bool lists_findings = !is_matrix || options->show_all || options->show;
+    bool has_failed = report_has_new_findings(report);
     VEC_EACH (result, report->results)
-        write_findings(terminal, report, result, options);
+        if (lists_findings)
+            write_findings(terminal, report, result, options);
     write_edits(terminal, report, options->show_all);
     text_write_remarks(terminal, report, options->show_all);
-    VEC_EACH (result, report->results) {
-        bool has_failed = result_tally(result).fresh > 0;
-        if (has_failed && result->verdict.is_truncated)
-            terminal_line(terminal, INK_PLAIN,
-                          "some accesses have more partners than are counted; --max-pairs raises "
-                          "the limit");
-        g_autofree char *summary = text_summary(report, result);
-        terminal_line(terminal, has_failed ? INK_BAD : INK_GOOD, "%s%s",
-                      report->edits.count > 0 ? "before these edits, " : "", summary);
-    }
+    if (is_matrix)
+        write_matrix(terminal, report);
+    if (has_failed && !lists_findings)
+        terminal_line(terminal, INK_PLAIN, "to see the findings: --from and --to, or --show-all");
+    if (has_failed && !is_matrix && report->results.at[0].verdict.is_truncated)
+        terminal_line(
+            terminal, INK_PLAIN,
+            "some accesses have more partners than are counted; --max-pairs raises the limit");
+    g_autofree char *summary = text_summary(report);
+    terminal_line(terminal, has_failed ? INK_BAD : INK_GOOD, "%s", summary);
 }

@@ -11,11 +11,14 @@ typedef struct {
 
 void text_write(const Terminal *terminal, const Report *report, const TextOptions *options);
 
+/* Draws one finding's cycle, one column a thread, and says why it happens and how to repair it. */
+void explain_write(const Terminal *terminal, const FindingView *view);
+
 /* The parts, for commands that print only some of them. */
 void text_write_pair(const Terminal *terminal, const FindingView *view, bool with_source);
 void text_write_remarks(const Terminal *terminal, const Report *report, bool show_all);
 
 /* "not robust: x86 -> armv8, 2 findings (2 sync, 0 race) in 2 threads". Free with g_free. */
-char *text_summary(const Report *report, const Result *result);
+char *text_summary(const Report *report);
 
 #endif

@@ -162,3 +162,9 @@ bool store_save(Store *store, Report *report, GError **error)
     report->run = 0;
     return false;
 }
+
+bool store_mark_applied(Store *store, int64_t run, GError **error)
+{
+    sql_number(store, "UPDATE runs SET applied = 1 WHERE id = ?", VALUES(NUMBER(run)));
+    return sql_finish(store, error);
+}

@@ -24,6 +24,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Store, store_close)
 /* In one transaction. Sets report->run. */
 bool store_save(Store *store, Report *report, GError **error);
 
+/* Records that a stored run's edits have been written to the files. */
+bool store_mark_applied(Store *store, int64_t run, GError **error);
+
 /* Run 0 is the latest. */
 Report *store_load(Store *store, int64_t run, GError **error);
 

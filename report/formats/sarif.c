@@ -1,0 +1,190 @@
+/* SARIF 2.1.0, as GitHub's code scanning reads it. GitHub shows whatever is in the file, so
+ * findings that are known or ignored are left out. Results are streamed one at a time. */
+#include "report/formats/formats.h"
+
+#include "report/names.h"
+#include "report/story.h"
+
+#include <jansson.h>
+#include <string.h>
+
+enum {
+    MOST_RESULTS = 25000, /* GitHub refuses more */
+    UNUSED_IGNORE_RULE = PAIR_STORE_STORE + 1,
+};
+
+static const struct {
+    const char *name, *summary, *help;
+} rules[] = {
+    [PAIR_LOAD_LOAD] = {"LoadLoad", "A load may take effect after a later load",
+                        "Put an acquire fence after the first load, or make it an acquire."},
+    [PAIR_LOAD_STORE] = {"LoadStore", "A load may take effect after a later store",
+                         "Put an acquire fence after the load, or make the load an acquire or the "
+                         "store a release."},
+    [PAIR_STORE_LOAD] = {"StoreLoad", "A store may become visible after a later load",
+                         "Put a seq_cst fence between the two, or make both seq_cst."},
+    [PAIR_STORE_STORE] = {"StoreStore", "A store may become visible after a later store",
+                          "Put a release fence before the second store, or make it a release."},
+    [UNUSED_IGNORE_RULE] = {"UnusedIgnore", "A picket-ignore comment hides no finding",
+                            "Remove the comment, or give it a reason."},
+};
+
+static json_t *message(const char *text)
+{
+    return json_pack("{ss}", "text", text);
+}
+
+static const char *rule_id(size_t rule)
+{
+    return rule == UNUSED_IGNORE_RULE ? "unused-ignore" : pair_kind_names[rule];
+}
+
+static json_t *describe_tool(const Report *report)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; i < G_N_ELEMENTS(rules); i++) {
+        bool is_pair = i != UNUSED_IGNORE_RULE;
+        g_autofree char *full = g_strconcat(
+            rules[i].summary,
+            is_pair ? " of the same thread on the target's memory model, though not on the "
+                      "reference's, and another thread can tell."
+                    : ".",
+            NULL);
+        json_array_append_new(
+            list, json_pack("{ss ss so so so s{ss} s{s[ss]}}", "id", rule_id(i), "name",
+                            rules[i].name, "shortDescription", message(rules[i].summary),
+                            "fullDescription", message(full), "help", message(rules[i].help),
+                            "defaultConfiguration", "level", is_pair ? "warning" : "note",
+                            "properties", "tags", "concurrency", "portability"));
+    }
+    return json_pack("{s{ss ss so}}", "driver", "name", "picket", "version", report->version,
+                     "rules", list);
+}
+
+/* From the position to the end of its statement or line. SARIF counts characters, not bytes. */
+static json_t *region(const Report *report, Position position)
+{
+    json_int_t start = MAX(position.column, 1);
+    json_int_t length = 1;
+    const char *line = report_line(report, position.file, position.line);
+    if (line && (size_t)start <= strlen(line)) {
+        const char *at = line + start - 1;
+        const char *mark = g_str_has_prefix(line, "\xef\xbb\xbf") && start > 3 ? line + 3 : line;
+        length = MAX(g_utf8_strlen(at, (gssize)strcspn(at, ";{")), 1);
+        start = g_utf8_strlen(mark, at - mark) + 1;
+    }
+    return json_pack("{sI sI sI sI}", "startLine", (json_int_t)position.line, "startColumn", start,
+                     "endLine", (json_int_t)position.line, "endColumn", start + length);
+}
+
+/* `text` may be NULL. */
+static json_t *location(const Report *report, Position position, const char *text)
+{
+    json_t *physical = NULL;
+    if (position.line > 0)
+        physical =
+            json_pack("{s{ss} so}", "artifactLocation", "uri", report->files.at[position.file].uri,
+                      "region", region(report, position));
+    return json_pack("{so* so*}", "physicalLocation", physical, "message",
+                     text ? message(text) : NULL);
+}
+
+static json_t *thread_flows(const FindingView *view)
+{
+    json_t *flows = json_array();
+    json_t *locations = NULL;
+    g_auto(Steps) steps = story_steps(view);
+    VEC_EACH (step, steps) {
+        if (!step->is_exit) {
+            g_autofree char *thread = story_thread(view, step->visit);
+            locations = json_array();
+            json_array_append_new(
+                flows, json_pack("{so s{ss+} so}", "id", json_sprintf("%u", step->visit), "message",
+                                 "text", "thread ", thread, "locations", locations));
+        }
+        Position position = view->report->endpoints.at[step->endpoint].position;
+        json_array_append_new(locations, json_pack("{so si}", "location",
+                                                   location(view->report, position, step->text),
+                                                   "executionOrder", (int)(step - steps.at) + 1));
+    }
+    return flows;
+}
+
+static json_t *finding_result(const FindingView *view)
+{
+    const Report *report = view->report;
+    g_autofree char *headline = story_headline(view);
+    Advice advice = story_advice(view);
+    g_autofree char *repair = advice.text;
+    headline[0] = g_ascii_toupper(headline[0]);
+    json_t *text = json_sprintf("%s. Fix, at %s:%u: %s.", headline,
+                                report_path(report, advice.position), advice.position.line, repair);
+    return json_pack(
+        "{ss si ss s{so} s[o] s[o] s{so} s[{so}] s{ss ss ss sb}}", "ruleId",
+        rule_id(view->finding->kind), "ruleIndex", (int)view->finding->kind, "level", "warning",
+        "message", "text", text, "locations", location(report, view->first->position, NULL),
+        "relatedLocations", location(report, view->second->position, "the later access"),
+        "partialFingerprints", "picketFinding/v1", json_sprintf("%" PRI_FINDING, view->label.id),
+        "codeFlows", "threadFlows", thread_flows(view), "properties", "from",
+        model_name(view->models.reference), "to", model_name(view->models.target), "class",
+        class_names[view->finding->finding_class], "confirmed", view->finding->is_confirmed);
+}
+
+static void write_value(FILE *out, const char *before, json_t *value)
+{
+    g_autofree char *text = json_dumps(value, JSON_COMPACT);
+    fputs(before, out);
+    fputs(text, out);
+    json_decref(value);
+}
+
+/* Returns how many there are, written or not. */
+static uint32_t write_results(FILE *out, const Report *report)
+{
+    uint32_t count = 0;
+    for (FindingClass wanted = CLASS_SYNC; wanted <= CLASS_RACE; wanted++)
+        VEC_EACH (result, report->results)
+            for (uint32_t i = 0; i < result->verdict.findings.count; i++) {
+                FindingView view = report_finding(report, result, i);
+                if (view.label.status == STATUS_NEW && view.finding->finding_class == wanted &&
+                    count++ < MOST_RESULTS)
+                    write_value(out, count > 1 ? ",\n" : "\n", finding_result(&view));
+            }
+    VEC_EACH (warning, report->warnings)
+        if (count++ < MOST_RESULTS)
+            write_value(out, count > 1 ? ",\n" : "\n",
+                        json_pack("{ss si ss so s[o]}", "ruleId", rule_id(UNUSED_IGNORE_RULE),
+                                  "ruleIndex", UNUSED_IGNORE_RULE, "level", "note", "message",
+                                  message(warning->text), "locations",
+                                  location(report, warning->position, NULL)));
+    return count;
+}
+
+static json_t *describe_invocation(const Report *report, uint32_t result_count)
+{
+    json_t *notes = json_array();
+    VEC_EACH (assumption, report->assumptions)
+        json_array_append_new(notes,
+                              json_pack("{ss s{ss+} s[o]}", "level", "note", "message", "text",
+                                        "Assumption: ", assumption->text, "locations",
+                                        location(report, assumption->position, NULL)));
+    if (result_count > MOST_RESULTS)
+        json_array_append_new(
+            notes, json_pack("{ss s{so}}", "level", "warning", "message", "text",
+                             json_sprintf("Only %d of %u results are listed, those of class sync "
+                                          "first; --format json has them all.",
+                                          MOST_RESULTS, result_count)));
+    return json_pack("[{sb so}]", "executionSuccessful", true, "toolExecutionNotifications", notes);
+}
+
+void sarif_write(FILE *out, const Report *report)
+{
+    write_value(out,
+                "{\"$schema\":\"https://json.schemastore.org/sarif-2.1.0.json\","
+                "\"version\":\"2.1.0\",\"runs\":[{\"columnKind\":\"unicodeCodePoints\",\n\"tool\":",
+                describe_tool(report));
+    fputs(",\n\"results\":[", out);
+    uint32_t count = write_results(out, report);
+    write_value(out, "],\n\"invocations\":", describe_invocation(report, count));
+    fputs("}]}\n", out);
+}
