@@ -63,16 +63,16 @@ static void add_demands(const Scheme *scheme, const Step *step, const Lowering *
     }
 }
 
-Demands scheme_demands(const Scheme *scheme, const Program *program, const Graph *graph, NodeId n)
+Demands scheme_demands(const Scheme *scheme, const Program *program, const Flow *flow, NodeId n)
 {
-    const Step *step = &graph->steps[n];
+    const Step *step = &flow->steps[n];
     Demands demands = {0};
     if (step->role == ROLE_LIBRARY)
         demands.passing[BACKWARD] = demands.passing[FORWARD] = PAIRS_ALL;
     if (step->role != ROLE_SHARED && step->role != ROLE_PRIVATE && step->role != ROLE_FENCE)
         return demands;
     Lowering ways[2];
-    for (unsigned i = node_lowerings(program, &graph->function->nodes.at[n],
+    for (unsigned i = node_lowerings(program, &flow->function->nodes.at[n],
                                      scheme->models.reference, ORDER_SEQ_CST, ways);
          i-- > 0;)
         add_demands(scheme, step, &ways[i], &demands);

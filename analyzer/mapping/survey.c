@@ -33,14 +33,14 @@ static Step access_step(const Program *program, const Values *values, const Node
 }
 
 /* `callees` gets the function that each direct call names. */
-static void take_steps(const Program *program, Graph *graph, FunctionId *callees)
+static void take_steps(const Program *program, Flow *flow, FunctionId *callees)
 {
-    const Function *function = graph->function;
+    const Function *function = flow->function;
     Values values = values_new(function);
-    graph->steps = g_new(Step, function->nodes.count);
+    flow->steps = g_new(Step, function->nodes.count);
     for (NodeId n = 0; n < function->nodes.count; n++) {
         const Node *node = &function->nodes.at[n];
-        Step *step = &graph->steps[n];
+        Step *step = &flow->steps[n];
         *step = (Step){.twin = NO_ID, .cell.object = NO_ID};
         if (n == ENTRY_NODE || n == EXIT_NODE)
             step->role = ROLE_BOUNDARY;
@@ -59,33 +59,33 @@ static void take_steps(const Program *program, Graph *graph, FunctionId *callees
 }
 
 /* Pairs a load with the store through the same address that follows it, with no branch between. */
-static void find_twins(const Program *program, Graph *graph)
+static void find_twins(const Program *program, Flow *flow)
 {
-    const Node *nodes = graph->function->nodes.at;
-    for (NodeId load = 0; load < graph->function->nodes.count; load++) {
-        if (nodes[load].op != OP_LOAD || graph->steps[load].role != ROLE_SHARED)
+    const Node *nodes = flow->function->nodes.at;
+    for (NodeId load = 0; load < flow->function->nodes.count; load++) {
+        if (nodes[load].op != OP_LOAD || flow->steps[load].role != ROLE_SHARED)
             continue;
         VarId address = nodes[load].a;
         for (NodeId last = load, n; (n = nodes[last].next) != NO_ID; last = n) {
             if (nodes[last].dest == address || nodes[last].other != NO_ID ||
-                graph->offsets[n + 1] - graph->offsets[n] > 1 || n == load)
+                flow->offsets[n + 1] - flow->offsets[n] > 1 || n == load)
                 break;
             if (nodes[n].op == OP_STORE && nodes[n].a == address &&
                 program->accesses.at[nodes[n].detail].size ==
                     program->accesses.at[nodes[load].detail].size) {
-                graph->steps[load].twin = n;
-                graph->steps[n].twin = load;
+                flow->steps[load].twin = n;
+                flow->steps[n].twin = load;
             }
-            if (graph->steps[n].role != ROLE_NONE && graph->steps[n].role != ROLE_SITE)
+            if (flow->steps[n].role != ROLE_NONE && flow->steps[n].role != ROLE_SITE)
                 break;
         }
     }
 }
 
 /* Code that cannot run must not call for fences, nor keep them. */
-static void drop_unreachable(Graph *graph)
+static void drop_unreachable(Flow *flow)
 {
-    const Function *function = graph->function;
+    const Function *function = flow->function;
     bool *is_reached = g_new0(bool, function->nodes.count);
     IdVec pending = {0};
     VEC_PUSH(pending, ENTRY_NODE);
@@ -99,36 +99,36 @@ static void drop_unreachable(Graph *graph)
     }
     for (NodeId n = 0; n < function->nodes.count; n++)
         if (!is_reached[n])
-            graph->steps[n].role = ROLE_NONE;
+            flow->steps[n].role = ROLE_NONE;
     VEC_FREE(pending);
     g_free(is_reached);
 }
 
-static void link_predecessors(Graph *graph)
+static void link_predecessors(Flow *flow)
 {
-    uint32_t count = graph->function->nodes.count;
-    graph->offsets = g_new0(uint32_t, count + 1);
-    graph->sources = g_new(NodeId, 2 * (size_t)count);
-    VEC_EACH (node, graph->function->nodes) {
+    uint32_t count = flow->function->nodes.count;
+    flow->offsets = g_new0(uint32_t, count + 1);
+    flow->sources = g_new(NodeId, 2 * (size_t)count);
+    VEC_EACH (node, flow->function->nodes) {
         if (node->next != NO_ID)
-            graph->offsets[node->next]++;
+            flow->offsets[node->next]++;
         if (node->other != NO_ID)
-            graph->offsets[node->other]++;
+            flow->offsets[node->other]++;
     }
     for (NodeId n = 0; n < count; n++)
-        graph->offsets[n + 1] += graph->offsets[n];
+        flow->offsets[n + 1] += flow->offsets[n];
     for (NodeId n = 0; n < count; n++) {
-        const Node *node = &graph->function->nodes.at[n];
+        const Node *node = &flow->function->nodes.at[n];
         if (node->next != NO_ID)
-            graph->sources[--graph->offsets[node->next]] = n;
+            flow->sources[--flow->offsets[node->next]] = n;
         if (node->other != NO_ID)
-            graph->sources[--graph->offsets[node->other]] = n;
+            flow->sources[--flow->offsets[node->other]] = n;
     }
 }
 
 /* One function while the survey is made. */
 typedef struct {
-    Graph graph; /* without steps if there is no source */
+    Flow flow; /* without steps if there is no source */
     FunctionId *callees;
     IdVec callers;
     bool is_idle; /* neither it nor what it calls has a shared access or can order one */
@@ -136,8 +136,8 @@ typedef struct {
 
 static bool is_idle_step(const Program *program, const Draft *draft, NodeId n)
 {
-    const Node *node = &draft->graph.function->nodes.at[n];
-    switch (draft->graph.steps[n].role) {
+    const Node *node = &draft->flow.function->nodes.at[n];
+    switch (draft->flow.steps[n].role) {
     case ROLE_PRIVATE:
         return program->accesses.at[node->detail].style == ACCESS_PLAIN;
     case ROLE_LIBRARY:
@@ -155,10 +155,10 @@ static void find_idle(const Program *program, Draft *drafts)
     IdVec busy = {0};
     for (FunctionId f = 0; f < program->functions.count; f++) {
         Draft *draft = &drafts[f];
-        draft->is_idle = draft->graph.steps != NULL;
-        for (NodeId n = 0; draft->graph.steps && n < draft->graph.function->nodes.count; n++) {
+        draft->is_idle = draft->flow.steps != NULL;
+        for (NodeId n = 0; draft->flow.steps && n < draft->flow.function->nodes.count; n++) {
             draft->is_idle &= is_idle_step(program, draft, n);
-            if (draft->graph.steps[n].role == ROLE_LIBRARY && draft->callees[n] != NO_ID)
+            if (draft->flow.steps[n].role == ROLE_LIBRARY && draft->callees[n] != NO_ID)
                 VEC_PUSH(drafts[draft->callees[n]].callers, f);
         }
         if (!draft->is_idle)
@@ -182,8 +182,8 @@ static bool is_editable(const Function *function)
 
 static void classify_calls(const Program *program, const Draft *drafts, Draft *draft)
 {
-    for (NodeId n = 0; n < draft->graph.function->nodes.count; n++) {
-        Step *step = &draft->graph.steps[n];
+    for (NodeId n = 0; n < draft->flow.function->nodes.count; n++) {
+        Step *step = &draft->flow.steps[n];
         FunctionId callee = draft->callees[n];
         if (step->role != ROLE_LIBRARY || callee == NO_ID)
             continue;
@@ -194,11 +194,11 @@ static void classify_calls(const Program *program, const Draft *drafts, Draft *d
     }
 }
 
-static void graph_clear(Graph *graph)
+static void flow_clear(Flow *flow)
 {
-    g_free(graph->steps);
-    g_free(graph->offsets);
-    g_free(graph->sources);
+    g_free(flow->steps);
+    g_free(flow->offsets);
+    g_free(flow->sources);
 }
 
 Survey survey_new(const Program *program)
@@ -206,24 +206,24 @@ Survey survey_new(const Program *program)
     Draft *drafts = g_new0(Draft, program->functions.count + 1);
     for (FunctionId f = 0; f < program->functions.count; f++) {
         Draft *draft = &drafts[f];
-        draft->graph.function = &program->functions.at[f];
-        if (draft->graph.function->nodes.count == 0)
+        draft->flow.function = &program->functions.at[f];
+        if (draft->flow.function->nodes.count == 0)
             continue;
-        draft->callees = ids_new_unset(draft->graph.function->nodes.count);
-        take_steps(program, &draft->graph, draft->callees);
-        drop_unreachable(&draft->graph);
+        draft->callees = ids_new_unset(draft->flow.function->nodes.count);
+        take_steps(program, &draft->flow, draft->callees);
+        drop_unreachable(&draft->flow);
     }
     find_idle(program, drafts);
 
     Survey survey = {.program = program};
     for (Draft *draft = drafts; draft < drafts + program->functions.count; draft++) {
-        if (draft->graph.steps && is_editable(draft->graph.function)) {
+        if (draft->flow.steps && is_editable(draft->flow.function)) {
             classify_calls(program, drafts, draft);
-            link_predecessors(&draft->graph);
-            find_twins(program, &draft->graph);
-            VEC_PUSH(survey.graphs, draft->graph);
+            link_predecessors(&draft->flow);
+            find_twins(program, &draft->flow);
+            VEC_PUSH(survey.flows, draft->flow);
         } else {
-            graph_clear(&draft->graph);
+            flow_clear(&draft->flow);
         }
         g_free(draft->callees);
         VEC_FREE(draft->callers);
@@ -234,7 +234,7 @@ Survey survey_new(const Program *program)
 
 void survey_clear(Survey *survey)
 {
-    VEC_EACH (graph, survey->graphs)
-        graph_clear(graph);
-    VEC_FREE(survey->graphs);
+    VEC_EACH (flow, survey->flows)
+        flow_clear(flow);
+    VEC_FREE(survey->flows);
 }

@@ -35,11 +35,11 @@ typedef struct {
     Step *steps;       /* by node */
     uint32_t *offsets; /* node n's predecessors are sources[offsets[n]] up to offsets[n + 1] */
     NodeId *sources;
-} Graph;
+} Flow;
 
 typedef struct {
     const Program *program;
-    VEC(Graph) graphs; /* of the functions whose text is the user's */
+    VEC(Flow) flows; /* of the functions whose text is the user's */
 } Survey;
 
 Survey survey_new(const Program *program);

@@ -40,7 +40,7 @@ unsigned node_lowerings(const Program *program, const Node *node, Model model, M
 
 static void meet(Walk *walk, NodeId n, PairSet pairs)
 {
-    const Cell *cell = &walk->route->graph->steps[n].cell;
+    const Cell *cell = &walk->route->flow->steps[n].cell;
     if (walk->near && walk->near->twin == n)
         return;
     for (pairs &= ~walk->settled; pairs; pairs &= pairs - 1) {
@@ -70,7 +70,7 @@ static PairSet pass_instructions(Walk *walk, NodeId n, const Lowering *lowering,
     for (unsigned i = 0; i < count; i++) {
         Insn insn = lowering->at[walk->direction == FORWARD ? i : count - 1 - i];
         open &= ~pairs_across(insn);
-        if (walk->route->graph->steps[n].role == ROLE_SHARED)
+        if (walk->route->flow->steps[n].role == ROLE_SHARED)
             meet(walk, n, open & ending_with(walk, insn));
     }
     return open;
@@ -86,9 +86,9 @@ static const Edit *edit_at(const Walker *walker, SiteId site)
 static PairSet pass(Walk *walk, NodeId n, PairSet open)
 {
     const Walker *walker = walk->walker;
-    const Node *node = &walk->route->graph->function->nodes.at[n];
+    const Node *node = &walk->route->flow->function->nodes.at[n];
     const Edit *edit = NULL;
-    switch (walk->route->graph->steps[n].role) {
+    switch (walk->route->flow->steps[n].role) {
     case ROLE_NONE:
         return open;
     case ROLE_BOUNDARY:
@@ -130,21 +130,21 @@ static void enter(Walker *walker, NodeId n, PairSet open)
 
 static void leave(const Walk *walk, NodeId n, PairSet open)
 {
-    const Graph *graph = walk->route->graph;
+    const Flow *flow = walk->route->flow;
     if (walk->direction == FORWARD) {
-        enter(walk->walker, graph->function->nodes.at[n].next, open);
-        enter(walk->walker, graph->function->nodes.at[n].other, open);
+        enter(walk->walker, flow->function->nodes.at[n].next, open);
+        enter(walk->walker, flow->function->nodes.at[n].other, open);
         return;
     }
-    for (uint32_t i = graph->offsets[n]; i < graph->offsets[n + 1]; i++)
-        enter(walk->walker, graph->sources[i], open);
+    for (uint32_t i = flow->offsets[n]; i < flow->offsets[n + 1]; i++)
+        enter(walk->walker, flow->sources[i], open);
 }
 
 /* Goes on from the route's node for as long as some open pair is not settled. */
 static void spread(Walk *walk, PairSet open)
 {
     Walker *walker = walk->walker;
-    while (walker->seen.count < walk->route->graph->function->nodes.count)
+    while (walker->seen.count < walk->route->flow->function->nodes.count)
         VEC_PUSH(walker->seen, 0);
     leave(walk, walk->route->node, open & ~walk->settled);
     while (walker->pending.count > 0) {
@@ -162,7 +162,7 @@ Ends walk_behind(Walker *walker, const Route *route, PairSet wanted, bool or_bey
     PairSet open = pass(&walk, route->node, wanted & ~pairs_kept(walker->model));
     if (or_beyond)
         spread(&walk, open);
-    walk.found.twin = or_beyond ? NO_ID : route->graph->steps[route->node].twin;
+    walk.found.twin = or_beyond ? NO_ID : route->flow->steps[route->node].twin;
     return walk.found;
 }
 

@@ -39,7 +39,7 @@ typedef bool Stopper(void *context, NodeId site);
 
 /* From a node to its neighbours on one side, and on. */
 typedef struct {
-    const Graph *graph;
+    const Flow *flow;
     NodeId node;
     Direction direction;
     Stopper *stops; /* may be NULL */
