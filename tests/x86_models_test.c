@@ -77,7 +77,7 @@ static bool some_mo_fits(Trial *trial, EventSet left)
 static bool compare(void *context, const Execution *execution)
 {
     Trial *trial = context;
-    const Events *events = &trial->parsed.events;
+    const EventGraph *events = &trial->parsed.events;
     Relation step = trial->po;
     trial->rfe = trial->co = trial->fr = (Relation){0};
     for (unsigned access = 0; access < events->count; access++) {

@@ -18,7 +18,7 @@ typedef struct {
     EventSet addressing_isb, branching_isb;
 } Past;
 
-static void pass_instruction(const Events *events, const Instruction *at, Past *past)
+static void pass_instruction(const EventGraph *events, const Instruction *at, Past *past)
 {
     past->branching |= at->control;
     if (at->follows_isb) {
@@ -71,7 +71,7 @@ static void read_listing(Machine *machine, const Listing *listing)
 /* x86A: all of program order but a store before a load, unless a fence or an update intervenes. */
 static EventSet x86_kept(const Machine *machine, unsigned a)
 {
-    const Events *events = machine->events;
+    const EventGraph *events = machine->events;
     EventSet po = events->po.from[a];
     EventSet locked = events->paired | events->paired >> 1;
     if (event_bit(a) & (events->reads | locked))
@@ -84,7 +84,7 @@ static EventSet x86_kept(const Machine *machine, unsigned a)
  * program order between writes to one location. */
 static EventSet armv8_kept(const Machine *machine, unsigned a)
 {
-    const Events *events = machine->events;
+    const EventGraph *events = machine->events;
     EventSet bit = event_bit(a);
     EventSet po = events->po.from[a];
     EventSet addr = machine->addr.from[a];
@@ -105,7 +105,7 @@ static EventSet armv8_kept(const Machine *machine, unsigned a)
     return kept;
 }
 
-void machine_init(Machine *machine, Model model, const Listing *listing, const Events *events)
+void machine_init(Machine *machine, Model model, const Listing *listing, const EventGraph *events)
 {
     *machine = (Machine){.model = model, .events = events};
     read_listing(machine, listing);
@@ -130,7 +130,7 @@ void machine_init(Machine *machine, Model model, const Listing *listing, const E
     }
 }
 
-bool execution_is_sequential(const Events *events, const Execution *execution)
+bool execution_is_sequential(const EventGraph *events, const Execution *execution)
 {
     Relation order;
     for (unsigned a = 0; a < events->count; a++)
@@ -153,7 +153,7 @@ static bool x86_allows(const Machine *machine, const Execution *execution, const
 
 static bool armv8_allows(const Machine *machine, const Communication *com)
 {
-    const Events *events = machine->events;
+    const EventGraph *events = machine->events;
     Relation ob;
     for (unsigned a = 0; a < events->count; a++) {
         EventSet dependent = (machine->addr.from[a] | machine->data.from[a]) & events->writes;
@@ -170,7 +170,7 @@ static bool armv8_allows(const Machine *machine, const Communication *com)
  * program order, so one pass in that order finds them all. */
 static EventSet armv7_ppo(const Machine *machine, const Communication *com, unsigned read)
 {
-    const Events *events = machine->events;
+    const EventGraph *events = machine->events;
     EventSet initiated = event_bit(read);
     EventSet committed = 0;
     for (EventSet left = initiated; left;) {
@@ -194,7 +194,7 @@ static EventSet armv7_ppo(const Machine *machine, const Communication *com, unsi
 static bool armv7_propagates(const Machine *machine, const Execution *execution,
                              const Communication *com, const Relation *ahb)
 {
-    const Events *events = machine->events;
+    const EventGraph *events = machine->events;
     Relation prop;
     for (unsigned a = 0; a < events->count; a++) {
         /* prop2 holds all of prop1, and its optional fence;ahb* adds nothing, as ahb holds fence */
@@ -217,7 +217,7 @@ static bool armv7_propagates(const Machine *machine, const Execution *execution,
 static bool armv7_allows(const Machine *machine, const Execution *execution,
                          const Communication *com)
 {
-    const Events *events = machine->events;
+    const EventGraph *events = machine->events;
     Relation ppo;
     Relation ahb;
     for (unsigned a = 0; a < events->count; a++) {
@@ -239,7 +239,7 @@ static bool armv7_allows(const Machine *machine, const Execution *execution,
 
 bool machine_allows(const Machine *machine, const Execution *execution)
 {
-    const Events *events = machine->events;
+    const EventGraph *events = machine->events;
     Communication com;
     for (unsigned a = 0; a < events->count; a++) {
         com.rfi.from[a] = execution->rf.from[a] & events->same_thread.from[a];

@@ -7,7 +7,7 @@
 /* One listing on one model: the relations that are the same in all its executions. */
 typedef struct {
     Model model;
-    const Events *events;
+    const EventGraph *events;
     EventSet acquires, ldars, releases;
     Relation addr, data, ctrl;
     Relation ctrl_isb, addr_isb; /* an ISB follows the branch, or the dependent access */
@@ -17,11 +17,11 @@ typedef struct {
 } Machine;
 
 /* `events` are the listing's, and must outlive the machine. */
-void machine_init(Machine *machine, Model model, const Listing *listing, const Events *events);
+void machine_init(Machine *machine, Model model, const Listing *listing, const EventGraph *events);
 
 bool machine_allows(const Machine *machine, const Execution *execution);
 
 /* Whether it is sequentially consistent, in which case every model allows it. */
-bool execution_is_sequential(const Events *events, const Execution *execution);
+bool execution_is_sequential(const EventGraph *events, const Execution *execution);
 
 #endif

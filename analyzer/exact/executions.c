@@ -14,7 +14,7 @@ typedef struct {
 } Histories;
 
 typedef struct {
-    const Events *events;
+    const EventGraph *events;
     const Exclusions *exclusions;
     uint64_t work;
     Execution execution;
@@ -55,7 +55,7 @@ static void interleave(Search *search, Histories *histories, EventSet left, unsi
     if (!left)
         record(search, histories);
 
-    const Events *events = search->events;
+    const EventGraph *events = search->events;
     Execution *execution = &search->execution;
     for (EventSet ready = left & ~relation_image(&events->po, left); ready;) {
         unsigned event = event_take(&ready);
@@ -83,7 +83,7 @@ static void interleave(Search *search, Histories *histories, EventSet left, unsi
 /* Returns the number of executions, or some number above the work that is left. */
 static uint64_t list_histories(Search *search)
 {
-    const Events *events = search->events;
+    const EventGraph *events = search->events;
     uint64_t product = 1;
     for (EventSet left = events->reads | events->writes; left && product > 0;) {
         Histories *histories = &search->locations[search->location_count++];
@@ -115,7 +115,7 @@ static bool combine(Search *search, unsigned location, ExecutionVisitor *visit, 
     return true;
 }
 
-bool executions_visit(const Events *events, const Exclusions *exclusions, uint64_t *work,
+bool executions_visit(const EventGraph *events, const Exclusions *exclusions, uint64_t *work,
                       ExecutionVisitor *visit, void *context)
 {
     Search search = {.events = events, .exclusions = exclusions, .work = *work};
@@ -129,7 +129,7 @@ bool executions_visit(const Events *events, const Exclusions *exclusions, uint64
     return fits;
 }
 
-unsigned execution_version(const Events *events, const Execution *execution, unsigned event)
+unsigned execution_version(const EventGraph *events, const Execution *execution, unsigned event)
 {
     EventSet writes = events->same_location.from[event] & events->writes;
     return (unsigned)__builtin_popcountll(writes & ~execution->ca.from[event]);

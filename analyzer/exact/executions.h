@@ -20,11 +20,11 @@ typedef struct {
 typedef bool ExecutionVisitor(void *context, const Execution *execution);
 
 /* Takes its steps off `work`. If that would not suffice it visits nothing and returns false. */
-bool executions_visit(const Events *events, const Exclusions *exclusions, uint64_t *work,
+bool executions_visit(const EventGraph *events, const Exclusions *exclusions, uint64_t *work,
                       ExecutionVisitor *visit, void *context);
 
 /* How many writes to its location have taken effect once the event has: 0 for a read of the
  * initial value. */
-unsigned execution_version(const Events *events, const Execution *execution, unsigned event);
+unsigned execution_version(const EventGraph *events, const Execution *execution, unsigned event);
 
 #endif

@@ -10,10 +10,10 @@ bool insn_writes(Insn insn)
     return insn == INSN_WRITE || insn == INSN_STLR;
 }
 
-bool listing_events(const Listing *listing, Events *events)
+bool listing_events(const Listing *listing, EventGraph *events)
 {
     const Instruction *accesses[MAX_EVENTS];
-    *events = (Events){0};
+    *events = (EventGraph){0};
     for (const Instruction *at = listing->at; at < listing->at + listing->count; at++) {
         if (!insn_reads(at->insn) && !insn_writes(at->insn))
             continue;

@@ -31,12 +31,12 @@ typedef struct {
     EventSet reads, writes;
     EventSet paired; /* the writes of updates */
     Relation po, same_thread, same_location;
-} Events;
+} EventGraph;
 
 bool insn_reads(Insn insn);
 bool insn_writes(Insn insn);
 
 /* Returns false if the listing has more than MAX_EVENTS events. */
-bool listing_events(const Listing *listing, Events *events);
+bool listing_events(const Listing *listing, EventGraph *events);
 
 #endif

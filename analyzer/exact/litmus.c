@@ -24,7 +24,7 @@ typedef struct {
     OpSet failed;
     EventSet read_of[LITMUS_MAX_OPS], write_of[LITMUS_MAX_OPS]; /* one event or none */
     Listing listing;
-    Events events;
+    EventGraph events;
     Machine machines[SIDE_COUNT][MODEL_COUNT];
     bool is_built[SIDE_COUNT][MODEL_COUNT];
 } Trial;

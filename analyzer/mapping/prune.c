@@ -8,7 +8,7 @@
 typedef struct {
     SiteId site;
     MemoryOrder order;
-    const Flow *flow;
+    const Routine *routine;
     NodeId node;
 } Use;
 
@@ -37,14 +37,14 @@ static Uses list_uses(const Survey *survey)
 {
     const Program *program = survey->program;
     Uses uses = {0};
-    VEC_EACH (flow, survey->flows)
-        for (NodeId n = 0; n < flow->function->nodes.count; n++) {
-            if (flow->steps[n].role != ROLE_FENCE)
+    VEC_EACH (routine, survey->routines)
+        for (NodeId n = 0; n < routine->function->nodes.count; n++) {
+            if (routine->steps[n].role != STEP_FENCE)
                 continue;
-            const Access *fence = &program->accesses.at[flow->function->nodes.at[n].detail];
+            const Access *fence = &program->accesses.at[routine->function->nodes.at[n].detail];
             if (fence->site != NO_ID &&
                 program->sites.at[fence->site].intrusion != INTRUSION_DEFINITION)
-                VEC_PUSH(uses, (Use){fence->site, fence->order, flow, n});
+                VEC_PUSH(uses, (Use){fence->site, fence->order, routine, n});
         }
     VEC_SORT(uses, compare_uses);
     return uses;
@@ -55,7 +55,7 @@ static PairSet needed_pairs(Pruner *pruner, Model target, const Use *use)
     pruner->walker.model = target;
     /* On ARMv7 a fence between two accesses to one location still makes a write propagate. */
     pruner->walker.spares_same_cell = target != MODEL_ARMV7 && target != MODEL_ARMV7_MCA;
-    Route route = {.flow = use->flow, .node = use->node, .direction = FORWARD};
+    Route route = {.routine = use->routine, .node = use->node, .direction = FORWARD};
     Ends near = walk_behind(&pruner->walker, &route, pairs_fenced(target, use->order), true);
     return walk_ahead(&pruner->walker, &route, &near);
 }

@@ -15,7 +15,7 @@ static bool is_armv7(Model model)
 }
 
 /* An ARM reference orders a plain load only by its dependencies, which compilers may remove. */
-static PairSet after_read(const Scheme *scheme, const Step *step, Insn insn)
+static PairSet after_read(const Scheme *scheme, const SurveyStep *step, Insn insn)
 {
     ModelPair models = scheme->models;
     bool is_ordered = insn != INSN_READ || model_orders_after_load(models.reference) ||
@@ -45,11 +45,11 @@ static PairSet after_write(const Scheme *scheme, Insn insn)
     return PAIRS_STORE_LOAD;
 }
 
-static void add_demands(const Scheme *scheme, const Step *step, const Lowering *lowering,
+static void add_demands(const Scheme *scheme, const SurveyStep *step, const Lowering *lowering,
                         Demands *demands)
 {
-    bool counts = step->role == ROLE_SHARED && (step->is_marked || !scheme->race_free);
-    Direction side = step->role == ROLE_FENCE ? FORWARD : BACKWARD;
+    bool counts = step->role == STEP_SHARED && (step->is_marked || !scheme->race_free);
+    Direction side = step->role == STEP_FENCE ? FORWARD : BACKWARD;
     for (const Insn *insn = lowering->at; *insn != INSN_END; insn++) {
         demands->passing[side] |= pairs_across(*insn);
         if (!pairs_across(*insn))
@@ -63,16 +63,17 @@ static void add_demands(const Scheme *scheme, const Step *step, const Lowering *
     }
 }
 
-Demands scheme_demands(const Scheme *scheme, const Program *program, const Flow *flow, NodeId n)
+Demands scheme_demands(const Scheme *scheme, const Program *program, const Routine *routine,
+                       NodeId n)
 {
-    const Step *step = &flow->steps[n];
+    const SurveyStep *step = &routine->steps[n];
     Demands demands = {0};
-    if (step->role == ROLE_LIBRARY)
+    if (step->role == STEP_LIBRARY)
         demands.passing[BACKWARD] = demands.passing[FORWARD] = PAIRS_ALL;
-    if (step->role != ROLE_SHARED && step->role != ROLE_PRIVATE && step->role != ROLE_FENCE)
+    if (step->role != STEP_SHARED && step->role != STEP_PRIVATE && step->role != STEP_FENCE)
         return demands;
     Lowering ways[2];
-    for (unsigned i = node_lowerings(program, &flow->function->nodes.at[n],
+    for (unsigned i = node_lowerings(program, &routine->function->nodes.at[n],
                                      scheme->models.reference, ORDER_SEQ_CST, ways);
          i-- > 0;)
         add_demands(scheme, step, &ways[i], &demands);

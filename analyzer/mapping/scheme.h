@@ -16,7 +16,8 @@ typedef struct {
     PairSet passing[DIRECTIONS]; /* all pairs across that side: the reference has a fence there */
 } Demands;
 
-Demands scheme_demands(const Scheme *scheme, const Program *program, const Flow *flow, NodeId n);
+Demands scheme_demands(const Scheme *scheme, const Program *program, const Routine *routine,
+                       NodeId n);
 
 /* The weakest fence for the pairs, on that side of the access that calls for it. */
 MemoryOrder scheme_fence(const Scheme *scheme, PairSet pairs, Direction side);

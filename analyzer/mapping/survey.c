@@ -2,17 +2,17 @@
 
 #include "analyzer/mapping/values.h"
 
-bool cell_is_same(const Cell *a, const Cell *b)
+bool cell_is_same(const StaticCell *a, const StaticCell *b)
 {
     return a->object != NO_ID && a->object == b->object && a->offset == b->offset &&
            a->size == b->size;
 }
 
-static Step access_step(const Program *program, const Values *values, const Node *node)
+static SurveyStep access_step(const Program *program, const Values *values, const Node *node)
 {
     const Access *access = &program->accesses.at[node->detail];
-    Step step = {
-        .role = ROLE_SHARED,
+    SurveyStep step = {
+        .role = STEP_SHARED,
         .feeds = node->op == OP_CAS ||
                  (node->dest == NO_ID ? node->op == OP_LOAD : values->feeds[node->dest]),
         .is_marked = access->style != ACCESS_PLAIN,
@@ -26,32 +26,32 @@ static Step access_step(const Program *program, const Values *values, const Node
     if (storage == STORAGE_LITERAL ||
         (storage == STORAGE_STACK &&
          !g_hash_table_contains(values->escaped, GUINT_TO_POINTER(origin.object))))
-        step.role = ROLE_PRIVATE;
+        step.role = STEP_PRIVATE;
     else if (storage == STORAGE_STATIC && origin.is_exact && access->size && !access->is_record)
-        step.cell = (Cell){origin.object, origin.offset, access->size};
+        step.cell = (StaticCell){origin.object, origin.offset, access->size};
     return step;
 }
 
 /* `callees` gets the function that each direct call names. */
-static void take_steps(const Program *program, Flow *flow, FunctionId *callees)
+static void take_steps(const Program *program, Routine *routine, FunctionId *callees)
 {
-    const Function *function = flow->function;
+    const Function *function = routine->function;
     Values values = values_new(function);
-    flow->steps = g_new(Step, function->nodes.count);
+    routine->steps = g_new(SurveyStep, function->nodes.count);
     for (NodeId n = 0; n < function->nodes.count; n++) {
         const Node *node = &function->nodes.at[n];
-        Step *step = &flow->steps[n];
-        *step = (Step){.twin = NO_ID, .cell.object = NO_ID};
+        SurveyStep *step = &routine->steps[n];
+        *step = (SurveyStep){.twin = NO_ID, .cell.object = NO_ID};
         if (n == ENTRY_NODE || n == EXIT_NODE)
-            step->role = ROLE_BOUNDARY;
+            step->role = STEP_BOUNDARY;
         else if (node->op == OP_SITE)
-            step->role = ROLE_SITE;
+            step->role = STEP_SITE;
         else if (node->op == OP_FENCE)
-            step->role = ROLE_FENCE;
+            step->role = STEP_FENCE;
         else if (node_is_access(node))
             *step = access_step(program, &values, node);
         else if (node->op == OP_CALL) {
-            step->role = ROLE_LIBRARY;
+            step->role = STEP_LIBRARY;
             callees[n] = values_callee(&values, node);
         }
     }
@@ -59,33 +59,33 @@ static void take_steps(const Program *program, Flow *flow, FunctionId *callees)
 }
 
 /* Pairs a load with the store through the same address that follows it, with no branch between. */
-static void find_twins(const Program *program, Flow *flow)
+static void find_twins(const Program *program, Routine *routine)
 {
-    const Node *nodes = flow->function->nodes.at;
-    for (NodeId load = 0; load < flow->function->nodes.count; load++) {
-        if (nodes[load].op != OP_LOAD || flow->steps[load].role != ROLE_SHARED)
+    const Node *nodes = routine->function->nodes.at;
+    for (NodeId load = 0; load < routine->function->nodes.count; load++) {
+        if (nodes[load].op != OP_LOAD || routine->steps[load].role != STEP_SHARED)
             continue;
         VarId address = nodes[load].a;
         for (NodeId last = load, n; (n = nodes[last].next) != NO_ID; last = n) {
             if (nodes[last].dest == address || nodes[last].other != NO_ID ||
-                flow->offsets[n + 1] - flow->offsets[n] > 1 || n == load)
+                routine->offsets[n + 1] - routine->offsets[n] > 1 || n == load)
                 break;
             if (nodes[n].op == OP_STORE && nodes[n].a == address &&
                 program->accesses.at[nodes[n].detail].size ==
                     program->accesses.at[nodes[load].detail].size) {
-                flow->steps[load].twin = n;
-                flow->steps[n].twin = load;
+                routine->steps[load].twin = n;
+                routine->steps[n].twin = load;
             }
-            if (flow->steps[n].role != ROLE_NONE && flow->steps[n].role != ROLE_SITE)
+            if (routine->steps[n].role != STEP_NONE && routine->steps[n].role != STEP_SITE)
                 break;
         }
     }
 }
 
 /* Code that cannot run must not call for fences, nor keep them. */
-static void drop_unreachable(Flow *flow)
+static void drop_unreachable(Routine *routine)
 {
-    const Function *function = flow->function;
+    const Function *function = routine->function;
     bool *is_reached = g_new0(bool, function->nodes.count);
     IdVec pending = {0};
     VEC_PUSH(pending, ENTRY_NODE);
@@ -99,36 +99,36 @@ static void drop_unreachable(Flow *flow)
     }
     for (NodeId n = 0; n < function->nodes.count; n++)
         if (!is_reached[n])
-            flow->steps[n].role = ROLE_NONE;
+            routine->steps[n].role = STEP_NONE;
     VEC_FREE(pending);
     g_free(is_reached);
 }
 
-static void link_predecessors(Flow *flow)
+static void link_predecessors(Routine *routine)
 {
-    uint32_t count = flow->function->nodes.count;
-    flow->offsets = g_new0(uint32_t, count + 1);
-    flow->sources = g_new(NodeId, 2 * (size_t)count);
-    VEC_EACH (node, flow->function->nodes) {
+    uint32_t count = routine->function->nodes.count;
+    routine->offsets = g_new0(uint32_t, count + 1);
+    routine->sources = g_new(NodeId, 2 * (size_t)count);
+    VEC_EACH (node, routine->function->nodes) {
         if (node->next != NO_ID)
-            flow->offsets[node->next]++;
+            routine->offsets[node->next]++;
         if (node->other != NO_ID)
-            flow->offsets[node->other]++;
+            routine->offsets[node->other]++;
     }
     for (NodeId n = 0; n < count; n++)
-        flow->offsets[n + 1] += flow->offsets[n];
+        routine->offsets[n + 1] += routine->offsets[n];
     for (NodeId n = 0; n < count; n++) {
-        const Node *node = &flow->function->nodes.at[n];
+        const Node *node = &routine->function->nodes.at[n];
         if (node->next != NO_ID)
-            flow->sources[--flow->offsets[node->next]] = n;
+            routine->sources[--routine->offsets[node->next]] = n;
         if (node->other != NO_ID)
-            flow->sources[--flow->offsets[node->other]] = n;
+            routine->sources[--routine->offsets[node->other]] = n;
     }
 }
 
 /* One function while the survey is made. */
 typedef struct {
-    Flow flow; /* without steps if there is no source */
+    Routine routine; /* without steps if there is no source */
     FunctionId *callees;
     IdVec callers;
     bool is_idle; /* neither it nor what it calls has a shared access or can order one */
@@ -136,14 +136,14 @@ typedef struct {
 
 static bool is_idle_step(const Program *program, const Draft *draft, NodeId n)
 {
-    const Node *node = &draft->flow.function->nodes.at[n];
-    switch (draft->flow.steps[n].role) {
-    case ROLE_PRIVATE:
+    const Node *node = &draft->routine.function->nodes.at[n];
+    switch (draft->routine.steps[n].role) {
+    case STEP_PRIVATE:
         return program->accesses.at[node->detail].style == ACCESS_PLAIN;
-    case ROLE_LIBRARY:
+    case STEP_LIBRARY:
         return draft->callees[n] != NO_ID;
-    case ROLE_SHARED:
-    case ROLE_FENCE:
+    case STEP_SHARED:
+    case STEP_FENCE:
         return false;
     default:
         return true;
@@ -155,10 +155,10 @@ static void find_idle(const Program *program, Draft *drafts)
     IdVec busy = {0};
     for (FunctionId f = 0; f < program->functions.count; f++) {
         Draft *draft = &drafts[f];
-        draft->is_idle = draft->flow.steps != NULL;
-        for (NodeId n = 0; draft->flow.steps && n < draft->flow.function->nodes.count; n++) {
+        draft->is_idle = draft->routine.steps != NULL;
+        for (NodeId n = 0; draft->routine.steps && n < draft->routine.function->nodes.count; n++) {
             draft->is_idle &= is_idle_step(program, draft, n);
-            if (draft->flow.steps[n].role == ROLE_LIBRARY && draft->callees[n] != NO_ID)
+            if (draft->routine.steps[n].role == STEP_LIBRARY && draft->callees[n] != NO_ID)
                 VEC_PUSH(drafts[draft->callees[n]].callers, f);
         }
         if (!draft->is_idle)
@@ -182,23 +182,23 @@ static bool is_editable(const Function *function)
 
 static void classify_calls(const Program *program, const Draft *drafts, Draft *draft)
 {
-    for (NodeId n = 0; n < draft->flow.function->nodes.count; n++) {
-        Step *step = &draft->flow.steps[n];
+    for (NodeId n = 0; n < draft->routine.function->nodes.count; n++) {
+        SurveyStep *step = &draft->routine.steps[n];
         FunctionId callee = draft->callees[n];
-        if (step->role != ROLE_LIBRARY || callee == NO_ID)
+        if (step->role != STEP_LIBRARY || callee == NO_ID)
             continue;
         if (drafts[callee].is_idle)
-            step->role = ROLE_NONE;
+            step->role = STEP_NONE;
         else if (is_editable(&program->functions.at[callee]))
-            step->role = ROLE_BOUNDARY;
+            step->role = STEP_BOUNDARY;
     }
 }
 
-static void flow_clear(Flow *flow)
+static void routine_clear(Routine *routine)
 {
-    g_free(flow->steps);
-    g_free(flow->offsets);
-    g_free(flow->sources);
+    g_free(routine->steps);
+    g_free(routine->offsets);
+    g_free(routine->sources);
 }
 
 Survey survey_new(const Program *program)
@@ -206,24 +206,24 @@ Survey survey_new(const Program *program)
     Draft *drafts = g_new0(Draft, program->functions.count + 1);
     for (FunctionId f = 0; f < program->functions.count; f++) {
         Draft *draft = &drafts[f];
-        draft->flow.function = &program->functions.at[f];
-        if (draft->flow.function->nodes.count == 0)
+        draft->routine.function = &program->functions.at[f];
+        if (draft->routine.function->nodes.count == 0)
             continue;
-        draft->callees = ids_new_unset(draft->flow.function->nodes.count);
-        take_steps(program, &draft->flow, draft->callees);
-        drop_unreachable(&draft->flow);
+        draft->callees = ids_new_unset(draft->routine.function->nodes.count);
+        take_steps(program, &draft->routine, draft->callees);
+        drop_unreachable(&draft->routine);
     }
     find_idle(program, drafts);
 
     Survey survey = {.program = program};
     for (Draft *draft = drafts; draft < drafts + program->functions.count; draft++) {
-        if (draft->flow.steps && is_editable(draft->flow.function)) {
+        if (draft->routine.steps && is_editable(draft->routine.function)) {
             classify_calls(program, drafts, draft);
-            link_predecessors(&draft->flow);
-            find_twins(program, &draft->flow);
-            VEC_PUSH(survey.flows, draft->flow);
+            link_predecessors(&draft->routine);
+            find_twins(program, &draft->routine);
+            VEC_PUSH(survey.routines, draft->routine);
         } else {
-            flow_clear(&draft->flow);
+            routine_clear(&draft->routine);
         }
         g_free(draft->callees);
         VEC_FREE(draft->callers);
@@ -234,7 +234,7 @@ Survey survey_new(const Program *program)
 
 void survey_clear(Survey *survey)
 {
-    VEC_EACH (flow, survey->flows)
-        flow_clear(flow);
-    VEC_FREE(survey->flows);
+    VEC_EACH (routine, survey->routines)
+        routine_clear(routine);
+    VEC_FREE(survey->routines);
 }

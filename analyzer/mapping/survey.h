@@ -6,46 +6,46 @@
 #include "cfg/ir.h"
 
 typedef enum {
-    ROLE_NONE,
-    ROLE_PRIVATE,  /* an access that no other thread can see; an update may still be a fence */
-    ROLE_SHARED,   /* any other access */
-    ROLE_FENCE,    /* one of the program's own */
-    ROLE_SITE,     /* a fence can be written here */
-    ROLE_BOUNDARY, /* the entry, the exit, or a call of code that is surveyed too: any access */
-    ROLE_LIBRARY,  /* a call of other code: any access, and perhaps a fence */
-} Role;
+    STEP_NONE,
+    STEP_PRIVATE,  /* an access that no other thread can see; an update may still be a fence */
+    STEP_SHARED,   /* any other access */
+    STEP_FENCE,    /* one of the program's own */
+    STEP_SITE,     /* a fence can be written here */
+    STEP_BOUNDARY, /* the entry, the exit, or a call of code that is surveyed too: any access */
+    STEP_LIBRARY,  /* a call of other code: any access, and perhaps a fence */
+} StepRole;
 
 /* Bytes of a static object. */
 typedef struct {
     ObjectId object; /* NO_ID if the address is anything else */
     int64_t offset;
     uint64_t size;
-} Cell;
+} StaticCell;
 
 typedef struct {
-    Role role;
+    StepRole role;
     bool feeds;     /* an address, a stored value or a branch may depend on what it loads */
     bool is_marked; /* atomic, volatile or in assembly */
     NodeId twin;    /* the other half of `*p += 1` or the like, or NO_ID */
-    Cell cell;
-} Step;
+    StaticCell cell;
+} SurveyStep;
 
 typedef struct {
     const Function *function;
-    Step *steps;       /* by node */
+    SurveyStep *steps; /* by node */
     uint32_t *offsets; /* node n's predecessors are sources[offsets[n]] up to offsets[n + 1] */
     NodeId *sources;
-} Flow;
+} Routine;
 
 typedef struct {
     const Program *program;
-    VEC(Flow) flows; /* of the functions whose text is the user's */
+    VEC(Routine) routines; /* of the functions whose text is the user's */
 } Survey;
 
 Survey survey_new(const Program *program);
 void survey_clear(Survey *survey);
 
 /* Whether the two surely are one location. */
-bool cell_is_same(const Cell *a, const Cell *b);
+bool cell_is_same(const StaticCell *a, const StaticCell *b);
 
 #endif

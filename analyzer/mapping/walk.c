@@ -40,15 +40,15 @@ unsigned node_lowerings(const Program *program, const Node *node, Model model, M
 
 static void meet(Walk *walk, NodeId n, PairSet pairs)
 {
-    const Cell *cell = &walk->route->flow->steps[n].cell;
+    const StaticCell *cell = &walk->route->routine->steps[n].cell;
     if (walk->near && walk->near->twin == n)
         return;
     for (pairs &= ~walk->settled; pairs; pairs &= pairs - 1) {
         int kind = __builtin_ctz(pairs);
         PairSet bit = 1U << kind;
-        const Cell *other = walk->near                ? walk->near->cells[kind]
-                            : walk->found.pairs & bit ? walk->found.cells[kind]
-                                                      : cell;
+        const StaticCell *other = walk->near                ? walk->near->cells[kind]
+                                  : walk->found.pairs & bit ? walk->found.cells[kind]
+                                                            : cell;
         bool is_same = walk->walker->spares_same_cell && other && cell_is_same(cell, other);
         if (!is_same || !walk->near)
             walk->found.pairs |= bit;
@@ -70,7 +70,7 @@ static PairSet pass_instructions(Walk *walk, NodeId n, const Lowering *lowering,
     for (unsigned i = 0; i < count; i++) {
         Insn insn = lowering->at[walk->direction == FORWARD ? i : count - 1 - i];
         open &= ~pairs_across(insn);
-        if (walk->route->flow->steps[n].role == ROLE_SHARED)
+        if (walk->route->routine->steps[n].role == STEP_SHARED)
             meet(walk, n, open & ending_with(walk, insn));
     }
     return open;
@@ -86,26 +86,26 @@ static const Edit *edit_at(const Walker *walker, SiteId site)
 static PairSet pass(Walk *walk, NodeId n, PairSet open)
 {
     const Walker *walker = walk->walker;
-    const Node *node = &walk->route->flow->function->nodes.at[n];
+    const Node *node = &walk->route->routine->function->nodes.at[n];
     const Edit *edit = NULL;
-    switch (walk->route->flow->steps[n].role) {
-    case ROLE_NONE:
+    switch (walk->route->routine->steps[n].role) {
+    case STEP_NONE:
         return open;
-    case ROLE_BOUNDARY:
-    case ROLE_LIBRARY:
+    case STEP_BOUNDARY:
+    case STEP_LIBRARY:
         /* Whatever stands for a pair's end here is a plain access, which no model orders more. */
         meet(walk, n, open & (ending_with(walk, INSN_READ) | ending_with(walk, INSN_WRITE)));
         return open;
-    case ROLE_SITE:
+    case STEP_SITE:
         if (walk->near && walk->route->stops && walk->route->stops(walk->route->context, n))
             return 0;
         edit = edit_at(walker, node->detail);
         return edit ? open & ~pairs_fenced(walker->model, edit->order) : open;
-    case ROLE_FENCE:
+    case STEP_FENCE:
         edit = edit_at(walker, walker->program->accesses.at[node->detail].site);
         break;
-    case ROLE_PRIVATE:
-    case ROLE_SHARED:
+    case STEP_PRIVATE:
+    case STEP_SHARED:
         break;
     }
     if (edit)
@@ -130,21 +130,21 @@ static void enter(Walker *walker, NodeId n, PairSet open)
 
 static void leave(const Walk *walk, NodeId n, PairSet open)
 {
-    const Flow *flow = walk->route->flow;
+    const Routine *routine = walk->route->routine;
     if (walk->direction == FORWARD) {
-        enter(walk->walker, flow->function->nodes.at[n].next, open);
-        enter(walk->walker, flow->function->nodes.at[n].other, open);
+        enter(walk->walker, routine->function->nodes.at[n].next, open);
+        enter(walk->walker, routine->function->nodes.at[n].other, open);
         return;
     }
-    for (uint32_t i = flow->offsets[n]; i < flow->offsets[n + 1]; i++)
-        enter(walk->walker, flow->sources[i], open);
+    for (uint32_t i = routine->offsets[n]; i < routine->offsets[n + 1]; i++)
+        enter(walk->walker, routine->sources[i], open);
 }
 
 /* Goes on from the route's node for as long as some open pair is not settled. */
 static void spread(Walk *walk, PairSet open)
 {
     Walker *walker = walk->walker;
-    while (walker->seen.count < walk->route->flow->function->nodes.count)
+    while (walker->seen.count < walk->route->routine->function->nodes.count)
         VEC_PUSH(walker->seen, 0);
     leave(walk, walk->route->node, open & ~walk->settled);
     while (walker->pending.count > 0) {
@@ -162,7 +162,7 @@ Ends walk_behind(Walker *walker, const Route *route, PairSet wanted, bool or_bey
     PairSet open = pass(&walk, route->node, wanted & ~pairs_kept(walker->model));
     if (or_beyond)
         spread(&walk, open);
-    walk.found.twin = or_beyond ? NO_ID : route->flow->steps[route->node].twin;
+    walk.found.twin = or_beyond ? NO_ID : route->routine->steps[route->node].twin;
     return walk.found;
 }
 

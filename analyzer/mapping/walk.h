@@ -30,8 +30,8 @@ typedef struct {
 /* The pairs that have one end on this side of a point. */
 typedef struct {
     PairSet pairs;
-    const Cell *cells[PAIR_KINDS]; /* the one location of that end, or NULL */
-    NodeId twin;                   /* an access that makes no pair with it, or NO_ID */
+    const StaticCell *cells[PAIR_KINDS]; /* the one location of that end, or NULL */
+    NodeId twin;                         /* an access that makes no pair with it, or NO_ID */
 } Ends;
 
 /* Says whether a walk stops at this site. */
@@ -39,7 +39,7 @@ typedef bool Stopper(void *context, NodeId site);
 
 /* From a node to its neighbours on one side, and on. */
 typedef struct {
-    const Flow *flow;
+    const Routine *routine;
     NodeId node;
     Direction direction;
     Stopper *stops; /* may be NULL */

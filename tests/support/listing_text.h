@@ -15,7 +15,7 @@
 
 typedef struct {
     Listing listing;
-    Events events;
+    EventGraph events;
     int versions[MAX_EVENTS]; /* -1 where the text names none */
 } ListingText;
 
