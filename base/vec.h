@@ -37,10 +37,12 @@ __attribute__((returns_nonnull)) void *vec_grow(void *items, uint32_t *capacity,
 #define VEC_FREE(vec) (g_free((vec).at), (vec).at = NULL, (vec).count = (vec).capacity = 0)
 
 /* Points `item` at each element in turn. The body must not grow the array. */
+// NOLINTBEGIN(bugprone-macro-parentheses): declarators
 #define VEC_EACH(item, vec)                                                                        \
-    /* NOLINTNEXTLINE(bugprone-macro-parentheses): a declarator */                                 \
-    for (__typeof__(*(vec).at) *item = (vec).at; (item) && (item) < (vec).at + (vec).count;        \
-         (item)++)
+    for (__typeof__(*(vec).at) *item = (vec).at,                                                   \
+                               *item##_limit_ = item ? item + (vec).count : NULL;                  \
+         item != item##_limit_; item++)
+// NOLINTEND(bugprone-macro-parentheses)
 
 #define VEC_SORT(vec, compare)                                                                     \
     ((vec).count > 1 ? qsort((vec).at, (vec).count, sizeof *(vec).at, compare) : (void)0)

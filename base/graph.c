@@ -1,0 +1,131 @@
+#include "base/graph.h"
+
+Graph graph_take(uint32_t count, EdgeVec *edges)
+{
+    Graph graph = {count, g_new0(uint32_t, (size_t)count + 2), g_new(uint32_t, edges->count + 1)};
+    VEC_EACH (edge, *edges)
+        graph.first[edge->from + 2]++;
+    for (uint32_t node = 0; node < count; node++)
+        graph.first[node + 2] += graph.first[node + 1];
+    VEC_EACH (edge, *edges)
+        graph.targets[graph.first[edge->from + 1]++] = edge->to;
+    VEC_FREE(*edges);
+    return graph;
+}
+
+Graph graph_reversed(const Graph *graph)
+{
+    EdgeVec edges = {0};
+    VEC_RESERVE(edges, graph->first[graph->count]);
+    for (uint32_t node = 0; node < graph->count; node++)
+        VEC_EACH (next, graph_next(graph, node))
+            edges_add(&edges, *next, node);
+    return graph_take(graph->count, &edges);
+}
+
+void graph_clear(Graph *graph)
+{
+    g_free(graph->first);
+    g_free(graph->targets);
+    *graph = (Graph){0};
+}
+
+/* Tarjan's algorithm, with its recursion on the heap: paths here are millions of nodes long. */
+typedef struct {
+    uint32_t node, edge, number;
+} Frame;
+
+typedef struct {
+    const Graph *graph;
+    Components result;
+    uint32_t *low;
+    IdVec open;
+    VEC(Frame) frames;
+    uint32_t numbered, components, closed;
+} Tarjan;
+
+static void open_node(Tarjan *t, uint32_t node)
+{
+    t->low[node] = t->numbered;
+    VEC_PUSH(t->open, node);
+    VEC_PUSH(t->frames, (Frame){node, t->graph->first[node], t->numbered++});
+}
+
+static void close_component(Tarjan *t, uint32_t root)
+{
+    bool has_several = VEC_LAST(t->open) != root;
+    uint32_t node;
+    do {
+        node = VEC_POP(t->open);
+        t->result.of[node] = t->components;
+        t->result.order[t->closed++] = node;
+        t->result.on_cycle[node] |= has_several;
+    } while (node != root);
+    t->components++;
+}
+
+static void explore(Tarjan *t, uint32_t root)
+{
+    open_node(t, root);
+    while (t->frames.count > 0) {
+        Frame *frame = &VEC_LAST(t->frames);
+        uint32_t node = frame->node;
+        if (frame->edge == t->graph->first[node + 1]) {
+            if (t->low[node] == frame->number)
+                close_component(t, node);
+            t->frames.count--;
+            continue;
+        }
+        uint32_t next = t->graph->targets[frame->edge];
+        if (t->low[next] == NO_ID) {
+            open_node(t, next); /* the same edge is looked at again afterwards */
+            continue;
+        }
+        frame->edge++;
+        t->result.on_cycle[node] |= next == node;
+        if (t->result.of[next] == NO_ID)
+            t->low[node] = MIN(t->low[node], t->low[next]);
+    }
+}
+
+Components graph_components(const Graph *graph)
+{
+    uint32_t count = graph->count;
+    Tarjan t = {
+        .graph = graph,
+        .result = {ids_new_unset(count), ids_new_unset(count), g_new0(bool, (size_t)count + 1)},
+        .low = ids_new_unset(count),
+    };
+    for (uint32_t node = 0; node < count; node++)
+        if (t.low[node] == NO_ID)
+            explore(&t, node);
+    g_free(t.low);
+    VEC_FREE(t.open);
+    VEC_FREE(t.frames);
+    return t.result;
+}
+
+void components_clear(Components *components)
+{
+    g_free(components->of);
+    g_free(components->order);
+    g_free(components->on_cycle);
+    *components = (Components){0};
+}
+
+void graph_spread(const Graph *graph, bool *marked)
+{
+    IdVec work = {0};
+    for (uint32_t node = 0; node < graph->count; node++)
+        if (marked[node])
+            VEC_PUSH(work, node);
+    while (work.count > 0) {
+        Members successors = graph_next(graph, VEC_POP(work));
+        VEC_EACH (next, successors)
+            if (!marked[*next]) {
+                marked[*next] = true;
+                VEC_PUSH(work, *next);
+            }
+    }
+    VEC_FREE(work);
+}

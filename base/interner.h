@@ -1,0 +1,30 @@
+/* Gives each distinct value a small id, counting from 0, so that values compare and hash as
+ * integers. Values are compared as bytes: a struct must have no padding. A zeroed one is empty. */
+#ifndef PICKET_BASE_INTERNER_H
+#define PICKET_BASE_INTERNER_H
+
+#include "base/intmap.h"
+
+typedef struct {
+    const void *bytes; /* never moves */
+    uint32_t size;
+    uint32_t same_hash; /* the previous value with this hash */
+} Interned;
+
+typedef struct {
+    VEC(Interned) values;
+    IntMap by_hash;
+    VEC(char *) blocks;
+    size_t room; /* at the start of the last block */
+} Interner;
+
+/* `size` is a multiple of 4. */
+uint32_t intern(Interner *interner, const void *value, size_t size);
+void interner_clear(Interner *interner);
+
+static inline const void *interned(const Interner *interner, uint32_t id)
+{
+    return interner->values.at[id].bytes;
+}
+
+#endif
