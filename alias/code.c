@@ -1,0 +1,186 @@
+#include "alias/code.h"
+
+#include "alias/address.h"
+#include "alias/inline.h"
+#include "alias/library.h"
+#include "alias/promote.h"
+#include "alias/startup.h"
+
+static const struct {
+    const char *name;
+    Storage storage;
+} hidden_objects[HIDDEN_COUNT] = {
+    [HIDDEN_EXTERNAL] = {"memory known to code without source", STORAGE_HEAP},
+    [HIDDEN_CALLBACKS] = {"callbacks", STORAGE_HEAP},
+    [HIDDEN_LIBC] = {"the C library's memory", STORAGE_LITERAL},
+    [HIDDEN_ERRNO] = {"errno", STORAGE_THREAD},
+    [HIDDEN_KERNEL] = {"a file descriptor", STORAGE_STATIC},
+    [HIDDEN_EPOLL] = {"epoll data", STORAGE_STATIC},
+    [HIDDEN_SPECIFIC] = {"thread-specific values", STORAGE_THREAD},
+    [HIDDEN_KEY_DESTRUCTORS] = {"key destructors", STORAGE_STATIC},
+    [HIDDEN_EXIT_HANDLERS] = {"exit handlers", STORAGE_STATIC},
+    [HIDDEN_EXIT_VALUES] = {"thread results", STORAGE_STATIC},
+    [HIDDEN_EVENT_BASE] = {"the default event base", STORAGE_STATIC},
+    [HIDDEN_CLIENT] = {"the caller's memory", STORAGE_HEAP},
+};
+
+ObjectId code_add_object(Code *code, const char *name, Storage storage, BodyId owner)
+{
+    Object declared = {.name = name, .storage = storage, .owner = owner, .is_defined = true};
+    return VEC_PUSH(code->objects, (CodeObject){declared, OBJECT_MEMORY, NO_ID});
+}
+
+ObjectId code_function_object(Code *code, FunctionId function)
+{
+    ObjectId *object = &code->function_objects[function];
+    if (*object == NO_ID) {
+        *object = code_add_object(code, code->program->functions.at[function].name, STORAGE_LITERAL,
+                                  NO_ID);
+        code->objects.at[*object].kind = OBJECT_FUNCTION;
+        code->objects.at[*object].index = function;
+    }
+    return *object;
+}
+
+static ThreadId add_thread(Code *code, Spawn spawn)
+{
+    spawn.body = VEC_PUSH(code->bodies, NULL);
+    spawn.handle = code_add_object(code, "a thread", STORAGE_HEAP, NO_ID);
+    code->objects.at[spawn.handle].kind = OBJECT_THREAD;
+    code->objects.at[spawn.handle].index = code->threads.count;
+    return VEC_PUSH(code->threads, spawn);
+}
+
+Code *code_new(const Program *program, const Roots *roots)
+{
+    Code *code = g_new0(Code, 1);
+    code->program = program;
+    code->roots = roots;
+    code->strings = g_string_chunk_new(1 << 12);
+    code->library = library_table_new();
+    code->plan = inline_plan_new(program, roots);
+    code->function_objects = ids_new_unset(program->functions.count);
+    code->was_copied = g_new0(bool, program->functions.count + 1);
+    for (int hidden = 0; hidden < HIDDEN_COUNT; hidden++)
+        code_add_object(code, hidden_objects[hidden].name, hidden_objects[hidden].storage, NO_ID);
+    VEC_EACH (object, program->objects)
+        VEC_PUSH(code->objects, (CodeObject){*object, OBJECT_MEMORY, NO_ID});
+    for (FunctionId id = 0; id < program->functions.count; id++)
+        VEC_PUSH(code->bodies, NULL);
+    code->callbacks = VEC_PUSH(code->bodies, NULL);
+    add_thread(code, (Spawn){.creator = NO_ID, .node = NO_ID, .function = roots->main});
+    return code;
+}
+
+void code_free(Code *code)
+{
+    VEC_EACH (body, code->bodies)
+        body_free(*body);
+    VEC_FREE(code->bodies);
+    VEC_FREE(code->objects);
+    VEC_FREE(code->accesses);
+    VEC_FREE(code->assumptions);
+    VEC_FREE(code->threads);
+    VEC_FREE(code->copies);
+    inline_plan_free(code->plan);
+    g_hash_table_unref(code->library);
+    intmap_clear(&code->lock_objects);
+    g_free(code->function_objects);
+    g_free(code->was_copied);
+    g_string_chunk_free(code->strings);
+    g_free(code);
+}
+
+static void register_spawn(Code *code, BodyId id, Body *body, NodeId at)
+{
+    Node *node = &body->nodes.at[at];
+    const Node *function = body_definition(body, node->a);
+    Spawn spawn = {.creator = id, .node = at, .function = NO_ID, .is_client = node->a == NO_ID};
+    if (function && function->op == OP_FUNCTION &&
+        function->detail < code->program->functions.count)
+        spawn.function = function->detail;
+    spawn.has_constant_argument = body_constant(body, node->b, &spawn.argument);
+    node->imm = add_thread(code, spawn);
+}
+
+/* The product of the factors that are given; 0 unless they are all small constants. */
+static int64_t constant_size(const Body *body, VarId first, VarId second)
+{
+    int64_t a = 0;
+    int64_t b = 1;
+    if (!body_constant(body, first, &a) || (second != NO_ID && !body_constant(body, second, &b)))
+        return 0;
+    return a > 0 && b > 0 && a <= INT32_MAX && b <= INT32_MAX ? a * b : 0;
+}
+
+/* Records what could only be known once constants had been propagated. */
+static void settle_node(Code *code, BodyId id, Body *body, NodeId at)
+{
+    Node *node = &body->nodes.at[at];
+    bool is_sized_by_argument =
+        node->op == OP_MOVE || (node_makes_access(node) && code_made_up(code, node->detail));
+    if (is_sized_by_argument && node->extra.count > 0) {
+        node->imm = constant_size(body, body->operands.at[node->extra.first], NO_ID);
+    } else if (node->op == OP_ALLOCATE) {
+        code->objects.at[node->detail].index = at;
+        code->objects.at[node->detail].declared.size =
+            (uint64_t)constant_size(body, node->a, node->b);
+    } else if (node->op == OP_SPAWN) {
+        register_spawn(code, id, body, at);
+    }
+}
+
+static Body *build(Code *code, BodyId id)
+{
+    if (id < code->callbacks)
+        return build_function(code, id);
+    if (id == code->callbacks)
+        return build_callbacks(code);
+    return build_thread(code, id - code->callbacks - 1);
+}
+
+const Body *code_body(Code *code, BodyId id)
+{
+    if (code->bodies.at[id])
+        return code->bodies.at[id];
+    Body *body = build(code, id);
+    promote_locals(code, body);
+    body_simplify(body);
+    body_find_dominators(body);
+    body_find_loops(body);
+    body_make_ssa(body);
+    body_number_values(body, NULL);
+    for (NodeId at = 0; at < body->flow_count; at++)
+        settle_node(code, id, body, at);
+    code->bodies.at[id] = body;
+    return body;
+}
+
+const MadeUpAccess *code_made_up(const Code *code, AccessId id)
+{
+    uint32_t written = code->program->accesses.count;
+    return id < written ? NULL : &code->accesses.at[id - written];
+}
+
+const Access *code_access(const Code *code, AccessId id)
+{
+    const MadeUpAccess *made_up = code_made_up(code, id);
+    return made_up ? &made_up->access : &code->program->accesses.at[id];
+}
+
+AccessRole code_access_role(const Code *code, AccessId id)
+{
+    const MadeUpAccess *made_up = code_made_up(code, id);
+    return made_up ? made_up->role : ROLE_WRITTEN;
+}
+
+const char *code_format(Code *code, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    char *text = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    const char *kept = g_string_chunk_insert_const(code->strings, text);
+    g_free(text);
+    return kept;
+}

@@ -1,0 +1,144 @@
+/* The program made ready for analysis: a body for each function that turns out to run, and bodies
+ * made up for what has no text, such as the start and end of a thread. */
+#ifndef PICKET_ALIAS_CODE_H
+#define PICKET_ALIAS_CODE_H
+
+#include "alias/body.h"
+
+typedef uint32_t BodyId;   /* a FunctionId, or past those a body that we made up */
+typedef uint32_t ThreadId; /* in Code.threads */
+
+enum {
+    MAIN_THREAD = 0
+};
+
+/* Objects that stand for memory that the program does not declare. */
+typedef enum {
+    HIDDEN_EXTERNAL,  /* any object that code without source has got hold of */
+    HIDDEN_CALLBACKS, /* holds the functions that such code has got hold of */
+    HIDDEN_LIBC,      /* what getenv, fopen and the like return, and argv */
+    HIDDEN_ERRNO,
+    HIDDEN_KERNEL, /* holds what has been written to file descriptors */
+    HIDDEN_EPOLL,
+    HIDDEN_SPECIFIC, /* the values of all thread-specific keys */
+    HIDDEN_KEY_DESTRUCTORS,
+    HIDDEN_EXIT_HANDLERS,
+    HIDDEN_EXIT_VALUES, /* of pthread_exit */
+    HIDDEN_EVENT_BASE,  /* libevent's default one */
+    HIDDEN_CLIENT,      /* memory of a library's callers */
+    HIDDEN_COUNT,
+} Hidden;
+
+typedef enum {
+    OBJECT_MEMORY,
+    OBJECT_FUNCTION, /* `index` is the function */
+    OBJECT_THREAD,   /* what a thread's handle points to; `index` is the thread */
+} ObjectKind;
+
+/* Each copy of a function has its own copies of the function's stack objects. */
+typedef struct {
+    Object declared; /* its owner is a BodyId */
+    ObjectKind kind;
+    uint32_t index; /* for heap memory, the node that allocates it, or NO_ID */
+} CodeObject;
+
+typedef enum {
+    ROLE_WRITTEN, /* the user wrote it */
+    ROLE_LIBRARY, /* made by a function that the table describes */
+    ROLE_FREE,    /* the same, when it frees the memory */
+    ROLE_UNKNOWN, /* made by code without source, which also follows pointers */
+    ROLE_ENTERED, /* stands for the data that a declared lock guards, once it is taken */
+    ROLE_LEAVING, /* the same, before it is released */
+} AccessRole;
+
+typedef struct {
+    Access access;
+    AccessRole role;
+    const char *library;
+    CallId call;
+} MadeUpAccess;
+
+/* The `imm` of an OP_SYNC. */
+typedef enum {
+    SYNC_BY_UPDATE,
+    SYNC_BY_LOAD,      /* a once that has already run, which is no fence on x86 */
+    SYNC_BY_STORE,     /* nor is a spin lock's release */
+    SYNC_BY_KERNEL,    /* links two threads, but promises no order to other accesses */
+    SYNC_BY_USER_CODE, /* says only that a declared lock is held */
+} SyncMeans;
+
+/* The `arith` of an OP_CALL that hands a callback its argument now, to be run later. */
+enum {
+    CALL_ONLY_BINDS = 1
+};
+
+/* One place that starts threads. */
+typedef struct {
+    BodyId body;    /* made up; its parameters are the function and the argument */
+    BodyId creator; /* NO_ID for main */
+    NodeId node;    /* in the creator */
+    ObjectId handle;
+    FunctionId function; /* if the creator names it; else NO_ID */
+    bool has_constant_argument;
+    bool is_client; /* stands for any number of threads that call the entry functions */
+    int64_t argument;
+} Spawn;
+
+typedef struct {
+    FunctionId acquire, release;
+} LockPair;
+
+/* One use of a function's text in some body. */
+typedef struct {
+    FunctionId function;
+    CallId call; /* that it replaces; NO_ID if the body begins with it */
+    CopyId caller;
+} Copy;
+
+/* Where running starts. */
+typedef struct {
+    FunctionId main; /* may be NO_ID */
+    IdVec entries;
+    VEC(LockPair) locks;
+} Roots;
+
+typedef struct {
+    const Program *program;
+    const Roots *roots;
+    VEC(Body *) bodies;         /* NULL until first asked for */
+    VEC(CodeObject) objects;    /* the hidden ones, then one for each of the program's, then more */
+    VEC(MadeUpAccess) accesses; /* their ids follow the program's */
+    VEC(Assumption) assumptions;
+    VEC(Spawn) threads;
+    VEC(Copy) copies;
+    BodyId callbacks; /* runs whatever code without source has got hold of */
+    struct InlinePlan *plan;
+    GHashTable *library; /* name -> LibraryFunction */
+    IntMap lock_objects; /* FunctionId -> the object of a declared lock that takes no argument */
+    ObjectId *function_objects;
+    bool *was_copied; /* for each function: some body holds its text */
+    GStringChunk *strings;
+} Code;
+
+Code *code_new(const Program *program, const Roots *roots);
+void code_free(Code *code);
+
+/* Builds the body if need be, which may add objects, threads and bodies. */
+const Body *code_body(Code *code, BodyId id);
+
+static inline ObjectId code_object_of(ObjectId in_program)
+{
+    return HIDDEN_COUNT + in_program;
+}
+
+ObjectId code_function_object(Code *code, FunctionId function);
+ObjectId code_add_object(Code *code, const char *name, Storage storage, BodyId owner);
+const Access *code_access(const Code *code, AccessId id);
+
+/* NULL for an access that the user wrote. */
+const MadeUpAccess *code_made_up(const Code *code, AccessId id);
+AccessRole code_access_role(const Code *code, AccessId id);
+
+const char *code_format(Code *code, const char *format, ...) G_GNUC_PRINTF(2, 3);
+
+#endif

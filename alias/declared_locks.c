@@ -1,0 +1,91 @@
+#include "alias/declared_locks.h"
+
+/* The first pair that names the function. */
+static const LockPair *pair_of(const Code *code, FunctionId function)
+{
+    VEC_EACH (pair, code->roots->locks)
+        if (pair->acquire == function || pair->release == function)
+            return pair;
+    return NULL;
+}
+
+LockRole declared_lock_role(const Code *code, FunctionId function)
+{
+    const LockPair *pair = pair_of(code, function);
+    if (pair)
+        return pair->acquire == function ? LOCK_ROLE_ACQUIRE : LOCK_ROLE_RELEASE;
+    return code->program->functions.at[function].lock_role;
+}
+
+/* The lock is what the attribute names, else the first pointer argument, else the only one. */
+static VarId draft_lock_address(Draft *d, FunctionId id, const CallSite *site)
+{
+    Code *code = d->code;
+    const Function *function = &code->program->functions.at[id];
+    const LockPair *pair = pair_of(code, id);
+    if (!pair && function->lock_parameter != NO_ID)
+        return call_argument(site, function->lock_parameter);
+    if (!pair && function->lock_object != NO_ID)
+        return draft_address(d, code_object_of(function->lock_object));
+    for (uint32_t i = 0; i < site->arguments.count; i++)
+        if (call_passes_pointer(code, site, i))
+            return site->arguments.at[i];
+    ObjectId *object = intmap_slot(&code->lock_objects, pair ? pair->release : id);
+    if (*object == NO_ID)
+        *object = code_add_object(code, function->name, STORAGE_STATIC, NO_ID);
+    VarId lock = draft_address(d, *object);
+    if (site->arguments.count == 0)
+        return lock;
+    /* An integer argument may pick one of several locks. */
+    lock = draft_value(d, OP_INDEX, lock, NO_ID);
+    VEC_LAST(d->body->nodes).b = site->arguments.at[0];
+    VEC_LAST(d->body->nodes).imm = 1;
+    return lock;
+}
+
+static bool has_source(const Draft *d, FunctionId function)
+{
+    return d->code->program->functions.at[function].nodes.count > 0;
+}
+
+static void draft_guarded(Draft *d, const CallSite *site, unsigned op, AccessRole role, VarId lock)
+{
+    Node node = call_access(d, site, op, NO_ID, role);
+    MadeUpAccess *made_up = &VEC_LAST(d->code->accesses);
+    made_up->access.name.text = made_up->access.name.variable = "guarded data";
+    made_up->library = NULL;
+    node.a = lock;
+    node.imm = 1;
+    draft_node(d, node);
+}
+
+void draft_declared_acquire(Draft *d, FunctionId function, const CallSite *site)
+{
+    LockRole role = declared_lock_role(d->code, function);
+    if (role != LOCK_ROLE_ACQUIRE && role != LOCK_ROLE_ACQUIRE_SHARED)
+        return;
+    VarId lock = draft_lock_address(d, function, site);
+    Sync sync = role == LOCK_ROLE_ACQUIRE ? SYNC_LOCK : SYNC_LOCK_SHARED;
+    draft_sync(d, site, sync, has_source(d, function) ? SYNC_BY_USER_CODE : SYNC_BY_UPDATE, lock);
+    if (has_source(d, function))
+        draft_guarded(d, site, OP_LOAD, ROLE_ENTERED, lock);
+}
+
+void draft_declared_release(Draft *d, FunctionId function, const CallSite *site)
+{
+    if (declared_lock_role(d->code, function) != LOCK_ROLE_RELEASE)
+        return;
+    VarId lock = draft_lock_address(d, function, site);
+    if (has_source(d, function)) {
+        draft_guarded(d, site, OP_LOAD, ROLE_LEAVING, lock);
+        draft_guarded(d, site, OP_STORE, ROLE_LEAVING, lock);
+    }
+    draft_sync(d, site, SYNC_UNLOCK, has_source(d, function) ? SYNC_BY_USER_CODE : SYNC_BY_STORE,
+               lock);
+}
+
+void draft_release_by_pointer(Draft *d, FunctionId function, const CallSite *site)
+{
+    if (declared_lock_role(d->code, function) == LOCK_ROLE_RELEASE)
+        draft_sync(d, site, SYNC_UNLOCK, SYNC_BY_USER_CODE, draft_lock_address(d, function, site));
+}

@@ -1,0 +1,59 @@
+/* Writing made-up nodes into a body that is still a draft. */
+#ifndef PICKET_ALIAS_DRAFT_H
+#define PICKET_ALIAS_DRAFT_H
+
+#include "alias/code.h"
+
+typedef struct {
+    Code *code;
+    Body *body;
+    BodyId id;
+    NodeId last; /* the next node follows this one; NO_ID where nothing can run */
+    CopyId origin;
+} Draft;
+
+/* A call that is being replaced by what it does. */
+typedef struct {
+    const char *name;
+    CallId call; /* NO_ID if the function is called through a pointer */
+    Position position;
+    IdVec arguments;
+} CallSite;
+
+/* Starts a body with its entry and exit nodes. */
+Draft draft_new(Code *code, BodyId id, const char *name);
+VarId draft_parameter(Draft *d);
+VarId draft_variable(Draft *d);
+
+NodeId draft_node(Draft *d, Node node);
+void draft_jump(Draft *d, NodeId target);
+
+/* Opens a stretch that may or may not run, and closes it; draft_repeat closes it as a loop. */
+NodeId draft_choice(Draft *d);
+void draft_merge(Draft *d, NodeId choice);
+void draft_repeat(Draft *d, NodeId choice);
+
+VarId draft_value(Draft *d, unsigned op, VarId a, uint32_t detail);
+VarId draft_constant(Draft *d, int64_t value);
+VarId draft_address(Draft *d, ObjectId object);
+void draft_copy(Draft *d, VarId dest, VarId value);
+VarId draft_call(Draft *d, VarId callee, const VarId *arguments, uint32_t count);
+void draft_possible_fence(Draft *d);
+void draft_assumption(Draft *d, Position position, const char *text, VarId flags, int64_t mask);
+
+/* These move pointers, and are no accesses. A size of 0 is any number of bytes. */
+VarId draft_peek(Draft *d, VarId address, int64_t size);
+void draft_poke(Draft *d, VarId address, VarId value, int64_t size);
+
+/* NO_ID if the call has too few. */
+VarId call_argument(const CallSite *site, uint32_t index);
+
+/* What the argument points to; NULL if that is not known. */
+const Name *call_argument_name(const Code *code, const CallSite *site, uint32_t index);
+bool call_passes_pointer(const Code *code, const CallSite *site, uint32_t index);
+
+/* A load, store, sync or spawn of what an argument points to, at the position of the call. */
+Node call_access(Draft *d, const CallSite *site, unsigned op, uint32_t index, AccessRole role);
+void draft_sync(Draft *d, const CallSite *site, Sync sync, SyncMeans means, VarId object);
+
+#endif

@@ -1,0 +1,73 @@
+/* Functions without source. One table describes the C library, POSIX threads and libevent; any
+ * other function is taken to do whatever it could. */
+#ifndef PICKET_ALIAS_LIBRARY_H
+#define PICKET_ALIAS_LIBRARY_H
+
+#include "alias/draft.h"
+
+typedef enum {
+    DOES_NOTHING_ELSE,
+    DOES_FENCE,   /* may take a lock or enter the kernel, and so may be a fence */
+    DOES_SEND,    /* the same, and another thread may learn of it through a file descriptor */
+    DOES_RECEIVE, /* the same, the other way */
+    DOES_COPY,    /* copies argument 1 to argument 0 */
+    DOES_COPY_BACK,
+    DOES_REALLOCATE,
+    DOES_SORT,
+    DOES_SEARCH,
+    DOES_TOKENISE,
+    DOES_EXIT,
+    DOES_AT_EXIT,
+    DOES_SIGNALS,
+    DOES_MAP,
+    DOES_SHARE,
+    DOES_SWITCH_STACKS,
+    DOES_EPOLL_ADD,
+    DOES_EPOLL_WAIT,
+    DOES_EVENT_INIT,
+    DOES_EVENT_SET,
+    DOES_EVENT_ASSIGN,
+    DOES_EVENT_NEW,
+    DOES_EVENT_BASE_SET,
+    DOES_EVENT_LOOP,
+    DOES_EVENT_DEFAULT_LOOP,
+    /* From here on, see library_threads.c. */
+    DOES_CREATE,
+    DOES_CREATE_C11,
+    DOES_JOIN,
+    DOES_TRY_JOIN,
+    DOES_THREAD_EXIT,
+    DOES_CANCEL,
+    DOES_LOCK,
+    DOES_TRY_LOCK,
+    DOES_READ_LOCK,
+    DOES_TRY_READ_LOCK,
+    DOES_UNLOCK,
+    DOES_SPIN_UNLOCK,
+    DOES_CONDITION_WAIT,
+    DOES_SEMAPHORE_WAIT,
+    DOES_TRY_SEMAPHORE_WAIT,
+    DOES_SEMAPHORE_POST,
+    DOES_BARRIER,
+    DOES_ONCE,
+    DOES_KEY_CREATE,
+    DOES_KEY_SET,
+    DOES_KEY_GET,
+} Behaviour;
+
+/* library_table.c explains the letters. */
+typedef struct {
+    const char *names;
+    const char *arguments;
+    char result;
+    Behaviour behaviour;
+} LibraryFunction;
+
+/* Name -> const LibraryFunction. */
+GHashTable *library_table_new(void);
+
+/* Drafts what the call does, and returns its result, or NO_ID if that holds no pointer. */
+VarId draft_function_without_source(Draft *d, FunctionId function, const CallSite *site);
+VarId draft_thread_behaviour(Draft *d, Behaviour behaviour, const CallSite *site);
+
+#endif

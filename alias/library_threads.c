@@ -1,0 +1,127 @@
+/* What the functions of POSIX threads and <threads.h> do. All of them return 0 for success. */
+#include "alias/library.h"
+
+#include "alias/startup.h"
+
+static void draft_spawn(Draft *d, const CallSite *site, uint32_t function)
+{
+    Node spawn = call_access(d, site, OP_SPAWN, NO_ID, ROLE_LIBRARY);
+    spawn.a = call_argument(site, function);
+    spawn.b = call_argument(site, function + 1);
+    spawn.dest = draft_variable(d);
+    if (spawn.a == NO_ID)
+        return;
+    draft_node(d, spawn);
+    draft_poke(d, call_argument(site, 0), spawn.dest, d->code->program->pointer_size);
+}
+
+static void draft_join(Draft *d, const CallSite *site)
+{
+    VarId handle = call_argument(site, 0);
+    draft_sync(d, site, SYNC_JOIN, SYNC_BY_UPDATE, handle);
+    draft_poke(d, handle, draft_peek(d, draft_address(d, HIDDEN_EXIT_VALUES), 0), 0);
+    Node result = call_access(d, site, OP_STORE, 1, ROLE_LIBRARY);
+    result.b = draft_peek(d, handle, 0);
+    result.imm = d->code->program->pointer_size;
+    draft_node(d, result);
+}
+
+/* An attempt that fails orders nothing on the target, and tells the thread nothing: C11 lets a
+ * try-lock fail for no reason. */
+static VarId draft_attempt(Draft *d, const CallSite *site, Sync sync)
+{
+    VarId result = draft_variable(d);
+    NodeId choice = draft_choice(d);
+    if (sync == SYNC_JOIN)
+        draft_join(d, site);
+    else
+        draft_sync(d, site, sync, SYNC_BY_UPDATE, call_argument(site, 0));
+    draft_constant(d, 0);
+    VEC_LAST(d->body->nodes).dest = result;
+    NodeId success = d->last;
+    d->last = NO_ID;
+    draft_merge(d, choice);
+    draft_possible_fence(d);
+    draft_value(d, OP_NONZERO, NO_ID, NO_ID);
+    VEC_LAST(d->body->nodes).dest = result;
+    NodeId end = draft_node(d, node_new(OP_NOP));
+    d->body->nodes.at[success].next = end;
+    return result;
+}
+
+/* The function runs as if under a write lock, and its callers hold the read lock ever after. */
+static void draft_once(Draft *d, const CallSite *site)
+{
+    VarId control = call_argument(site, 0);
+    NodeId is_first = draft_choice(d);
+    draft_sync(d, site, SYNC_LOCK, SYNC_BY_UPDATE, control);
+    draft_call(d, call_argument(site, 1), NULL, 0);
+    draft_sync(d, site, SYNC_UNLOCK, SYNC_BY_STORE, control);
+    draft_merge(d, is_first);
+    draft_sync(d, site, SYNC_LOCK_SHARED, SYNC_BY_LOAD, control);
+}
+
+static void draft_simple_sync(Draft *d, Behaviour behaviour, const CallSite *site)
+{
+    static const struct {
+        Behaviour behaviour;
+        Sync sync;
+        SyncMeans means;
+    } syncs[] = {
+        {DOES_CANCEL, SYNC_CANCEL, SYNC_BY_KERNEL},
+        {DOES_LOCK, SYNC_LOCK, SYNC_BY_UPDATE},
+        {DOES_READ_LOCK, SYNC_LOCK_SHARED, SYNC_BY_UPDATE},
+        {DOES_UNLOCK, SYNC_UNLOCK, SYNC_BY_UPDATE},
+        {DOES_SPIN_UNLOCK, SYNC_UNLOCK, SYNC_BY_STORE},
+        {DOES_SEMAPHORE_WAIT, SYNC_WAIT, SYNC_BY_UPDATE},
+        {DOES_SEMAPHORE_POST, SYNC_POST, SYNC_BY_UPDATE},
+        {DOES_BARRIER, SYNC_BARRIER, SYNC_BY_UPDATE},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(syncs); i++)
+        if (syncs[i].behaviour == behaviour)
+            draft_sync(d, site, syncs[i].sync, syncs[i].means, call_argument(site, 0));
+}
+
+VarId draft_thread_behaviour(Draft *d, Behaviour behaviour, const CallSite *site)
+{
+    switch (behaviour) {
+    case DOES_CREATE:
+    case DOES_CREATE_C11:
+        draft_spawn(d, site, behaviour == DOES_CREATE ? 2 : 1);
+        break;
+    case DOES_JOIN:
+        draft_join(d, site);
+        break;
+    case DOES_TRY_JOIN:
+        return draft_attempt(d, site, SYNC_JOIN);
+    case DOES_THREAD_EXIT:
+        draft_poke(d, draft_address(d, HIDDEN_EXIT_VALUES), call_argument(site, 0), 0);
+        draft_thread_exit(d, site);
+        break;
+    case DOES_TRY_LOCK:
+        return draft_attempt(d, site, SYNC_LOCK);
+    case DOES_TRY_READ_LOCK:
+        return draft_attempt(d, site, SYNC_LOCK_SHARED);
+    case DOES_TRY_SEMAPHORE_WAIT:
+        return draft_attempt(d, site, SYNC_WAIT);
+    case DOES_CONDITION_WAIT:
+        draft_sync(d, site, SYNC_UNLOCK, SYNC_BY_UPDATE, call_argument(site, 1));
+        draft_sync(d, site, SYNC_LOCK, SYNC_BY_UPDATE, call_argument(site, 1));
+        break;
+    case DOES_ONCE:
+        draft_once(d, site);
+        break;
+    case DOES_KEY_CREATE:
+        draft_poke(d, draft_address(d, HIDDEN_KEY_DESTRUCTORS), call_argument(site, 1), 0);
+        draft_possible_fence(d);
+        break;
+    case DOES_KEY_SET:
+        draft_poke(d, draft_address(d, HIDDEN_SPECIFIC), call_argument(site, 1), 0);
+        break;
+    case DOES_KEY_GET:
+        return draft_peek(d, draft_address(d, HIDDEN_SPECIFIC), 0);
+    default:
+        draft_simple_sync(d, behaviour, site);
+    }
+    return NO_ID;
+}

@@ -1,0 +1,215 @@
+#include "alias/locations.h"
+
+#include "alias/address.h"
+
+static void add_pointees(const PointsTo *pt, EdgeVec *edges, uint32_t from, SetId places)
+{
+    VEC_EACH (place, set_members(&pt->sets, places))
+        edges_add(edges, from, solver_place(&pt->solver, *place)->object);
+}
+
+/* A second thread reaches globals, what threads are given and return, what has escaped, and all
+ * that those point to. Sets of places are nodes too, since many memories hold the same set. */
+static bool *find_shared_objects(PointsTo *pt)
+{
+    const Code *code = pt->code;
+    uint32_t objects = code->objects.count;
+    uint32_t count = objects + pt->sets.interner.values.count;
+    bool *is_shared = g_new0(bool, count);
+    bool *is_listed = g_new0(bool, count);
+    EdgeVec edges = {0};
+    VEC_EACH (memory, pt->solver.memories) {
+        SetId held = pt->solver.cells.at[memory->written].places;
+        edges_add(&edges, memory->footprint.object, objects + held);
+        if (!is_listed[held])
+            add_pointees(pt, &edges, objects + held, held);
+        is_listed[held] = true;
+    }
+    VEC_EACH (spawn, code->threads)
+        if (spawn->creator != NO_ID)
+            add_pointees(pt, &edges, spawn->handle,
+                         points_to(pt, spawn->creator,
+                                   code->bodies.at[spawn->creator]->nodes.at[spawn->node].b));
+    for (ObjectId id = 0; id < objects; id++)
+        is_shared[id] = code->objects.at[id].declared.storage == STORAGE_STATIC ||
+                        code->objects.at[id].kind == OBJECT_THREAD ||
+                        solver_has_escaped(&pt->solver, id) || id == HIDDEN_EXTERNAL;
+    Graph pointers = graph_take(count, &edges);
+    graph_spread(&pointers, is_shared);
+    for (ObjectId id = 0; id < objects; id++)
+        is_shared[id] &= code->objects.at[id].declared.storage != STORAGE_LITERAL;
+    graph_clear(&pointers);
+    g_free(is_listed);
+    return g_renew(bool, is_shared, objects);
+}
+
+Locations locations_new(PointsTo *pt, const Calls *calls)
+{
+    return (Locations){.pt = pt, .calls = calls, .is_shared = find_shared_objects(pt)};
+}
+
+void locations_clear(Locations *l)
+{
+    g_free(l->is_shared);
+    interner_clear(&l->footprints);
+    intmap_clear(&l->of_places);
+    intmap_clear(&l->meetings);
+    graph_clear(&l->overlaps);
+}
+
+LocationId location_add(Locations *l, Footprint footprint)
+{
+    return intern(&l->footprints, &footprint, sizeof footprint);
+}
+
+static Footprint whole(ObjectId object)
+{
+    return place_footprint(place_anywhere(object), 0);
+}
+
+SetId locations_at(Locations *l, SetId places, int64_t size)
+{
+    uint64_t key = key_of((uint32_t)MIN(size, FAR), places);
+    SetId set = intmap_get(&l->of_places, key);
+    if (set != NO_ID)
+        return set;
+    IdVec found = {0};
+    VEC_EACH (id, set_members(&l->pt->sets, places)) {
+        const Place *place = solver_place(&l->pt->solver, *id);
+        Footprint footprint =
+            place->object < HIDDEN_COUNT ? whole(place->object) : place_footprint(*place, size);
+        if (l->is_shared[place->object] && footprint.starts.last + footprint.width > 0)
+            VEC_PUSH(found, location_add(l, footprint));
+    }
+    set = set_take(&l->pt->sets, &found);
+    *intmap_slot(&l->of_places, key) = set;
+    VEC_FREE(found);
+    return set;
+}
+
+/* Code without source may touch the whole of each object, and what that points to. */
+static SetId reach_of(Locations *l, SetId places)
+{
+    const Solver *solver = &l->pt->solver;
+    IdVec found = {0};
+    VEC_EACH (id, set_members(&l->pt->sets, places)) {
+        Footprint object = whole(solver_place(solver, *id)->object);
+        if (!l->is_shared[object.object])
+            continue;
+        VEC_PUSH(found, location_add(l, object));
+        VEC_EACH (held, set_members(&l->pt->sets, solver_contents(solver, &object)))
+            if (solver_has_escaped(solver, solver_place(solver, *held)->object))
+                VEC_PUSH(found, location_add(l, whole(HIDDEN_EXTERNAL)));
+    }
+    SetId set = set_take(&l->pt->sets, &found);
+    VEC_FREE(found);
+    return set;
+}
+
+/* A pointer to nothing that we know is null, or else was made from an integer. */
+static bool may_be_made_up(const Body *body, const Node *node, const Access *access)
+{
+    const Node *base = body_definition(body, address_of(body, node->a).base);
+    while (base && base->op == OP_INDEX)
+        base = body_definition(body, address_of(body, base->a).base);
+    if (base && base->op == OP_CONST)
+        return base->imm != 0;
+    return access->style != ACCESS_PLAIN ||
+           (base && (base->op == OP_ARITH || base->op == OP_UNKNOWN));
+}
+
+SetId locations_of_access(Locations *l, Spot spot)
+{
+    const Code *code = l->pt->code;
+    const Body *body = code->bodies.at[spot.body];
+    const Node *node = &body->nodes.at[spot.node];
+    SetId places = points_to(l->pt, spot.body, node->a);
+    if (places == EMPTY_SET && may_be_made_up(body, node, code_access(code, node->detail)))
+        return set_single(&l->pt->sets, location_add(l, whole(HIDDEN_EXTERNAL)));
+    if (code_access_role(code, node->detail) == ROLE_UNKNOWN)
+        return reach_of(l, places);
+    return locations_at(l, places, node->imm);
+}
+
+void locations_seal(Locations *l)
+{
+    LocationId external = location_add(l, whole(HIDDEN_EXTERNAL));
+    uint32_t count = l->footprints.values.count;
+    EdgeVec edges = {0};
+    for (LocationId id = 0; id < count; id++)
+        edges_add(&edges, location_footprint(l, id)->object, id);
+    Graph by_object = graph_take(l->pt->code->objects.count, &edges);
+    for (LocationId id = 0; id < count; id++) {
+        const Footprint *footprint = location_footprint(l, id);
+        VEC_EACH (other, graph_next(&by_object, footprint->object))
+            if (footprints_overlap(footprint, location_footprint(l, *other)))
+                edges_add(&edges, id, *other);
+        if (solver_has_escaped(&l->pt->solver, footprint->object)) {
+            edges_add(&edges, id, external);
+            edges_add(&edges, external, id);
+        }
+    }
+    l->overlaps = graph_take(count, &edges);
+    graph_clear(&by_object);
+}
+
+static bool any_overlaps(const Locations *l, SetId few, SetId many)
+{
+    VEC_EACH (id, set_members(&l->pt->sets, few))
+        VEC_EACH (other, graph_next(&l->overlaps, *id))
+            if (set_has(&l->pt->sets, many, *other))
+                return true;
+    return false;
+}
+
+bool locations_may_meet(Locations *l, SetId a, SetId b)
+{
+    if (a == b || a == EMPTY_SET || b == EMPTY_SET)
+        return a == b && a != EMPTY_SET;
+    uint32_t *meets = intmap_slot(&l->meetings, key_of(MIN(a, b), MAX(a, b)));
+    if (*meets == NO_ID) {
+        bool a_is_smaller =
+            set_members(&l->pt->sets, a).count <= set_members(&l->pt->sets, b).count;
+        *meets = a_is_smaller ? any_overlaps(l, a, b) : any_overlaps(l, b, a);
+    }
+    return *meets;
+}
+
+static bool is_one_object(const Locations *l, ObjectId id)
+{
+    const CodeObject *object = &l->pt->code->objects.at[id];
+    const Object *declared = &object->declared;
+    if (declared->storage == STORAGE_STACK)
+        return l->calls->runs_once[declared->owner];
+    if (declared->storage == STORAGE_HEAP)
+        return declared->owner != NO_ID && object->index != NO_ID &&
+               spot_runs_once(l->calls, (Spot){declared->owner, object->index});
+    return declared->storage == STORAGE_STATIC && id >= HIDDEN_COUNT;
+}
+
+LocationId locations_unique(const Locations *l, SetId set)
+{
+    LocationId id = set_only(&l->pt->sets, set);
+    if (id == NO_ID)
+        return NO_ID;
+    const Footprint *footprint = location_footprint(l, id);
+    return footprint->starts.first == footprint->starts.last && is_one_object(l, footprint->object)
+               ? id
+               : NO_ID;
+}
+
+void location_describe(const Locations *l, LocationId id, GString *out)
+{
+    const Footprint *footprint = location_footprint(l, id);
+    const Object *object = &l->pt->code->objects.at[footprint->object].declared;
+    g_string_append(out, object->name ? object->name : "a temporary");
+    if (object->storage == STORAGE_HEAP && object->position.line > 0)
+        g_string_append_printf(out, "@%u", object->position.line);
+    g_string_append_printf(out, "+%d", footprint->starts.first);
+    if (footprint->starts.stride != 0)
+        g_string_append_printf(out, "+%dn", footprint->starts.stride);
+    if (footprint->starts.first + footprint->width >= FAR)
+        g_string_append(out, "..");
+    else
+        g_string_append_printf(out, ":%d", footprint->width);
+}

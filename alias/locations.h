@@ -1,0 +1,47 @@
+/* The memory that accesses touch: which of it a second thread can reach, which accesses may touch
+ * the same bytes, and which surely do. */
+#ifndef PICKET_ALIAS_LOCATIONS_H
+#define PICKET_ALIAS_LOCATIONS_H
+
+#include "alias/calls.h"
+
+typedef uint32_t LocationId; /* a footprint in shared memory */
+
+typedef struct {
+    PointsTo *pt;
+    const Calls *calls;
+    bool *is_shared; /* for each object */
+    Interner footprints;
+    IntMap of_places, meetings;
+    Graph overlaps; /* location -> those that it may overlap, itself among them */
+} Locations;
+
+Locations locations_new(PointsTo *pt, const Calls *calls);
+void locations_clear(Locations *l);
+
+/* The shared locations that a load, store or update may touch, as a set. */
+SetId locations_of_access(Locations *l, Spot spot);
+
+/* The same for `size` bytes at each of a set of places. */
+SetId locations_at(Locations *l, SetId places, int64_t size);
+LocationId location_add(Locations *l, Footprint footprint);
+
+/* Sets `overlaps`. No location may be added afterwards. */
+void locations_seal(Locations *l);
+
+static inline const Footprint *location_footprint(const Locations *l, LocationId id)
+{
+    return interned(&l->footprints, id);
+}
+
+/* May-alias, of two sets. */
+bool locations_may_meet(Locations *l, SetId a, SetId b);
+
+/* Must-alias: the set's only location, if that is the same bytes whenever and by whomever it is
+ * accessed; else NO_ID. */
+LocationId locations_unique(const Locations *l, SetId set);
+
+/* Appends a description such as "ring+8..12". */
+void location_describe(const Locations *l, LocationId id, GString *out);
+
+#endif

@@ -1,0 +1,36 @@
+/* Whole-program points-to analysis. It finds the call graph on the way, and builds a body only for
+ * what turns out to run. */
+#ifndef PICKET_ALIAS_POINTS_TO_H
+#define PICKET_ALIAS_POINTS_TO_H
+
+#include "alias/solver.h"
+
+/* A node of some body. */
+typedef struct {
+    BodyId body;
+    NodeId node;
+} Spot;
+
+typedef struct {
+    Spot caller; /* a call, or a spawn */
+    BodyId callee;
+} CallEdge;
+
+typedef struct {
+    Code *code;
+    Sets sets;
+    Solver solver;
+    IdVec first_cell; /* for each body, that of its variable 0; NO_ID if it is not reached */
+    IdVec reached;    /* bodies, in the order found */
+    VEC(Spot) indirect_calls;
+    VEC(CallEdge) calls; /* by caller */
+    IntMap known_calls;
+} PointsTo;
+
+PointsTo *points_to_new(Code *code);
+void points_to_free(PointsTo *pt);
+
+/* A set of PlaceId. */
+SetId points_to(const PointsTo *pt, BodyId body, VarId var);
+
+#endif

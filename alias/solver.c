@@ -1,0 +1,321 @@
+#include "alias/solver.h"
+
+/* Past these limits precision is given up, on the safe side, to bound the work. */
+enum {
+    MAX_PLACES_OF_OBJECT = 1024, /* further ones are "anywhere in it" */
+    MAX_PLACES_OF_CELL = 2048,   /* then they all escape */
+};
+
+static void constrain(Solver *s, CellId cell, Constraint constraint);
+
+static ObjectState *state_of(Solver *s, ObjectId object)
+{
+    while (s->objects.count <= object)
+        VEC_PUSH(s->objects, (ObjectState){.memories = NO_ID});
+    return &s->objects.at[object];
+}
+
+bool solver_has_escaped(const Solver *s, ObjectId object)
+{
+    return object < s->objects.count && s->objects.at[object].has_escaped;
+}
+
+/* Some objects have no inside worth telling apart. */
+static bool is_opaque(const Solver *s, ObjectId id)
+{
+    const CodeObject *object = &s->code->objects.at[id];
+    return id < HIDDEN_COUNT || object->kind != OBJECT_MEMORY ||
+           object->declared.storage == STORAGE_LITERAL;
+}
+
+static PlaceId intern_place(Solver *s, Place place)
+{
+    if (is_opaque(s, place.object))
+        place = place_anywhere(place.object);
+    uint32_t known = s->places.values.count;
+    PlaceId id = intern(&s->places, &place, sizeof place);
+    if (id == known) {
+        VEC_PUSH(s->aliases, id);
+        if (++state_of(s, place.object)->place_count > MAX_PLACES_OF_OBJECT) {
+            PlaceId anywhere = intern_place(s, place_anywhere(place.object));
+            s->aliases.at[id] = anywhere;
+        }
+    }
+    return s->aliases.at[id];
+}
+
+CellId solver_add_cells(Solver *s, uint32_t count)
+{
+    CellId first = s->cells.count;
+    for (uint32_t i = 0; i < count; i++)
+        VEC_PUSH(s->cells, (Cell){.constraints = NO_ID});
+    return first;
+}
+
+static void include(Solver *s, CellId id, SetId places)
+{
+    Cell *cell = &s->cells.at[id];
+    if (id == s->escapes || cell->is_saturated) {
+        VEC_PUSH(s->escaping, places);
+        return;
+    }
+    SetId grown = set_union(s->sets, cell->places, places);
+    if (grown == cell->places)
+        return;
+    if (set_members(s->sets, grown).count > MAX_PLACES_OF_CELL) {
+        VEC_PUSH(s->escaping, grown);
+        cell->is_saturated = true;
+        grown = set_single(s->sets, intern_place(s, place_anywhere(HIDDEN_EXTERNAL)));
+    }
+    cell->places = grown;
+    if (!cell->is_queued)
+        VEC_PUSH(s->queue, id);
+    cell->is_queued = true;
+}
+
+void solver_point(Solver *s, CellId cell, Place place)
+{
+    if (cell != NO_ID)
+        include(s, cell, set_single(s->sets, intern_place(s, place)));
+}
+
+void solver_copy(Solver *s, CellId from, CellId to)
+{
+    if (from != NO_ID && to != NO_ID && from != to)
+        constrain(s, from, (Constraint){CONSTRAINT_COPY, to, 0, NO_ID});
+}
+
+static Memory memory_at(Solver *s, Footprint footprint)
+{
+    uint32_t id = intern(&s->footprints, &footprint, sizeof footprint);
+    if (id < s->memories.count)
+        return s->memories.at[id];
+    CellId cells = solver_add_cells(s, 2);
+    Memory memory = {footprint, cells, cells + 1, state_of(s, footprint.object)->memories};
+    state_of(s, footprint.object)->memories = VEC_PUSH(s->memories, memory);
+    solver_copy(s, memory.written, memory.read);
+    for (uint32_t other = memory.next; other != NO_ID; other = s->memories.at[other].next)
+        if (footprints_overlap(&footprint, &s->memories.at[other].footprint)) {
+            solver_copy(s, memory.written, s->memories.at[other].read);
+            solver_copy(s, s->memories.at[other].written, memory.read);
+        }
+    return memory;
+}
+
+static Memory whole_memory(Solver *s, ObjectId object)
+{
+    return memory_at(s, place_footprint(place_anywhere(object), 0));
+}
+
+void solver_escape(Solver *s, ObjectId object)
+{
+    const CodeObject *declared = &s->code->objects.at[object];
+    if (object == HIDDEN_EXTERNAL || state_of(s, object)->has_escaped)
+        return;
+    if (declared->kind == OBJECT_FUNCTION)
+        solver_point(s, whole_memory(s, HIDDEN_CALLBACKS).written, place_start(object));
+    if (declared->declared.storage == STORAGE_LITERAL)
+        return;
+    state_of(s, object)->has_escaped = true;
+    Memory memory = whole_memory(s, object);
+    solver_point(s, memory.written, place_start(HIDDEN_EXTERNAL));
+    solver_copy(s, memory.read, s->escapes);
+}
+
+static bool take_step(const Solver *s, Place *place, const Step *step)
+{
+    switch ((StepKind)step->kind) {
+    case STEP_SHIFT:
+        *place = place_shifted(*place, step->amount);
+        break;
+    case STEP_INDEX:
+        *place = place_indexed(*place, step->amount);
+        break;
+    case STEP_ARRAY:
+        *place = place_as_array(*place, step->amount);
+        break;
+    case STEP_ANYWHERE:
+        *place = place_anywhere(place->object);
+        break;
+    case STEP_MEMBER:
+        return s->code->objects.at[place->object].kind == OBJECT_MEMORY &&
+               place_member(place, step->amount, step->record_size,
+                            (int64_t)s->code->objects.at[place->object].declared.size);
+    }
+    return true;
+}
+
+static SetId after_step(Solver *s, SetId places, uint32_t step)
+{
+    SetId result = intmap_get(&s->stepped, key_of(step, places));
+    if (result != NO_ID)
+        return result;
+    IdVec moved = {0};
+    VEC_EACH (id, set_members(s->sets, places)) {
+        Place place = *solver_place(s, *id);
+        if (take_step(s, &place, interned(&s->steps, step)))
+            VEC_PUSH(moved, intern_place(s, place));
+    }
+    result = set_take(s->sets, &moved);
+    *intmap_slot(&s->stepped, key_of(step, places)) = result;
+    VEC_FREE(moved);
+    return result;
+}
+
+static void connect(Solver *s, CellId gate, const Place *place, uint32_t size, bool writes)
+{
+    bool is_literal = s->code->objects.at[place->object].declared.storage == STORAGE_LITERAL;
+    if (place->object == HIDDEN_EXTERNAL && writes) {
+        solver_copy(s, gate, s->escapes);
+    } else if (place->object == HIDDEN_EXTERNAL || (place->object == HIDDEN_LIBC && !writes)) {
+        solver_point(s, gate, *place);
+    } else if (!is_literal) {
+        Memory memory =
+            memory_at(s, place_footprint(*place, is_opaque(s, place->object) ? 0 : size));
+        solver_copy(s, writes ? gate : memory.read, writes ? memory.written : gate);
+    }
+}
+
+/* One cell that every load, or every store, through these places shares. */
+static CellId gate_for(Solver *s, SetId places, uint32_t size, bool writes)
+{
+    IntMap *gates = writes ? &s->writers : &s->readers;
+    CellId gate = intmap_get(gates, key_of(size, places));
+    if (gate != NO_ID)
+        return gate;
+    gate = solver_add_cells(s, 1);
+    *intmap_slot(gates, key_of(size, places)) = gate;
+    VEC_EACH (id, set_members(s->sets, places))
+        connect(s, gate, solver_place(s, *id), size, writes);
+    return gate;
+}
+
+static void apply(Solver *s, Constraint constraint, SetId places)
+{
+    switch (constraint.kind) {
+    case CONSTRAINT_COPY:
+        include(s, constraint.other, places);
+        break;
+    case CONSTRAINT_STEP:
+        include(s, constraint.other, after_step(s, places, constraint.detail));
+        break;
+    case CONSTRAINT_LOAD:
+        solver_copy(s, gate_for(s, places, constraint.detail, false), constraint.other);
+        break;
+    case CONSTRAINT_STORE:
+        solver_copy(s, constraint.other, gate_for(s, places, constraint.detail, true));
+        break;
+    case CONSTRAINT_WATCH:
+        VEC_EACH (id, set_members(s->sets, places))
+            s->watcher(s->watcher_context, constraint.detail, solver_place(s, *id)->object);
+        break;
+    }
+}
+
+static void constrain(Solver *s, CellId cell, Constraint constraint)
+{
+    constraint.next = s->cells.at[cell].constraints;
+    s->cells.at[cell].constraints = VEC_PUSH(s->constraints, constraint);
+    if (s->cells.at[cell].propagated != EMPTY_SET)
+        apply(s, constraint, s->cells.at[cell].propagated);
+}
+
+void solver_step(Solver *s, CellId from, Step step, CellId to)
+{
+    if (from != NO_ID && to != NO_ID)
+        constrain(s, from,
+                  (Constraint){CONSTRAINT_STEP, to, intern(&s->steps, &step, sizeof step), NO_ID});
+}
+
+void solver_load(Solver *s, CellId address, int64_t size, CellId to)
+{
+    if (address != NO_ID && to != NO_ID)
+        constrain(s, address, (Constraint){CONSTRAINT_LOAD, to, (uint32_t)MIN(size, FAR), NO_ID});
+}
+
+void solver_store(Solver *s, CellId address, int64_t size, CellId from)
+{
+    if (address != NO_ID && from != NO_ID)
+        constrain(s, address,
+                  (Constraint){CONSTRAINT_STORE, from, (uint32_t)MIN(size, FAR), NO_ID});
+}
+
+void solver_watch(Solver *s, CellId cell, uint32_t detail)
+{
+    if (cell != NO_ID)
+        constrain(s, cell, (Constraint){CONSTRAINT_WATCH, NO_ID, detail, NO_ID});
+}
+
+static void propagate(Solver *s, CellId id)
+{
+    Cell cell = s->cells.at[id];
+    SetId fresh = set_difference(s->sets, cell.places, cell.propagated);
+    s->cells.at[id].is_queued = false;
+    s->cells.at[id].propagated = cell.places;
+    for (uint32_t at = cell.constraints; at != NO_ID; at = s->constraints.at[at].next) {
+        Constraint constraint = s->constraints.at[at];
+        /* Passing on the whole set lets chains of cells share it, and the remembered results. */
+        bool takes_all = constraint.kind == CONSTRAINT_COPY || constraint.kind == CONSTRAINT_STEP;
+        apply(s, constraint, takes_all ? cell.places : fresh);
+    }
+}
+
+static void let_escape(Solver *s)
+{
+    while (s->escaping.count > 0) {
+        Members places = set_members(s->sets, VEC_POP(s->escaping));
+        VEC_EACH (id, places)
+            solver_escape(s, solver_place(s, *id)->object);
+    }
+}
+
+void solver_run(Solver *s)
+{
+    IdVec wave = {0};
+    while (s->queue.count > 0 || s->escaping.count > 0) {
+        let_escape(s);
+        IdVec spare = wave;
+        wave = s->queue;
+        s->queue = spare;
+        s->queue.count = 0;
+        ids_sort_unique(&wave); /* definitions mostly come before their uses */
+        VEC_EACH (id, wave)
+            propagate(s, *id);
+    }
+    VEC_FREE(wave);
+}
+
+SetId solver_contents(const Solver *s, const Footprint *footprint)
+{
+    SetId contents = EMPTY_SET;
+    if (footprint->object >= s->objects.count)
+        return contents;
+    for (uint32_t at = s->objects.at[footprint->object].memories; at != NO_ID;
+         at = s->memories.at[at].next)
+        if (footprints_overlap(footprint, &s->memories.at[at].footprint))
+            contents = set_union(s->sets, contents, s->cells.at[s->memories.at[at].written].places);
+    return contents;
+}
+
+void solver_init(Solver *s, Code *code, Sets *sets)
+{
+    *s = (Solver){.code = code, .sets = sets};
+    s->escapes = solver_add_cells(s, 1);
+}
+
+void solver_clear(Solver *s)
+{
+    interner_clear(&s->places);
+    interner_clear(&s->steps);
+    interner_clear(&s->footprints);
+    VEC_FREE(s->aliases);
+    VEC_FREE(s->cells);
+    VEC_FREE(s->constraints);
+    VEC_FREE(s->memories);
+    VEC_FREE(s->objects);
+    VEC_FREE(s->queue);
+    VEC_FREE(s->escaping);
+    intmap_clear(&s->stepped);
+    intmap_clear(&s->readers);
+    intmap_clear(&s->writers);
+}
