@@ -1,0 +1,86 @@
+#include "analyzer/assumptions.h"
+
+#include <string.h>
+
+static void add(Analysis *analysis, Position position, const char *text)
+{
+    VEC_PUSH(analysis->assumptions, (Assumption){position, text, NO_ID});
+}
+
+static void add_those_of_body(Analysis *analysis, const Body *body)
+{
+    const Code *code = analysis->facts->code;
+    VEC_EACH (node, body->nodes) {
+        int64_t flags = 0;
+        if (node->op == OP_ASSUME &&
+            !(body_constant(body, node->a, &flags) && (flags & node->imm) == 0))
+            VEC_PUSH(analysis->assumptions, code->assumptions.at[node->detail]);
+    }
+}
+
+static void add_unknown_callees(Analysis *analysis)
+{
+    const Code *code = analysis->facts->code;
+    VEC_EACH (call, analysis->facts->pt->calls) {
+        const Node *node = &code->bodies.at[call->caller.body]->nodes.at[call->caller.node];
+        if (call->callee == code->callbacks && node->op == OP_CALL && node->detail != NO_ID)
+            add(analysis, analysis->program->calls.at[node->detail].position,
+                "a call through a pointer may go to code without source, whose own accesses are "
+                "not seen");
+    }
+}
+
+static void add_those_of_threads(Analysis *analysis)
+{
+    const Facts *facts = analysis->facts;
+    for (ThreadId id = MAIN_THREAD + 1; id < facts->code->threads.count; id++) {
+        const Spawn *spawn = &facts->code->threads.at[id];
+        if (spawn->is_client)
+            add(analysis, analysis->threads.at[id].created,
+                "the callers of the entry functions are not seen, nor what they do with memory "
+                "that they pass in or get back");
+    }
+}
+
+static gint compare_assumptions(gconstpointer left, gconstpointer right, gpointer program)
+{
+    const Assumption *a = left;
+    const Assumption *b = right;
+    int order = position_compare(program, a->position, b->position);
+    return order ? order : strcmp(a->text, b->text);
+}
+
+/* A function without source is one assumption however often it is called; but each piece of
+ * assembly is its own. */
+static void drop_repeats(Analysis *analysis)
+{
+    GHashTable *seen = g_hash_table_new(g_str_hash, g_str_equal);
+    uint32_t kept = 0;
+    VEC_EACH (assumption, analysis->assumptions) {
+        bool is_about_a_name = assumption->text[0] == '\'';
+        bool is_repeat =
+            is_about_a_name
+                ? !g_hash_table_add(seen, (gpointer)assumption->text)
+                : kept > 0 && compare_assumptions(&analysis->assumptions.at[kept - 1], assumption,
+                                                  (gpointer)analysis->program) == 0;
+        if (!is_repeat)
+            analysis->assumptions.at[kept++] = *assumption;
+    }
+    analysis->assumptions.count = kept;
+    g_hash_table_unref(seen);
+}
+
+void collect_assumptions(Analysis *analysis)
+{
+    const Facts *facts = analysis->facts;
+    VEC_EACH (assumption, analysis->program->assumptions)
+        if (assumption->function == NO_ID || facts->code->was_copied[assumption->function])
+            VEC_PUSH(analysis->assumptions, *assumption);
+    VEC_EACH (body, facts->pt->reached)
+        add_those_of_body(analysis, facts->code->bodies.at[*body]);
+    add_unknown_callees(analysis);
+    add_those_of_threads(analysis);
+    g_qsort_with_data(analysis->assumptions.at, (gint)analysis->assumptions.count,
+                      sizeof(Assumption), compare_assumptions, (gpointer)analysis->program);
+    drop_repeats(analysis);
+}

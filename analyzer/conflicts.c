@@ -1,0 +1,293 @@
+#include "analyzer/conflicts.h"
+
+#include "analyzer/guards.h"
+
+enum {
+    MAX_PUBLICATION_ROUNDS = 8
+};
+
+/* The search for the groups that have any link. */
+typedef struct {
+    Conflicts *c;
+    bool *is_exposed; /* for each object: its address may reach a thread that is not synchronised */
+    bool *has_link;   /* for each group */
+    Graph writers, readers; /* location -> signatures */
+    IntMap linked;          /* key_of(location, signature) */
+} Search;
+
+Half leaving_half(EventKind kind)
+{
+    switch (kind) {
+    case EVENT_LOAD:
+    case EVENT_FAILED_CAS:
+        return HALF_READ;
+    case EVENT_FENCE:
+    case EVENT_LOCK:
+    case EVENT_WAIT:
+    case EVENT_START:
+    case EVENT_JOIN:
+        return HALF_NONE;
+    default:
+        return HALF_WRITE;
+    }
+}
+
+Half entering_half(EventKind kind, Half left)
+{
+    if (left == HALF_NONE || kind == EVENT_FENCE)
+        return HALF_NONE;
+    if (kind == EVENT_STORE || (kind == EVENT_UPDATE && left == HALF_READ))
+        return HALF_WRITE;
+    bool only_sends =
+        kind == EVENT_UNLOCK || kind == EVENT_POST || kind == EVENT_CREATE || kind == EVENT_EXIT;
+    return left == HALF_WRITE && !only_sends ? HALF_READ : HALF_NONE;
+}
+
+static Channel channel_of(const Event *event)
+{
+    static const Channel channels[] = {
+        [EVENT_LOCK] = CHANNEL_LOCK,       [EVENT_UNLOCK] = CHANNEL_LOCK,
+        [EVENT_WAIT] = CHANNEL_SIGNAL,     [EVENT_POST] = CHANNEL_SIGNAL,
+        [EVENT_BARRIER] = CHANNEL_BARRIER, [EVENT_CREATE] = CHANNEL_BIRTH,
+        [EVENT_START] = CHANNEL_BIRTH,     [EVENT_EXIT] = CHANNEL_DEATH,
+        [EVENT_JOIN] = CHANNEL_DEATH,
+    };
+    return event_is_guarded_data(event) ? CHANNEL_GUARDED_DATA : channels[event->kind];
+}
+
+Half signatures_link(const Conflicts *c, const Signature *from, const Signature *to)
+{
+    if (from->channel != to->channel ||
+        guards_exclude(events_sets(c->events), from->guards, to->guards))
+        return HALF_NONE;
+    return entering_half((EventKind)to->kind, leaving_half((EventKind)from->kind));
+}
+
+bool threads_link(const Conflicts *c, const Signature *from, ThreadId sender, const Signature *to,
+                  ThreadId receiver)
+{
+    if (from->channel == CHANNEL_BIRTH || from->channel == CHANNEL_DEATH)
+        return sender != receiver || c->threads->all[sender].is_many;
+    return threads_may_overlap(c->threads, (Moment){sender, from->running},
+                               (Moment){receiver, to->running});
+}
+
+static bool any_threads_link(const Conflicts *c, const Signature *a, const Signature *b)
+{
+    VEC_EACH (sender, set_members(events_sets(c->events), a->threads))
+        VEC_EACH (receiver, set_members(events_sets(c->events), b->threads))
+            if (threads_link(c, a, *sender, b, *receiver))
+                return true;
+    return false;
+}
+
+static bool link_either_way(Conflicts *c, uint32_t first, uint32_t second)
+{
+    const Signature *a = interned(&c->signatures, first);
+    const Signature *b = interned(&c->signatures, second);
+    if (signatures_link(c, a, b) == HALF_NONE && signatures_link(c, b, a) == HALF_NONE)
+        return false;
+    uint32_t *known = intmap_slot(&c->concurrent, key_of(MIN(first, second), MAX(first, second)));
+    if (*known == NO_ID)
+        *known = any_threads_link(c, a, b);
+    return *known;
+}
+
+static GroupId group_for(Conflicts *c, const Event *event)
+{
+    Channel channel = channel_of(event);
+    Signature signature = {event->kind == EVENT_FAILED_CAS ? EVENT_LOAD : event->kind, channel,
+                           channel == CHANNEL_MEMORY ? event->guards : EMPTY_SET,
+                           c->events->locations->calls->threads[event->spot.body], event->running};
+    Group group = {event->locations, intern(&c->signatures, &signature, sizeof signature),
+                   event->is_fresh};
+    return intern(&c->groups, &group, sizeof group);
+}
+
+/* Whoever gets the address of memory that is not exposed has synchronised with its maker, so
+ * what was done while it was fresh conflicts with nothing. */
+static bool is_in_play(const Search *s, const Group *group)
+{
+    if (!group->is_fresh)
+        return true;
+    VEC_EACH (location, set_members(events_sets(s->c->events), group->locations))
+        if (s->is_exposed[location_footprint(s->c->events->locations, *location)->object])
+            return true;
+    return false;
+}
+
+static void list_signatures(Search *s)
+{
+    const Conflicts *c = s->c;
+    EdgeVec writers = {0};
+    EdgeVec readers = {0};
+    IntMap seen = {0};
+    for (GroupId id = 0; id < c->groups.values.count; id++) {
+        const Group *group = conflicts_group(c, id);
+        bool writes = leaving_half((EventKind)group_signature(c, id)->kind) == HALF_WRITE;
+        if (is_in_play(s, group))
+            VEC_EACH (location, set_members(events_sets(c->events), group->locations))
+                if (intmap_add(&seen, key_of(*location, group->signature)))
+                    edges_add(writes ? &writers : &readers, *location, group->signature);
+    }
+    s->writers = graph_take(c->events->locations->overlaps.count, &writers);
+    s->readers = graph_take(c->events->locations->overlaps.count, &readers);
+    intmap_clear(&seen);
+}
+
+static bool links_with_any(Conflicts *c, uint32_t signature, Members others)
+{
+    VEC_EACH (other, others)
+        if (link_either_way(c, signature, *other))
+            return true;
+    return false;
+}
+
+static bool has_link_at(Search *s, LocationId location, uint32_t signature)
+{
+    uint32_t *known = intmap_slot(&s->linked, key_of(location, signature));
+    if (*known != NO_ID)
+        return *known;
+    const Signature *own = interned(&s->c->signatures, signature);
+    bool writes = leaving_half((EventKind)own->kind) == HALF_WRITE;
+    *known = false;
+    VEC_EACH (other, graph_next(&s->c->events->locations->overlaps, location))
+        *known = *known || links_with_any(s->c, signature, graph_next(&s->writers, *other)) ||
+                 (writes && links_with_any(s->c, signature, graph_next(&s->readers, *other)));
+    return *known;
+}
+
+static void find_links(Search *s)
+{
+    list_signatures(s);
+    intmap_reset(&s->linked);
+    for (GroupId id = 0; id < s->c->groups.values.count; id++) {
+        const Group *group = conflicts_group(s->c, id);
+        if (!s->has_link[id] && is_in_play(s, group))
+            VEC_EACH (location, set_members(events_sets(s->c->events), group->locations))
+                s->has_link[id] = s->has_link[id] || has_link_at(s, *location, group->signature);
+    }
+    graph_clear(&s->writers);
+    graph_clear(&s->readers);
+}
+
+/* The locations of the accesses with a conflict that read, or write, without synchronising. */
+static bool *find_weak_locations(const Search *s, bool writing, bool of_any_order)
+{
+    const Events *events = s->c->events;
+    bool *is_weak = g_new0(bool, events->locations->overlaps.count);
+    IntMap seen = {0};
+    VEC_EACH (event, events->all) {
+        bool synchronises = writing ? order_releases(event->order) : order_acquires(event->order);
+        if (event->group != NO_ID && s->has_link[event->group] &&
+            (writing ? event_writes(event) : event_reads(event)) &&
+            (of_any_order || !synchronises) && intmap_add(&seen, event->locations))
+            VEC_EACH (location, set_members(events_sets(events), event->locations))
+                is_weak[*location] = true;
+    }
+    intmap_clear(&seen);
+    return is_weak;
+}
+
+/* Exposes what is pointed to from memory that is read in a race, unless that race is between
+ * releases and acquires. Says whether anything is newly exposed. */
+static bool expose_racy_pointers(Search *s)
+{
+    const Locations *l = s->c->events->locations;
+    bool *read = find_weak_locations(s, false, true);
+    bool *weakly_read = find_weak_locations(s, false, false);
+    bool *weakly_written = find_weak_locations(s, true, false);
+    bool has_grown = false;
+    for (LocationId id = 0; id < l->overlaps.count; id++) {
+        bool is_weak = weakly_read[id];
+        VEC_EACH (other, graph_next(&l->overlaps, id))
+            is_weak |= read[id] && weakly_written[*other];
+        SetId contents =
+            is_weak ? solver_contents(&l->pt->solver, location_footprint(l, id)) : EMPTY_SET;
+        VEC_EACH (place, set_members(&l->pt->sets, contents)) {
+            bool *is_exposed = &s->is_exposed[solver_place(&l->pt->solver, *place)->object];
+            has_grown |= !*is_exposed;
+            *is_exposed = true;
+        }
+    }
+    g_free(read);
+    g_free(weakly_read);
+    g_free(weakly_written);
+    return has_grown;
+}
+
+static bool *find_linked_groups(Conflicts *c)
+{
+    const PointsTo *pt = c->events->locations->pt;
+    uint32_t objects = pt->code->objects.count;
+    Search s = {.c = c,
+                .is_exposed = g_new0(bool, objects),
+                .has_link = g_new0(bool, c->groups.values.count + 1)};
+    unsigned round = 0;
+    do {
+        for (ObjectId id = 0; id < objects; id++)
+            s.is_exposed[id] |=
+                round == MAX_PUBLICATION_ROUNDS || solver_has_escaped(&pt->solver, id);
+        find_links(&s);
+    } while (round++ < MAX_PUBLICATION_ROUNDS && expose_racy_pointers(&s));
+    g_free(s.is_exposed);
+    intmap_clear(&s.linked);
+    return s.has_link;
+}
+
+Conflicts conflicts_new(Events *events, const Threads *threads, const bool *is_ignored)
+{
+    Conflicts c = {.events = events, .threads = threads};
+    for (EventId id = 0; id < events->all.count; id++) {
+        Event *event = &events->all.at[id];
+        if (event->locations != EMPTY_SET && event->is_reachable && event->kind != EVENT_FENCE &&
+            event->means != SYNC_BY_USER_CODE && !is_ignored[id])
+            event->group = group_for(&c, event);
+    }
+    bool *has_link = find_linked_groups(&c);
+    EdgeVec edges = {0};
+    for (EventId id = 0; id < events->all.count; id++) {
+        GroupId *group = &events->all.at[id].group;
+        if (*group != NO_ID && has_link[*group])
+            edges_add(&edges, *group, id);
+        else
+            *group = NO_ID;
+    }
+    c.members = graph_take(c.groups.values.count, &edges);
+    for (GroupId id = 0; id < c.groups.values.count; id++)
+        if (has_link[id])
+            VEC_EACH (location,
+                      set_members(events_sets(events), conflicts_group(&c, id)->locations))
+                edges_add(&edges, *location, id);
+    c.at_location = graph_take(events->locations->overlaps.count, &edges);
+    g_free(has_link);
+    return c;
+}
+
+void conflicts_clear(Conflicts *c)
+{
+    interner_clear(&c->signatures);
+    interner_clear(&c->groups);
+    intmap_clear(&c->concurrent);
+    graph_clear(&c->members);
+    graph_clear(&c->at_location);
+}
+
+bool conflicts_find_partner(Conflicts *c, GroupId group, EventId *partner, ThreadId *thread)
+{
+    const Sets *sets = events_sets(c->events);
+    const Signature *own = group_signature(c, group);
+    VEC_EACH (location, set_members(sets, conflicts_group(c, group)->locations))
+        VEC_EACH (other, graph_next(&c->events->locations->overlaps, *location))
+            VEC_EACH (id, graph_next(&c->at_location, *other)) {
+                if (!link_either_way(c, conflicts_group(c, group)->signature,
+                                     conflicts_group(c, *id)->signature))
+                    continue;
+                Members threads = set_members(sets, group_signature(c, *id)->threads);
+                bool is_own = threads.at[0] == set_members(sets, own->threads).at[0];
+                *thread = threads.at[is_own ? threads.count - 1 : 0];
+                *partner = graph_next(&c->members, *id).at[0];
+                return true;
+            }
+    return false;
+}

@@ -1,0 +1,82 @@
+/* The links between threads: conflicts (may-alias, one end writes, nothing keeps the two apart)
+ * and synchronisation (unlock to lock, create to start, exit to join).
+ *
+ * Events that link alike form a group, so that nothing here is quadratic in the events. */
+#ifndef PICKET_ANALYZER_CONFLICTS_H
+#define PICKET_ANALYZER_CONFLICTS_H
+
+#include "analyzer/threads.h"
+
+/* A cycle enters an update by one of its halves, and any other event by the only one it has. */
+typedef enum {
+    HALF_READ,
+    HALF_WRITE,
+    HALF_NONE,
+} Half;
+
+/* Only events of one channel link. */
+typedef enum {
+    CHANNEL_MEMORY,
+    CHANNEL_GUARDED_DATA,
+    CHANNEL_LOCK,
+    CHANNEL_SIGNAL,
+    CHANNEL_BARRIER,
+    CHANNEL_BIRTH,
+    CHANNEL_DEATH,
+    CHANNEL_COUNT,
+} Channel;
+
+/* All but the locations of a group. */
+typedef struct {
+    uint32_t kind; /* EventKind; a failed compare-exchange counts as a load */
+    uint32_t channel;
+    SetId guards, threads, running;
+} Signature;
+
+typedef struct {
+    SetId locations;
+    uint32_t signature;
+    uint32_t is_fresh;
+} Group;
+
+typedef struct {
+    Events *events;
+    const Threads *threads;
+    Interner signatures, groups;
+    IntMap concurrent;
+    Graph members;     /* group -> events; none if it has no link */
+    Graph at_location; /* location -> the groups that have links */
+} Conflicts;
+
+/* Sets each event's `group`. Accesses that `is_ignored` marks get none. */
+Conflicts conflicts_new(Events *events, const Threads *threads, const bool *is_ignored);
+void conflicts_clear(Conflicts *c);
+
+static inline const Group *conflicts_group(const Conflicts *c, GroupId id)
+{
+    return interned(&c->groups, id);
+}
+
+static inline const Signature *group_signature(const Conflicts *c, GroupId id)
+{
+    return interned(&c->signatures, conflicts_group(c, id)->signature);
+}
+
+/* How a cycle leaves an event of this kind: as a write, as a read, or not at all. Releasing a lock
+ * counts as a write, and taking it as a read that cannot be left. */
+Half leaving_half(EventKind kind);
+
+/* How it enters one, having left another as `left`. */
+Half entering_half(EventKind kind, Half left);
+
+/* The half by which a link enters `to`, supposing that their locations and threads meet. */
+Half signatures_link(const Conflicts *c, const Signature *from, const Signature *to);
+
+/* Whether these two threads can be at the two ends of such a link. */
+bool threads_link(const Conflicts *c, const Signature *from, ThreadId sender, const Signature *to,
+                  ThreadId receiver);
+
+/* Finds some event, and a thread of it, that the group has a link with. */
+bool conflicts_find_partner(Conflicts *c, GroupId group, EventId *partner, ThreadId *thread);
+
+#endif

@@ -1,0 +1,191 @@
+#include "analyzer/events.h"
+
+#include "alias/address.h"
+
+enum {
+    ORDER_BITS = 0xffff /* x86 puts lock-elision flags above these */
+};
+
+static MemoryOrder order_of(const Code *code, const Body *body, const Node *node)
+{
+    if (node->detail == NO_ID)
+        return ORDER_POSSIBLE;
+    const Access *access = code_access(code, node->detail);
+    bool has_failed = node->op == OP_LOAD && node->arith == LOAD_OF_FAILED_CAS;
+    MemoryOrder order = has_failed ? access->failure_order : access->order;
+    Members orders = body_extra(body, node);
+    int64_t value = 0;
+    if (order == ORDER_DYNAMIC && has_failed < orders.count &&
+        body_constant(body, orders.at[has_failed], &value) && (value & ORDER_BITS) <= ORDER_SEQ_CST)
+        return (MemoryOrder)(value & ORDER_BITS);
+    return order;
+}
+
+static bool describe_access(Events *events, Event *event, const Node *node)
+{
+    const Code *code = events_code(events);
+    const Access *access = code_access(code, node->detail);
+    event->kind = node->op == OP_STORE                ? EVENT_STORE
+                  : node->op == OP_UPDATE             ? EVENT_UPDATE
+                  : node->arith == LOAD_OF_FAILED_CAS ? EVENT_FAILED_CAS
+                                                      : EVENT_LOAD;
+    event->order = order_of(code, event_body(events, event), node);
+    event->role = code_access_role(code, node->detail);
+    event->is_marked = access->style != ACCESS_PLAIN;
+    event->locations = locations_of_access(events->locations, event->spot);
+    if (event_is_scalar(events, event))
+        event->unique = locations_unique(events->locations, event->locations);
+    bool orders_others = event->order != ORDER_RELAXED || event->kind == EVENT_UPDATE ||
+                         event->kind == EVENT_FAILED_CAS;
+    return event->locations != EMPTY_SET || orders_others;
+}
+
+static SetId handles_of(Events *events, SetId threads)
+{
+    IdVec found = {0};
+    VEC_EACH (thread, set_members(events_sets(events), threads)) {
+        Place handle = place_anywhere(events_code(events)->threads.at[*thread].handle);
+        VEC_PUSH(found, location_add(events->locations, place_footprint(handle, 0)));
+    }
+    SetId set = set_take(events_sets(events), &found);
+    VEC_FREE(found);
+    return set;
+}
+
+static SetId all_threads(Events *events)
+{
+    IdVec threads = {0};
+    for (ThreadId thread = 0; thread < events_code(events)->threads.count; thread++)
+        VEC_PUSH(threads, thread);
+    SetId set = set_take(events_sets(events), &threads);
+    VEC_FREE(threads);
+    return set;
+}
+
+/* The threads that a handle may name: all, if we have lost track of it. */
+static SetId threads_named(Events *events, SetId places)
+{
+    const PointsTo *pt = events->locations->pt;
+    IdVec threads = {0};
+    bool is_lost = false;
+    VEC_EACH (place, set_members(&pt->sets, places)) {
+        ObjectId object = solver_place(&pt->solver, *place)->object;
+        is_lost |= object == HIDDEN_EXTERNAL;
+        if (pt->code->objects.at[object].kind == OBJECT_THREAD)
+            VEC_PUSH(threads, pt->code->objects.at[object].index);
+    }
+    SetId set = is_lost || threads.count == 0 ? all_threads(events)
+                                              : set_take(events_sets(events), &threads);
+    VEC_FREE(threads);
+    return set;
+}
+
+static void describe_sync(Events *events, Event *event, const Node *node)
+{
+    static const EventKind kinds[] = {
+        [SYNC_LOCK] = EVENT_LOCK,     [SYNC_LOCK_SHARED] = EVENT_LOCK,
+        [SYNC_UNLOCK] = EVENT_UNLOCK, [SYNC_WAIT] = EVENT_WAIT,
+        [SYNC_POST] = EVENT_POST,     [SYNC_BARRIER] = EVENT_BARRIER,
+        [SYNC_START] = EVENT_START,   [SYNC_EXIT] = EVENT_EXIT,
+        [SYNC_JOIN] = EVENT_JOIN,     [SYNC_CANCEL] = EVENT_FENCE,
+    };
+    Locations *l = events->locations;
+    SetId places = points_to(l->pt, event->spot.body, node->a);
+    event->kind = kinds[node->arith];
+    event->means = (SyncMeans)node->imm;
+    if (node->arith == SYNC_CANCEL)
+        event->order = ORDER_POSSIBLE;
+    if (node->arith == SYNC_EXIT)
+        event->locations = handles_of(events, l->calls->threads[event->spot.body]);
+    else if (node->arith >= SYNC_START)
+        event->locations = handles_of(events, threads_named(events, places));
+    else
+        event->locations = locations_at(l, places, 1);
+    event->unique = locations_unique(l, event->locations);
+}
+
+static bool describe(Events *events, Event *event, const Node *node)
+{
+    if (node_makes_access(node))
+        return describe_access(events, event, node);
+    if (node->op == OP_SYNC) {
+        describe_sync(events, event, node);
+    } else if (node->op == OP_SPAWN) {
+        event->kind = EVENT_CREATE;
+        event->locations = handles_of(events, set_single(events_sets(events), (ThreadId)node->imm));
+    } else if (node->op == OP_FENCE) {
+        event->kind = EVENT_FENCE;
+        event->order = order_of(events_code(events), event_body(events, event), node);
+    } else {
+        return false;
+    }
+    return true;
+}
+
+Events events_new(Locations *locations)
+{
+    const Code *code = locations->pt->code;
+    Events events = {.locations = locations, .of_body = g_new0(Slice, code->bodies.count)};
+    for (BodyId id = 0; id < code->bodies.count; id++) {
+        const Body *body = code->bodies.at[id];
+        events.of_body[id].first = events.all.count;
+        for (NodeId node = 0; locations->calls->threads[id] != EMPTY_SET && node < body->flow_count;
+             node++) {
+            Event event = {.spot = {id, node},
+                           .unique = NO_ID,
+                           .group = NO_ID,
+                           .endpoint = NO_ID,
+                           .is_reachable = true};
+            if (describe(&events, &event, &body->nodes.at[node]))
+                VEC_PUSH(events.all, event);
+        }
+        events.of_body[id].count = events.all.count - events.of_body[id].first;
+    }
+    locations_seal(locations);
+    return events;
+}
+
+void events_clear(Events *events)
+{
+    VEC_FREE(events->all);
+    g_free(events->of_body);
+}
+
+EventId event_at(const Events *events, Spot spot)
+{
+    Slice span = events->of_body[spot.body];
+    for (uint32_t low = span.first, high = span.first + span.count; low < high;) {
+        uint32_t middle = low + (high - low) / 2;
+        NodeId node = events->all.at[middle].spot.node;
+        if (node == spot.node)
+            return middle;
+        if (node < spot.node)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return NO_ID;
+}
+
+const Access *event_access(const Events *events, const Event *event)
+{
+    AccessId id = event_node(events, event)->detail;
+    return id == NO_ID ? NULL : code_access(events_code(events), id);
+}
+
+bool event_is_scalar(const Events *events, const Event *event)
+{
+    return event_is_access(event) && event_node(events, event)->imm > 0 &&
+           !event_access(events, event)->is_record;
+}
+
+bool events_share_address(const Events *events, const Event *a, const Event *b)
+{
+    if (a->spot.body != b->spot.body || !event_is_scalar(events, a) || !event_is_scalar(events, b))
+        return false;
+    const Body *body = event_body(events, a);
+    const Node *first = event_node(events, a);
+    const Node *second = event_node(events, b);
+    return first->imm == second->imm &&
+           address_equal(address_of(body, first->a), address_of(body, second->a));
+}

@@ -1,0 +1,95 @@
+/* The operations that matter between threads: accesses to shared memory, synchronisation, and
+ * whatever orders them. Later passes fill in more about each. */
+#ifndef PICKET_ANALYZER_EVENTS_H
+#define PICKET_ANALYZER_EVENTS_H
+
+#include "alias/locations.h"
+#include "analyzer/verdict.h"
+
+typedef uint32_t EventId;
+typedef uint32_t GroupId; /* in Conflicts.groups */
+
+typedef struct {
+    Spot spot;
+    EventKind kind;
+    MemoryOrder order; /* ORDER_DYNAMIC if it is not known */
+    AccessRole role;
+    SyncMeans means;
+    SetId locations;   /* empty for a fence, and for an atomic on private memory */
+    LocationId unique; /* its one location, if it is a single access to that; else NO_ID */
+    SetId started;     /* threads that this one may have started so far */
+    SetId running;     /* those of them that may not have been joined */
+    SetId guards;      /* see guards.h */
+    GroupId group;     /* NO_ID if it neither conflicts nor synchronises with anything */
+    EndpointId endpoint;
+    bool is_marked;
+    bool is_reachable;
+    bool is_fresh;    /* touches new memory whose address no other thread can have yet */
+    bool feeds;       /* something may depend on the value that it loads */
+    bool may_forward; /* it may load what an update of its own thread has written */
+} Event;
+
+typedef struct {
+    Locations *locations;
+    VEC(Event) all; /* by spot */
+    Slice *of_body;
+} Events;
+
+/* Seals the locations. */
+Events events_new(Locations *locations);
+void events_clear(Events *events);
+
+static inline const Code *events_code(const Events *events)
+{
+    return events->locations->pt->code;
+}
+
+static inline Sets *events_sets(const Events *events)
+{
+    return &events->locations->pt->sets;
+}
+
+static inline const Body *event_body(const Events *events, const Event *event)
+{
+    return events_code(events)->bodies.at[event->spot.body];
+}
+
+static inline const Node *event_node(const Events *events, const Event *event)
+{
+    return &event_body(events, event)->nodes.at[event->spot.node];
+}
+
+static inline bool event_is_access(const Event *event)
+{
+    return event->kind < EVENT_FENCE;
+}
+
+static inline bool event_writes(const Event *event)
+{
+    return event->kind == EVENT_STORE || event->kind == EVENT_UPDATE;
+}
+
+static inline bool event_reads(const Event *event)
+{
+    return event_is_access(event) && event->kind != EVENT_STORE;
+}
+
+/* Whether it stands for the data under a declared lock. */
+static inline bool event_is_guarded_data(const Event *event)
+{
+    return event->role == ROLE_ENTERED || event->role == ROLE_LEAVING;
+}
+
+/* NO_ID if the node is no event. */
+EventId event_at(const Events *events, Spot spot);
+
+/* NULL for a fence that a library may run. */
+const Access *event_access(const Events *events, const Event *event);
+
+/* Whether it is one access of a known size, not a copy of many scalars. */
+bool event_is_scalar(const Events *events, const Event *event);
+
+/* Whether the two have one address and size, as long as nothing that computes it runs again. */
+bool events_share_address(const Events *events, const Event *a, const Event *b);
+
+#endif

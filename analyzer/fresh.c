@@ -1,0 +1,227 @@
+#include "analyzer/fresh.h"
+
+#include "alias/address.h"
+#include "analyzer/threads.h"
+
+enum {
+    MAX_STEPS_FOR_NODE = 64 /* on average, over all of a body's allocations */
+};
+
+typedef struct {
+    Events *events;
+    const Body *body;
+    BodyId id;
+    NodeId *allocation; /* for each variable, the one whose latest memory it points into */
+    NodeId *reached;    /* for each node, the last allocation found to be published there */
+    EdgeVec publications, accesses; /* allocation -> node, and -> event */
+    uint64_t budget;
+} Freshness;
+
+static NodeId allocation_in(const Freshness *f, VarId var)
+{
+    return var == NO_ID ? NO_ID : f->allocation[var];
+}
+
+/* `p = malloc(n)` or null is still that allocation, as long as no loop brings back an older one. */
+static NodeId allocation_of_phi(const Freshness *f, const Node *phi)
+{
+    Members from = graph_next(&f->body->predecessors, phi->detail);
+    NodeId only = NO_ID;
+    VEC_EACH (operand, body_extra(f->body, phi)) {
+        int64_t constant = 0;
+        if (body_constant(f->body, *operand, &constant) && constant == 0)
+            continue;
+        NodeId allocation = allocation_in(f, *operand);
+        if (allocation == NO_ID || (only != NO_ID && only != allocation))
+            return NO_ID;
+        only = allocation;
+    }
+    return from.at[from.count - 1] < phi->detail ? only : NO_ID;
+}
+
+static bool derives_pointer(const Node *node)
+{
+    return node->op == OP_MEMBER || node->op == OP_ARRAY || node->op == OP_INDEX ||
+           node->op == OP_INSIDE;
+}
+
+/* Variables are numbered down the dominator tree, so one pass sees most operands first; an operand
+ * that it does not makes its phi count as a publication. */
+static bool trace_allocations(Freshness *f)
+{
+    bool has_any = false;
+    for (VarId var = 0; var < f->body->var_count; var++) {
+        const Node *node = body_definition(f->body, var);
+        if (node && node->op == OP_ALLOCATE)
+            f->allocation[var] = f->body->definition[var];
+        else if (node && derives_pointer(node))
+            f->allocation[var] = allocation_in(f, node->a);
+        else if (node && node->op == OP_PHI)
+            f->allocation[var] = allocation_of_phi(f, node);
+        has_any |= f->allocation[var] != NO_ID;
+    }
+    return has_any;
+}
+
+static void publish(Freshness *f, VarId var, NodeId at)
+{
+    if (allocation_in(f, var) != NO_ID)
+        edges_add(&f->publications, f->allocation[var], at);
+}
+
+static void find_publications(Freshness *f, NodeId id)
+{
+    const Node *node = &f->body->nodes.at[id];
+    if (node->op == OP_PHI) {
+        Members from = graph_next(&f->body->predecessors, node->detail);
+        for (uint32_t i = 0; f->allocation[node->dest] == NO_ID && i < from.count; i++)
+            publish(f, body_extra(f->body, node).at[i], from.at[i]);
+        return;
+    }
+    bool only_compares =
+        node->op == OP_ARITH && node->arith >= ARITH_EQ && node->arith <= ARITH_TRUTH;
+    if (only_compares)
+        return;
+    if (node->op == OP_ARITH)
+        publish(f, node->a, id);
+    if (node->op != OP_MOVE)
+        publish(f, node->b, id);
+    VEC_EACH (operand, body_extra(f->body, node))
+        publish(f, *operand, id);
+}
+
+/* Marks where the memory may have been published. Nodes before the allocation need no marks: from
+ * there, its pointer can only be had by allocating again. */
+static bool spread_publication(Freshness *f, NodeId allocation, Members publications)
+{
+    IdVec work = {0};
+    VEC_EACH (node, publications)
+        VEC_PUSH(work, *node);
+    for (; work.count > 0 && f->budget > 0; f->budget--) {
+        const Node *node = &f->body->nodes.at[VEC_POP(work)];
+        NodeId successors[] = {node->next, node->other};
+        for (size_t i = 0; i < G_N_ELEMENTS(successors); i++)
+            if (successors[i] != NO_ID && successors[i] > allocation &&
+                f->reached[successors[i]] != allocation) {
+                f->reached[successors[i]] = allocation;
+                VEC_PUSH(work, successors[i]);
+            }
+    }
+    bool is_complete = work.count == 0;
+    VEC_FREE(work);
+    return is_complete;
+}
+
+static void mark_fresh(Freshness *f)
+{
+    Slice span = f->events->of_body[f->id];
+    for (EventId id = span.first; id < span.first + span.count; id++) {
+        const Event *event = &f->events->all.at[id];
+        NodeId allocation = allocation_in(f, event_node(f->events, event)->a);
+        if (event_is_access(event) && event->role < ROLE_UNKNOWN && allocation != NO_ID)
+            edges_add(&f->accesses, allocation, id);
+    }
+    for (NodeId id = 0; id < f->body->nodes.count; id++)
+        find_publications(f, id);
+    Graph publications = graph_take(f->body->flow_count, &f->publications);
+    Graph accesses = graph_take(f->body->flow_count, &f->accesses);
+    for (NodeId allocation = 0; allocation < f->body->flow_count; allocation++)
+        if (graph_next(&accesses, allocation).count > 0 &&
+            spread_publication(f, allocation, graph_next(&publications, allocation)))
+            VEC_EACH (id, graph_next(&accesses, allocation))
+                f->events->all.at[*id].is_fresh =
+                    f->reached[f->events->all.at[*id].spot.node] != allocation;
+    graph_clear(&publications);
+    graph_clear(&accesses);
+}
+
+void find_fresh_accesses(Events *events)
+{
+    enum {
+        FREE_STEPS = 100000
+    };
+    const Code *code = events_code(events);
+    for (BodyId id = 0; id < code->bodies.count; id++) {
+        const Body *body = code->bodies.at[id];
+        if (events->of_body[id].count == 0)
+            continue;
+        Freshness f = {events,
+                       body,
+                       id,
+                       ids_new_unset(body->var_count),
+                       ids_new_unset(body->flow_count),
+                       {0},
+                       {0},
+                       FREE_STEPS + (uint64_t)body->flow_count * MAX_STEPS_FOR_NODE};
+        if (trace_allocations(&f))
+            mark_fresh(&f);
+        g_free(f.allocation);
+        g_free(f.reached);
+    }
+}
+
+static bool is_before_threads(const Events *events, const Event *event)
+{
+    return event->started == EMPTY_SET && event_is_solitary(events, event);
+}
+
+/* The locations that may be written once others can see them. */
+static bool *find_changing(const Events *events)
+{
+    const Graph *overlaps = &events->locations->overlaps;
+    bool *is_written = g_new0(bool, overlaps->count);
+    bool *changes = g_new0(bool, overlaps->count);
+    IntMap seen = {0};
+    VEC_EACH (event, events->all) {
+        /* A load after free is undefined, so free changes nothing that a load could see. */
+        if (!event_writes(event) || event->is_fresh || event->role == ROLE_FREE ||
+            is_before_threads(events, event) || !intmap_add(&seen, event->locations))
+            continue;
+        VEC_EACH (location, set_members(events_sets(events), event->locations))
+            is_written[*location] = true;
+    }
+    for (LocationId id = 0; id < overlaps->count; id++)
+        VEC_EACH (other, graph_next(overlaps, id))
+            changes[*other] |= is_written[id];
+    intmap_clear(&seen);
+    g_free(is_written);
+    return changes;
+}
+
+static bool is_stable(const Events *events, const Event *event, const bool *changes)
+{
+    const Locations *l = events->locations;
+    bool may_come_early = event->started == EMPTY_SET &&
+                          set_has(&l->pt->sets, l->calls->threads[event->spot.body], MAIN_THREAD);
+    if (event->kind != EVENT_LOAD || event->is_marked || event->is_fresh || may_come_early)
+        return false;
+    VEC_EACH (location, set_members(&l->pt->sets, event->locations))
+        if (changes[*location])
+            return false;
+    /* Writes to private memory are no events, so we have not seen them. */
+    VEC_EACH (place, set_members(&l->pt->sets,
+                                 points_to(l->pt, event->spot.body, event_node(events, event)->a)))
+        if (!l->is_shared[solver_place(&l->pt->solver, *place)->object])
+            return false;
+    return true;
+}
+
+void number_stable_loads(Events *events)
+{
+    const Code *code = events_code(events);
+    bool *changes = find_changing(events);
+    for (BodyId id = 0; id < code->bodies.count; id++) {
+        Slice span = events->of_body[id];
+        bool *stable = NULL;
+        for (EventId at = span.first; at < span.first + span.count; at++) {
+            if (!is_stable(events, &events->all.at[at], changes))
+                continue;
+            stable = stable ? stable : g_new0(bool, code->bodies.at[id]->flow_count);
+            stable[events->all.at[at].spot.node] = true;
+        }
+        if (stable)
+            body_number_values(code->bodies.at[id], stable);
+        g_free(stable);
+    }
+    g_free(changes);
+}

@@ -1,0 +1,200 @@
+/* The locks that are surely held at each access.
+ *
+ * A lock that is one object in the whole program is known by its location. A lock inside a record
+ * is also known by the pointer that it was taken through: whichever record that is, an access
+ * through the same pointer holds the lock of the very record that it touches. */
+#include "alias/address.h"
+#include "analyzer/dataflow.h"
+#include "analyzer/guards.h"
+
+enum {
+    MAX_NESTING = 8 /* of records and arrays */
+};
+
+typedef struct {
+    SetId locations; /* of the lock */
+    BodyId body;     /* NO_ID for a lock that is known by its location */
+    VarId base;
+    uint32_t is_shared;
+    int64_t start, size; /* of the record, from `base` */
+    int64_t offset;      /* of the lock in the record */
+} Held;
+
+typedef struct {
+    Events *events;
+    Sets *sets;
+    Flow flow;
+    Interner held;
+    const Threads *threads;
+    IdVec scratch;
+} Locks;
+
+static const Held *held_at(const Locks *l, uint32_t id)
+{
+    return interned(&l->held, id);
+}
+
+static void collect(Locks *l, Held held)
+{
+    VEC_PUSH(l->scratch, intern(&l->held, &held, sizeof held));
+}
+
+/* The ways of saying that this lock is held: by location, and for each record around it. */
+static SetId ways_to_hold(Locks *l, const Event *event, bool is_shared)
+{
+    const Body *body = event_body(l->events, event);
+    VarId pointer = event_node(l->events, event)->a;
+    if (event->unique != NO_ID)
+        collect(l, (Held){event->locations, NO_ID, NO_ID, is_shared, 0, 0, 0});
+    Address lock = address_of(body, pointer);
+    const Node *node = body_definition(body, pointer);
+    int64_t step = 0;
+    for (unsigned depth = 0; depth < MAX_NESTING && node && constant_step(body, node, &step);
+         depth++) {
+        Address record = address_of(body, node->a);
+        if (node->op == OP_MEMBER && node->detail > 0 && record.base == lock.base)
+            collect(l, (Held){event->locations, event->spot.body, lock.base, is_shared,
+                              record.offset, node->detail, lock.offset - record.offset});
+        node = body_definition(body, node->a);
+    }
+    return set_take(l->sets, &l->scratch);
+}
+
+/* `unlocked` is a set of sets of locations. */
+static SetId survivors(void *context, SetId facts, SetId unlocked)
+{
+    Locks *l = context;
+    VEC_EACH (id, set_members(l->sets, facts)) {
+        bool survives = true;
+        VEC_EACH (locations, set_members(l->sets, unlocked))
+            survives = survives && !locations_may_meet(l->events->locations, *locations,
+                                                       held_at(l, *id)->locations);
+        if (survives)
+            VEC_PUSH(l->scratch, *id);
+    }
+    return set_take(l->sets, &l->scratch);
+}
+
+static Effect step(void *context, PointId point, Effect effect)
+{
+    Locks *l = context;
+    const Event *event = flow_event(&l->flow, point);
+    if (event->kind == EVENT_LOCK) {
+        bool is_shared = event_node(l->events, event)->arith == SYNC_LOCK_SHARED;
+        effect.gen = set_union(l->sets, effect.gen, ways_to_hold(l, event, is_shared));
+    } else if (event->kind == EVENT_UNLOCK) {
+        SetId exclusive = ways_to_hold(l, event, false);
+        SetId shared = ways_to_hold(l, event, true);
+        SetId rest = set_difference(l->sets, effect.gen, set_union(l->sets, exclusive, shared));
+        /* Undoing a lock of this body's own leaves every other lock of the kind held. */
+        bool is_matched = set_difference(l->sets, exclusive, effect.gen) == EMPTY_SET
+                              ? exclusive != EMPTY_SET
+                              : set_difference(l->sets, shared, effect.gen) == EMPTY_SET;
+        SetId unlocked = set_single(l->sets, event->locations);
+        if (is_matched && event->unique == NO_ID)
+            effect.gen = rest;
+        else
+            effect = (Effect){survivors(l, rest, unlocked),
+                              is_matched ? effect.kill : set_union(l->sets, effect.kill, unlocked)};
+    }
+    return effect;
+}
+
+static SetId leave(void *context, SetId facts)
+{
+    Locks *l = context;
+    VEC_EACH (id, set_members(l->sets, facts))
+        if (held_at(l, *id)->body == NO_ID)
+            VEC_PUSH(l->scratch, *id);
+    return set_take(l->sets, &l->scratch);
+}
+
+static void pass_on(Locks *l, Held held, PointId call, BodyId id)
+{
+    const Code *code = events_code(l->events);
+    const Body *caller = code->bodies.at[held.body];
+    const Body *callee = code->bodies.at[id];
+    Members arguments = body_extra(caller, flow_node(&l->flow, call));
+    for (uint32_t i = 0; i < MIN(arguments.count, callee->parameters.count); i++) {
+        Address argument = address_of(caller, arguments.at[i]);
+        int64_t start = held.start - argument.offset;
+        if (argument.base == held.base && start <= 0 && -start < held.size)
+            collect(l, (Held){held.locations, id, callee->parameters.at[i], held.is_shared, start,
+                              held.size, held.offset});
+    }
+}
+
+static SetId enter(void *context, PointId call, BodyId callee, SetId facts)
+{
+    Locks *l = context;
+    /* While main is alone it needs no locks, so what it calls then says nothing about them. */
+    if (call_is_solitary(l->threads, l->flow.points.at[call].spot))
+        return NO_ID;
+    VEC_EACH (id, set_members(l->sets, facts))
+        if (held_at(l, *id)->body == NO_ID)
+            VEC_PUSH(l->scratch, *id);
+        else
+            pass_on(l, *held_at(l, *id), call, callee);
+    return set_take(l->sets, &l->scratch);
+}
+
+/* Whether the access stays inside the record; an open array at its end counts as inside. */
+static bool is_inside(const Body *body, const Node *node, const Held *held)
+{
+    Address address = address_of(body, node->a);
+    int64_t size = node->imm;
+    const Node *array = body_definition(body, node->a);
+    if (size == 0 && array && array->op == OP_ARRAY)
+        size = array->imm;
+    Element element;
+    for (unsigned depth = 0; address.base != held->base && depth < MAX_NESTING; depth++) {
+        if (!address_as_element(body, address, &element) || element.extent < 0)
+            return false;
+        address = element.array;
+        size = element.extent;
+    }
+    int64_t offset = address.offset - held->start;
+    bool is_open_array = size == 0 && (node->imm > 0 || (array && array->op == OP_ARRAY));
+    return address.base == held->base && offset >= 0 && (size > 0 || is_open_array) &&
+           offset + size <= held->size;
+}
+
+static void add_guards(Locks *l, Interner *guards, Event *event, SetId facts)
+{
+    VEC_EACH (id, set_members(l->sets, facts)) {
+        const Held *held = held_at(l, *id);
+        Guard guard = {GUARD_RECORD_LOCK, 0, held->offset, held->size};
+        if (held->body == NO_ID)
+            guard = (Guard){GUARD_LOCK, set_only(l->sets, held->locations), 0, 0};
+        if (held->body == NO_ID ||
+            (held->locations != EMPTY_SET &&
+             is_inside(event_body(l->events, event), event_node(l->events, event), held)))
+            guard_add(l->events, event, guard_intern(guards, guard, held->is_shared));
+    }
+}
+
+static bool is_lock_or_access(const void *context, Spot spot, const Node *node, const Event *event)
+{
+    (void)context, (void)spot, (void)node;
+    return event &&
+           (event_is_access(event) || event->kind == EVENT_LOCK || event->kind == EVENT_UNLOCK);
+}
+
+void find_locks_held(Events *events, const Threads *threads, Interner *guards)
+{
+    Locks l = {.events = events,
+               .threads = threads,
+               .sets = events_sets(events),
+               .flow = flow_new(events, is_lock_or_access, NULL)};
+    Problem problem = {true, &l, step, survivors, enter, leave};
+    SetId *facts = dataflow_solve(&l.flow, &problem);
+    for (PointId point = 0; point < l.flow.points.count; point++) {
+        EventId id = l.flow.points.at[point].event;
+        if (id != NO_ID && facts[point] != NO_ID && event_is_access(&events->all.at[id]))
+            add_guards(&l, guards, &events->all.at[id], facts[point]);
+    }
+    g_free(facts);
+    interner_clear(&l.held);
+    flow_clear(&l.flow);
+    VEC_FREE(l.scratch);
+}

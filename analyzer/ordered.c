@@ -1,0 +1,159 @@
+#include "analyzer/ordered.h"
+
+Shape shape_of(const Event *event)
+{
+    unsigned flags =
+        (event->feeds ? SHAPE_FEEDS : 0) | (event->may_forward ? SHAPE_MAY_FORWARD : 0);
+    return (Shape){(uint8_t)event->kind, (uint8_t)event->order, (uint8_t)event->means,
+                   (uint8_t)flags};
+}
+
+static bool is_sync(Shape shape)
+{
+    return shape.kind > EVENT_FENCE;
+}
+
+static Lowering lower_sync(Side side, Shape shape)
+{
+    bool is_full =
+        shape.kind == EVENT_CREATE || shape.kind == EVENT_BARRIER || shape.kind == EVENT_START;
+    bool releases = leaving_half(shape.kind) == HALF_WRITE;
+    if (shape.means == SYNC_BY_USER_CODE || shape.means == SYNC_BY_KERNEL)
+        return (Lowering){{INSN_END}};
+    if (is_full)
+        return model_lower(side.model, OPERATION_FENCE, ORDER_SEQ_CST);
+    Operation operation = shape.means == SYNC_BY_UPDATE || side.is_reference ? OPERATION_UPDATE
+                          : releases                                         ? OPERATION_STORE
+                                                                             : OPERATION_LOAD;
+    return model_lower(side.model, operation, releases ? ORDER_RELEASE : ORDER_ACQUIRE);
+}
+
+static Lowering lower(Side side, Shape shape)
+{
+    static const Operation operations[] = {
+        [EVENT_LOAD] = OPERATION_LOAD,     [EVENT_STORE] = OPERATION_STORE,
+        [EVENT_UPDATE] = OPERATION_UPDATE, [EVENT_FAILED_CAS] = OPERATION_FAILED_CAS,
+        [EVENT_FENCE] = OPERATION_FENCE,
+    };
+    if (is_sync(shape))
+        return lower_sync(side, shape);
+    MemoryOrder order = shape.order;
+    if (order == ORDER_DYNAMIC || order == ORDER_POSSIBLE)
+        order = side.is_reference ? ORDER_SEQ_CST : ORDER_RELAXED;
+    return model_lower(side.model, operations[shape.kind], order);
+}
+
+static bool writes(Insn insn)
+{
+    return insn == INSN_WRITE || insn == INSN_STLR;
+}
+
+static bool reads(Insn insn)
+{
+    return insn == INSN_READ || insn == INSN_LDAR || insn == INSN_LDAPR;
+}
+
+static bool comes_before(OrderState state, Insn insn)
+{
+    if (state == ORDERED_BEFORE_ALL)
+        return reads(insn) || writes(insn);
+    return insn == INSN_STLR || (insn == INSN_WRITE && (state & ORDERED_BEFORE_STORES)) ||
+           (insn == INSN_LDAR && (state & ORDERED_BEFORE_STLR));
+}
+
+static OrderState after_insn(Side side, OrderState state, Shape shape, Insn insn)
+{
+    bool forwards = (insn == INSN_LDAR || insn == INSN_LDAPR) &&
+                    (shape.flags & SHAPE_MAY_FORWARD) && (state & ORDERED_BEFORE_UPDATE);
+    if (state == ORDERED_BEFORE_ALL || insn == INSN_FENCE || forwards ||
+        (insn == INSN_DMB_LD && (state & FIRST_IS_READ)) ||
+        (insn == INSN_LDAR && (state & ORDERED_BEFORE_STLR)))
+        return ORDERED_BEFORE_ALL;
+    if (side.is_reference && shape.kind == EVENT_UPDATE && writes(insn) &&
+        comes_before(state, insn))
+        state |= ORDERED_BEFORE_UPDATE;
+    if (insn == INSN_STLR)
+        state |= ORDERED_BEFORE_STLR;
+    if (insn == INSN_DMB_ST && !(state & FIRST_IS_READ))
+        state |= ORDERED_BEFORE_STORES;
+    return state;
+}
+
+static OrderState state_of_insn(Side side, Shape shape, Insn insn)
+{
+    if (reads(insn)) {
+        bool may_order_dependents = side.is_reference && (shape.flags & SHAPE_FEEDS);
+        if (insn != INSN_READ || model_orders_after_load(side.model) || may_order_dependents)
+            return ORDERED_BEFORE_ALL;
+    } else if (model_orders_store_load(side.model)) {
+        return ORDERED_BEFORE_ALL;
+    }
+    OrderState state = reads(insn)                            ? FIRST_IS_READ
+                       : model_orders_store_store(side.model) ? ORDERED_BEFORE_STORES
+                                                              : 0;
+    if (insn == INSN_STLR)
+        state |= ORDERED_BEFORE_STLR;
+    /* Only ARMv8 has this rule, and only there do acquire loads have instructions of their own. */
+    bool has_acquire_loads =
+        model_lower(side.model, OPERATION_LOAD, ORDER_SEQ_CST).at[0] == INSN_LDAR;
+    if (side.is_reference && shape.kind == EVENT_UPDATE && has_acquire_loads)
+        state |= ORDERED_BEFORE_UPDATE;
+    return state;
+}
+
+OrderState order_start(Side side, Shape first, Half half)
+{
+    if (is_sync(first))
+        return ORDERED_BEFORE_ALL;
+    Lowering lowering = lower(side, first);
+    const Insn *insn = lowering.at;
+    while (*insn != INSN_END && !(half == HALF_READ ? reads(*insn) : writes(*insn)))
+        insn++;
+    OrderState state = state_of_insn(side, first, *insn);
+    while (*insn != INSN_END && *++insn != INSN_END)
+        state = after_insn(side, state, first, *insn);
+    return state;
+}
+
+OrderState order_after(Side side, OrderState state, Shape shape)
+{
+    Lowering lowering = lower(side, shape);
+    for (const Insn *insn = lowering.at; *insn != INSN_END; insn++)
+        state = after_insn(side, state, shape, *insn);
+    return state;
+}
+
+bool order_holds(Side side, OrderState state, Shape second)
+{
+    if (is_sync(second))
+        return true;
+    Lowering lowering = lower(side, second);
+    for (const Insn *insn = lowering.at; *insn != INSN_END; insn++) {
+        if (comes_before(state, *insn))
+            return true;
+        /* What an acquire load orders by reading from an update does not include itself. */
+        state = reads(*insn) && second.kind != EVENT_UPDATE
+                    ? state
+                    : after_insn(side, state, second, *insn);
+    }
+    return false;
+}
+
+Rule order_rule(Side side, Shape first, Half half, Shape second)
+{
+    if (is_sync(first) || is_sync(second))
+        return RULE_SYNCHRONISATION;
+    Shape bare_first = {half == HALF_READ ? EVENT_LOAD : EVENT_STORE, ORDER_RELAXED, 0, 0};
+    Shape bare_second = {leaving_half(second.kind) == HALF_READ ? EVENT_LOAD : EVENT_STORE,
+                         ORDER_RELAXED, 0, 0};
+    OrderState bare = order_start(side, bare_first, half);
+    if (order_holds(side, bare, bare_second))
+        return RULE_PROGRAM_ORDER;
+    Shape independent = {first.kind, first.order, 0, 0};
+    if (half == HALF_READ && order_holds(side, order_start(side, independent, half), bare_second))
+        return RULE_ACQUIRE;
+    if (bare_second.kind == EVENT_STORE && order_holds(side, bare, second))
+        return RULE_RELEASE;
+    bool depends = half == HALF_READ && side.is_reference && (first.flags & SHAPE_FEEDS);
+    return depends ? RULE_DEPENDENCY : RULE_FENCE;
+}

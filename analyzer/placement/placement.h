@@ -1,0 +1,68 @@
+/* Placing fences so that every path of every pair that needs it crosses one.
+ *
+ * Paths are exponential, so they are asked for one at a time: choose the cheapest fences for the
+ * paths known so far, look for a path that gets past them, and repeat. Pairs whose paths share no
+ * site are separate problems. One that is too large for the solver is given to a minimum cut. */
+#ifndef PICKET_ANALYZER_PLACEMENT_PLACEMENT_H
+#define PICKET_ANALYZER_PLACEMENT_PLACEMENT_H
+
+#include "analyzer/placement/cover.h"
+#include "analyzer/search.h"
+
+typedef enum {
+    NEED_OPEN,
+    NEED_FOR_CUT,
+    NEED_CUT,
+    NEED_HOPELESS, /* some path has no site */
+} NeedState;
+
+/* A pair that is to be ordered. */
+typedef struct {
+    Pair pair;
+    uint32_t finding; /* NO_ID if it came to light only after other repairs */
+    NeedState state;
+    bool was_reopened;
+} Need;
+
+typedef struct {
+    Analysis *analysis;
+    ModelPair models;
+    Flow flow; /* with sites */
+    SiteCost *costs;
+    Cover *cover;
+    VEC(Need) needs;
+    IntMap need_of; /* by pair */
+    VEC(Clause) clauses;
+    Planned *orders;     /* for each site of an access */
+    MemoryOrder *fixed;  /* for each site: a fence that is decided */
+    MemoryOrder *chosen; /* for each site: one that the solver may yet move */
+    bool is_minimal;
+} Placement;
+
+Placement placement_new(Analysis *analysis, ModelPair models);
+void placement_clear(Placement *p);
+
+/* Says whether it is new, or was cut and yet is still there, and so gets one more try. */
+bool placement_add_need(Placement *p, Pair pair, uint32_t finding);
+void place_fences(Placement *p);
+
+static inline MemoryOrder placed_fence(const Placement *p, SiteId site)
+{
+    return order_join(p->fixed[site], p->chosen[site]);
+}
+
+/* The site of a node of the runs; NO_ID if it is something else. */
+SiteId site_at(const Runs *runs, RunId node);
+
+/* Adds to `fixed` for the needs that are NEED_FOR_CUT. */
+void cut_paths(Placement *p, const Runs *runs, const Graph *previous);
+
+/* Adds to `orders` for the needs from `first` on, where the accesses can be given an order. */
+void strengthen_orders(Placement *p, uint32_t first);
+
+/* The paper's two baselines add to `fixed`: a fence for each access that its neighbour test flags,
+ * and one for every shared access. */
+void fence_flagged_accesses(Placement *p);
+void fence_all_accesses(Placement *p);
+
+#endif

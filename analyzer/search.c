@@ -1,0 +1,301 @@
+#include "analyzer/search.h"
+
+enum {
+    MAX_FURTHER_STEPS = 256,     /* in search of more partners for an access that has one */
+    MAX_BACKWARD_STEPS = 256,    /* in search of a partner for an access that ends no pair yet */
+    CYCLE_STEPS = 200000,        /* for one cycle */
+    FEW_CYCLE_STEPS = 48,        /* the same, once the steps for all cycles are spent */
+    STEPS_FOR_VERDICT = 1 << 26, /* for all cycles, while there is no finding */
+    STEPS_FOR_DETAIL = 1 << 21,  /* the same, once there is one */
+};
+
+/* Which second accesses a pass looks for; with the first's kind, that fixes the class. */
+typedef enum {
+    WANTS_ANY,          /* after a marked read */
+    WANTS_MARKED,       /* after a marked write */
+    WANTS_MARKED_WRITE, /* after a plain access */
+    WANTS_PLAIN,        /* after a marked write: race */
+    WANTS_THE_REST,     /* after a plain access: race */
+    PASS_COUNT,
+} Pass;
+
+typedef struct {
+    Analysis *analysis;
+    const Events *events;
+    Violations found;
+    CycleTest test;
+    Runs runs; /* of both models */
+    Graph previous;
+    uint32_t *region; /* for each node, its component */
+    CycleSearch cycles;
+    Partners partners;
+    Pass pass;
+    uint32_t *listed; /* for each start, its partners so far */
+    bool *is_covered; /* for each event: it ends a pair of this pass */
+    int8_t *waivers;  /* for each event: 0 if not yet asked, else 1 or -1 */
+    IntMap tried;     /* key_of(start, second) */
+    bool has_finding;
+} Search;
+
+PairKind pair_kind(const Events *events, Pair pair)
+{
+    bool to_store = event_writes(&events->all.at[pair.second]);
+    if (pair.half == HALF_READ)
+        return to_store ? PAIR_LOAD_STORE : PAIR_LOAD_LOAD;
+    return to_store ? PAIR_STORE_STORE : PAIR_STORE_LOAD;
+}
+
+static bool pass_starts_at(Pass pass, const Event *first)
+{
+    if (!first->is_marked)
+        return pass == WANTS_MARKED_WRITE || pass == WANTS_THE_REST;
+    return event_reads(first) ? pass == WANTS_ANY : pass == WANTS_MARKED || pass == WANTS_PLAIN;
+}
+
+static bool pass_ends_at(Pass pass, const Event *second)
+{
+    if (pass == WANTS_MARKED || pass == WANTS_PLAIN)
+        return second->is_marked == (pass == WANTS_MARKED);
+    return pass == WANTS_ANY ||
+           (second->is_marked && event_writes(second)) == (pass == WANTS_MARKED_WRITE);
+}
+
+FindingClass pair_class(const Events *events, Pair pair)
+{
+    for (Pass pass = WANTS_ANY; pass < WANTS_PLAIN; pass++)
+        if (pass_starts_at(pass, &events->all.at[pair.first]) &&
+            pass_ends_at(pass, &events->all.at[pair.second]))
+            return CLASS_SYNC;
+    return CLASS_RACE;
+}
+
+static bool is_waived(Search *s, EventId id)
+{
+    const AnalysisOptions *options = &s->analysis->options;
+    if (options->waives && s->waivers[id] == 0) {
+        EndpointId endpoint = naming_endpoint(&s->analysis->facts->naming, s->analysis, id);
+        s->waivers[id] =
+            options->waives(options->waives_context, &s->analysis->endpoints.at[endpoint]) ? 1 : -1;
+    }
+    return s->waivers[id] > 0;
+}
+
+static bool ends_pair(const void *context, RunId node)
+{
+    const Search *s = context;
+    EventId id = runs_accepted(&s->runs, node);
+    if (id == NO_ID || !pass_ends_at(s->pass, &s->events->all.at[id]))
+        return false;
+    return s->test == BY_NEIGHBOURS ||
+           s->region[node] == s->cycles.components->of_exit[s->events->all.at[id].group];
+}
+
+static Cycle find_cycle(Search *s, Pair pair)
+{
+    if (s->test == BY_NEIGHBOURS)
+        return (Cycle){CYCLE_UNKNOWN, MAIN_THREAD, {0, 0}};
+    uint64_t allowance = s->has_finding ? STEPS_FOR_DETAIL : STEPS_FOR_VERDICT;
+    uint64_t left = allowance - MIN(allowance, s->cycles.steps);
+    /* Sharing out what is left lets many findings be confirmed, not just the first few. */
+    uint64_t budget = MAX(MIN(s->has_finding ? left / 64 : left, CYCLE_STEPS), FEW_CYCLE_STEPS);
+    return on_cycle(&s->cycles, pair, budget);
+}
+
+/* Says whether the pair is a new finding that the user has not waived. */
+static bool consider(Search *s, uint32_t trail)
+{
+    Pair pair = partners_pair(&s->partners, trail);
+    if (!intmap_add(&s->tried, key_of(s->partners.start, pair.second)))
+        return false;
+    Violation violation = {pair, find_cycle(s, pair), false, NO_ID};
+    if (violation.cycle.answer == CYCLE_NONE)
+        return false;
+    violation.is_waived = is_waived(s, pair.first) | is_waived(s, pair.second);
+    VEC_PUSH(s->found.all, violation);
+    s->has_finding = true;
+    s->is_covered[pair.second] |= !violation.is_waived || is_waived(s, pair.second);
+    return !violation.is_waived || is_waived(s, pair.first);
+}
+
+/* Says whether it has had to stop early. It never does before it has one partner, so a limit can
+ * shorten the list but not change the verdict. */
+static bool list_partners(Search *s, RunId start)
+{
+    uint64_t limit = UINT64_MAX;
+    partners_begin(&s->partners, start);
+    for (uint32_t trail; (trail = partners_next(&s->partners, limit)) != NO_ID;) {
+        if (!consider(s, trail))
+            continue;
+        limit = MIN(limit, s->partners.steps + MAX_FURTHER_STEPS);
+        if (++s->listed[start] >= s->analysis->options.max_pairs)
+            break;
+    }
+    return s->partners.queue.count > 0;
+}
+
+typedef struct {
+    RunId node;
+    uint32_t later, length;
+} BackStep;
+
+typedef struct {
+    const uint32_t *distance; /* from the starts whose lists were cut short */
+    VEC(BackStep) steps;
+    Heap queue;
+    IntMap visited;
+    IdVec path;
+} Backward;
+
+static void try_path(Search *s, Backward *b, uint32_t index)
+{
+    b->path.count = 0;
+    for (; index != NO_ID; index = b->steps.at[index].later)
+        VEC_PUSH(b->path, b->steps.at[index].node);
+    uint32_t trail = partners_replay(&s->partners, &b->path);
+    if (trail != NO_ID)
+        consider(s, trail);
+}
+
+/* Looks back from an access for the nearest one that it ends a pair with. */
+static void cover(Search *s, Backward *b, RunId end)
+{
+    b->steps.count = b->queue.count = 0;
+    intmap_reset(&b->visited);
+    heap_push(&b->queue, 0, VEC_PUSH(b->steps, (BackStep){end, NO_ID, 0}));
+    uint32_t limit = MAX_BACKWARD_STEPS + 4 * b->distance[end];
+    for (uint32_t spent = 0;
+         b->queue.count > 0 && spent < limit && !s->is_covered[runs_event(&s->runs, end)];
+         spent++) {
+        uint32_t index = heap_pop(&b->queue);
+        BackStep step = b->steps.at[index];
+        if (step.node < s->runs.start_count)
+            try_path(s, b, index);
+        VEC_EACH (earlier, graph_next(&s->previous, step.node))
+            if (b->distance[*earlier] != NO_ID && s->region[*earlier] == s->region[end] &&
+                intmap_add(&b->visited, *earlier))
+                heap_push(&b->queue, step.length + 1 + b->distance[*earlier],
+                          VEC_PUSH(b->steps, (BackStep){*earlier, index, step.length + 1}));
+    }
+}
+
+static void cover_ends(Search *s, const IdVec *cut_short, const IdVec *ends)
+{
+    uint32_t *distance = distances_from(&s->runs.next, cut_short, s->region);
+    Backward b = {.distance = distance};
+    VEC_EACH (end, *ends)
+        if (distance[*end] != NO_ID && !s->is_covered[runs_event(&s->runs, *end)])
+            cover(s, &b, *end);
+    g_free(distance);
+    VEC_FREE(b.steps);
+    VEC_FREE(b.queue);
+    VEC_FREE(b.path);
+    intmap_clear(&b.visited);
+}
+
+static void run_pass(Search *s)
+{
+    IdVec ends = {0};
+    IdVec cut_short = {0};
+    for (RunId node = s->runs.start_count; node < s->runs.nodes.count; node++)
+        if (ends_pair(s, node))
+            VEC_PUSH(ends, node);
+    uint32_t *distance = distances_from(&s->previous, &ends, s->region);
+    s->partners.distance = distance;
+    for (RunId start = 0; start < s->runs.start_count; start++)
+        if (distance[start] != NO_ID &&
+            pass_starts_at(s->pass, &s->events->all.at[runs_event(&s->runs, start)]) &&
+            list_partners(s, start))
+            VEC_PUSH(cut_short, start);
+    if (cut_short.count > 0)
+        cover_ends(s, &cut_short, &ends);
+    s->found.is_truncated |= cut_short.count > 0;
+    s->partners.distance = NULL;
+    g_free(distance);
+    VEC_FREE(ends);
+    VEC_FREE(cut_short);
+}
+
+static uint32_t *find_regions(const Runs *both, const Runs *reference,
+                              const CycleComponents *components)
+{
+    uint32_t *region = ids_new_unset(both->nodes.count);
+    State twin[MAX_STATES];
+    for (uint32_t state = 0; state < both->automaton->states.count; state++)
+        twin[state] = automaton_state(reference->automaton, both->automaton->states.at[state]);
+    for (RunId id = 0; id < both->nodes.count; id++) {
+        RunNode node = both->nodes.at[id];
+        RunId same = id < both->start_count
+                         ? runs_start(reference, runs_event(both, id), node.half)
+                         : runs_find(reference, node.point, twin[node.state], node.may_return);
+        region[id] = components->of_run[same];
+    }
+    return region;
+}
+
+static void run_passes(Search *s)
+{
+    uint32_t events = s->events->all.count;
+    s->previous = graph_reversed(&s->runs.next);
+    s->partners = (Partners){.runs = &s->runs,
+                             .trust_deps = s->analysis->options.trust_deps,
+                             .region = s->region,
+                             .is_wanted = ends_pair,
+                             .context = s};
+    s->listed = g_new0(uint32_t, s->runs.start_count);
+    s->waivers = g_new0(int8_t, events);
+    s->is_covered = g_new0(bool, events);
+    for (s->pass = WANTS_ANY;
+         s->pass < (s->analysis->options.assume_race_free ? WANTS_PLAIN : PASS_COUNT); s->pass++)
+        run_pass(s);
+    partners_clear(&s->partners);
+    graph_clear(&s->previous);
+    intmap_clear(&s->tried);
+    g_free(s->listed);
+    g_free(s->waivers);
+    g_free(s->is_covered);
+}
+
+static void search_runs(Search *s, const Flow *flow, const Planned *planned)
+{
+    Conflicts *conflicts = &s->analysis->facts->conflicts;
+    Automaton reference = automaton_new(flow, s->found.models, TRACK_REFERENCE, planned);
+    Automaton target = automaton_new(flow, s->found.models, TRACK_TARGET, planned);
+    Runs runs = runs_new(&reference, NULL, NULL);
+    CycleComponents components = cycle_components_new(&runs, conflicts);
+    s->cycles = (CycleSearch){
+        .runs = &runs, .components = &components, .conflicts = conflicts, .target = &target};
+    s->region = s->test == ON_CYCLE ? find_regions(&s->runs, &runs, &components)
+                                    : g_new0(uint32_t, s->runs.nodes.count);
+    run_passes(s);
+    VEC_EACH (leg, s->cycles.legs)
+        VEC_PUSH(s->found.legs, *leg);
+    g_free(s->region);
+    cycle_search_clear(&s->cycles);
+    s->cycles = (CycleSearch){0};
+    cycle_components_clear(&components);
+    runs_clear(&runs);
+    automaton_clear(&target);
+    automaton_clear(&reference);
+}
+
+Violations find_violations(Analysis *analysis, const Flow *flow, ModelPair models,
+                           const Planned *planned, CycleTest test)
+{
+    Automaton both = automaton_new(flow, models, TRACK_BOTH, planned);
+    Search s = {.analysis = analysis,
+                .events = flow->events,
+                .found.models = models,
+                .test = test,
+                .runs = runs_new(&both, NULL, NULL)};
+    if (s.runs.start_count > 0)
+        search_runs(&s, flow, planned);
+    runs_clear(&s.runs);
+    automaton_clear(&both);
+    return s.found;
+}
+
+void violations_clear(Violations *violations)
+{
+    VEC_FREE(violations->all);
+    VEC_FREE(violations->legs);
+}

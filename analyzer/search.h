@@ -1,0 +1,43 @@
+/* Finding the pairs that the reference orders, the target does not, and a cycle passes through. */
+#ifndef PICKET_ANALYZER_SEARCH_H
+#define PICKET_ANALYZER_SEARCH_H
+
+#include "analyzer/facts.h"
+#include "analyzer/partners.h"
+
+typedef struct {
+    Pair pair;
+    Cycle cycle;
+    bool is_waived;
+    uint32_t
+        finding; /* in the verdict that is made from it; copies of one piece of code share one */
+} Violation;
+
+typedef struct {
+    ModelPair models;
+    VEC(Violation) all;
+    VEC(Leg) legs;
+    bool is_truncated;
+} Violations;
+
+typedef enum {
+    ON_CYCLE,
+    BY_NEIGHBOURS, /* the paper's test: each access has a conflict, whether or not they join up */
+} CycleTest;
+
+/* `flow` has at least the points of Facts.flow. */
+Violations find_violations(Analysis *analysis, const Flow *flow, ModelPair models,
+                           const Planned *planned, CycleTest test);
+void violations_clear(Violations *violations);
+
+PairKind pair_kind(const Events *events, Pair pair);
+FindingClass pair_class(const Events *events, Pair pair);
+
+/* One finding for each two positions in the source. Sets each violation's `finding`. */
+Verdict violations_verdict(Analysis *analysis, Violations *violations);
+
+/* As find_violations for the program as it is, but none if it is small enough to try every
+ * execution and that shows it to be robust. */
+Violations check_program(Analysis *analysis, ModelPair models, Verdict *verdict);
+
+#endif

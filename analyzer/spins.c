@@ -1,0 +1,110 @@
+#include "analyzer/spins.h"
+
+#include "alias/address.h"
+
+enum {
+    MAX_STEPS = 48 /* through the computation of one condition */
+};
+
+typedef struct {
+    Events *events;
+    const Body *body;
+    BodyId id;
+    LoopId loop;
+    unsigned steps;
+    IdVec loads; /* events that the condition at hand reads */
+    IdVec spun;
+} Spins;
+
+/* Whether only another thread can change the value from one round of the loop to the next. */
+static bool only_waits(Spins *s, VarId var, bool is_address)
+{
+    const Node *node = body_definition(s->body, var);
+    NodeId at = !node ? NO_ID : node->op == OP_PHI ? node->detail : s->body->definition[var];
+    if (!node || node->op == OP_CONST || node->op == OP_OBJECT)
+        return true;
+    if (!body_in_loop(s->body, at, s->loop))
+        return true;
+    if (s->steps++ == MAX_STEPS)
+        return false;
+    if (node->op == OP_LOAD) {
+        EventId load = event_at(s->events, (Spot){s->id, at});
+        if (load != NO_ID && !is_address)
+            VEC_PUSH(s->loads, load);
+        return only_waits(s, node->a, true);
+    }
+    bool computes = node->op == OP_ARITH || node->op == OP_PHI || node->op == OP_MEMBER ||
+                    node->op == OP_ARRAY || node->op == OP_INDEX;
+    VEC_EACH (operand, body_extra(s->body, node))
+        computes = computes && only_waits(s, *operand, is_address);
+    return computes && only_waits(s, node->a, is_address) && only_waits(s, node->b, is_address);
+}
+
+/* A loop that writes the variable is counting, and one that takes a lock is reading under it. */
+static bool loop_does_more(const Spins *s, const Event *load)
+{
+    Slice span = s->events->of_body[s->id];
+    for (EventId id = span.first; id < span.first + span.count; id++) {
+        const Event *event = &s->events->all.at[id];
+        if (!body_in_loop(s->body, event->spot.node, s->loop))
+            continue;
+        bool takes_lock = (event->kind == EVENT_UPDATE && order_acquires(event->order)) ||
+                          event->kind == EVENT_LOCK;
+        if ((takes_lock && body_dominates(s->body, event->spot.node, load->spot.node)) ||
+            (event_writes(event) && events_share_address(s->events, event, load)))
+            return true;
+    }
+    return false;
+}
+
+static void inspect_branch(Spins *s, NodeId id)
+{
+    const Node *branch = &s->body->nodes.at[id];
+    s->loop = s->body->loop[id];
+    if (branch->op != OP_BRANCH || s->loop == NO_ID ||
+        (body_in_loop(s->body, branch->next, s->loop) &&
+         body_in_loop(s->body, branch->other, s->loop)))
+        return;
+    s->steps = 0;
+    s->loads.count = 0;
+    if (!only_waits(s, branch->a, false))
+        return;
+    VEC_EACH (load, s->loads) {
+        const Event *event = &s->events->all.at[*load];
+        if (event->group != NO_ID && !event->is_marked && event->guards == EMPTY_SET &&
+            !loop_does_more(s, event))
+            VEC_PUSH(s->spun, *load);
+    }
+}
+
+/* May-alias alone would mark half of a program whose heap is one big arena. */
+static bool is_same_variable(Events *events, const Event *event, const Event *spun)
+{
+    if (!event_is_access(event) ||
+        !locations_may_meet(events->locations, event->locations, spun->locations))
+        return false;
+    const char *name = event_access(events, event)->name.variable;
+    const char *spun_name = event_access(events, spun)->name.variable;
+    return name && spun_name ? g_str_equal(name, spun_name)
+                             : event_is_scalar(events, event) &&
+                                   event_node(events, event)->imm == event_node(events, spun)->imm;
+}
+
+void mark_spun_variables(Events *events)
+{
+    const Code *code = events_code(events);
+    Spins s = {.events = events};
+    for (s.id = 0; s.id < code->bodies.count; s.id++) {
+        s.body = code->bodies.at[s.id];
+        for (NodeId node = 0; events->of_body[s.id].count > 0 && node < s.body->flow_count; node++)
+            inspect_branch(&s, node);
+    }
+    VEC_EACH (id, s.spun) {
+        const Event *spun = &events->all.at[*id];
+        if (!spun->is_marked)
+            VEC_EACH (event, events->all)
+                event->is_marked |= event->group != NO_ID && is_same_variable(events, event, spun);
+    }
+    VEC_FREE(s.loads);
+    VEC_FREE(s.spun);
+}

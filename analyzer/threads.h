@@ -1,0 +1,40 @@
+/* Which threads may run at the same time, given where they are created and joined. */
+#ifndef PICKET_ANALYZER_THREADS_H
+#define PICKET_ANALYZER_THREADS_H
+
+#include "analyzer/events.h"
+
+typedef struct {
+    ThreadId parent; /* NO_ID for main, and if more than one thread may create it */
+    SetId family;    /* itself and all that it may create, at any remove */
+    SetId alongside; /* its parent's descendants that may be running when it is created */
+    bool runs_once;
+    bool is_many; /* two may run at once */
+} Thread;
+
+typedef struct {
+    const Events *events;
+    Thread *all;
+    IntMap solitary_calls; /* key_of(body, node) */
+} Threads;
+
+/* Sets each event's `started`, `running` and `is_reachable`. */
+Threads threads_new(Events *events);
+void threads_clear(Threads *threads);
+
+/* A thread at some moment, known by which of its descendants may be running. */
+typedef struct {
+    ThreadId thread;
+    SetId running;
+} Moment;
+
+/* For one ThreadId, the question is about two of its threads. */
+bool threads_may_overlap(const Threads *threads, Moment a, Moment b);
+
+/* Whether main runs the event with no other thread about. */
+bool event_is_solitary(const Events *events, const Event *event);
+
+/* The same for a call, from start to end. */
+bool call_is_solitary(const Threads *threads, Spot call);
+
+#endif
