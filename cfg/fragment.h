@@ -22,9 +22,23 @@ typedef struct {
     Binding binding;
 } Symbol;
 
+/* In a fragment each use of a site has an entry of its own. */
+typedef struct {
+    bool is_needed; /* some pair of accesses here has no better site between them */
+    bool is_in_macro;
+} SiteUse;
+
+typedef struct {
+    FileId file;
+    uint32_t offset;
+} TextOffset;
+
 typedef struct {
     Program *program; /* file 0 is the one compiled */
     VEC(Symbol) symbols;
+    VEC(SiteUse) site_uses;     /* beside the program's sites */
+    VEC(TextOffset) expansions; /* one for each time that a token of macro text is expanded */
+    uint32_t *linked_files, *linked_sites; /* their ids in the linked program */
 } Fragment;
 
 /* Needs a large stack. */
@@ -36,5 +50,9 @@ void fragment_clear(Fragment *fragment);
 /* Moves the fragments' code into `program`. `main_file` is a real path, or NULL. */
 bool fragments_link(Program *program, Fragment *fragments, uint32_t count, const char *main_file,
                     GError **error);
+
+/* A step of that: needs `linked_files`, and sets `linked_sites`, NO_ID for a site that is dropped.
+ */
+void fragments_link_sites(Program *program, Fragment *fragments, uint32_t count);
 
 #endif

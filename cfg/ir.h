@@ -207,7 +207,7 @@ typedef struct {
     VEC(Call) calls;
     VEC(Name) argument_names;
     VEC(Site)
-        sites; /* one for each place in the text, however many units or macro calls share it */
+    sites; /* one for each place in the text, however many units or macro calls share it */
     VEC(Assumption) assumptions;
     uint32_t pointer_size;
     GStringChunk *strings;

@@ -14,7 +14,8 @@ typedef struct {
 
 /* From a fragment's ids to the program's. */
 typedef struct {
-    uint32_t *files, *functions, *objects, *sites;
+    const uint32_t *files, *sites;
+    uint32_t *functions, *objects;
     bool *keeps_function, *keeps_object; /* false where another fragment's stands in */
     uint32_t first_access, first_call;
 } Translation;
@@ -153,10 +154,11 @@ static void resolve_symbols(Linker *linker, const Fragment *fragment, Translatio
     }
 }
 
-static void link_files(Linker *linker, const Program *from, Translation *to)
+static void link_files(Linker *linker, Fragment *fragment)
 {
+    const Program *from = fragment->program;
     Program *program = linker->program;
-    to->files = ids_new_unset(from->files.count);
+    fragment->linked_files = ids_new_unset(from->files.count);
     for (FileId id = 0; id < from->files.count; id++) {
         const SourceFile *file = &from->files.at[id];
         const char *real_path = program_intern(program, file->real_path);
@@ -170,7 +172,7 @@ static void link_files(Linker *linker, const Program *from, Translation *to)
         linked->is_system |= file->is_system;
         if (!linked->text && file->text)
             linked->text = g_bytes_ref(file->text);
-        to->files[id] = known - 1;
+        fragment->linked_files[id] = known - 1;
     }
 }
 
@@ -256,6 +258,8 @@ static void link_definitions(Program *program, const Program *from, const Transl
             parameter->pointee = program_intern(program, parameter->pointee);
         VEC_EACH (node, function->nodes)
             link_node(to, node);
+        if (function->nodes.count && from->sites.count)
+            function_tidy(function);
     }
     for (ObjectId id = 0; id < from->objects.count; id++) {
         if (!to->keeps_object[id])
@@ -286,16 +290,14 @@ static void link_fragment(Linker *linker, Fragment *fragment, Translation *to)
 {
     const Program *from = fragment->program;
     linker->program->pointer_size = from->pointer_size;
-    link_files(linker, from, to);
-    to->sites = ids_new_unset(from->sites.count);
+    to->files = fragment->linked_files;
+    to->sites = fragment->linked_sites;
     link_accesses_and_calls(linker->program, from, to);
     link_definitions(linker->program, from, to);
     link_assumptions(linker, from, to);
     fragment_clear(fragment);
-    g_free(to->files);
     g_free(to->functions);
     g_free(to->objects);
-    g_free(to->sites);
     g_free(to->keeps_function);
     g_free(to->keeps_object);
 }
@@ -314,9 +316,13 @@ bool fragments_link(Program *program, Fragment *fragments, uint32_t count, const
     g_autofree Translation *translations = g_new0(Translation, count + 1);
     for (uint32_t i = 0; i < count; i++)
         stake_claims(&linker, &fragments[i]);
-    for (uint32_t i = 0; i < count; i++)
-        if (fragments[i].program)
+    for (uint32_t i = 0; i < count; i++) {
+        if (fragments[i].program) {
+            link_files(&linker, &fragments[i]);
             number_definitions(&linker, &fragments[i], &translations[i]);
+        }
+    }
+    fragments_link_sites(program, fragments, count);
     for (uint32_t i = 0; i < count; i++)
         if (fragments[i].program)
             resolve_symbols(&linker, &fragments[i], &translations[i]);
@@ -329,6 +335,10 @@ bool fragments_link(Program *program, Fragment *fragments, uint32_t count, const
 void fragment_clear(Fragment *fragment)
 {
     program_free(fragment->program);
-    fragment->program = NULL;
     VEC_FREE(fragment->symbols);
+    VEC_FREE(fragment->site_uses);
+    VEC_FREE(fragment->expansions);
+    g_free(fragment->linked_files);
+    g_free(fragment->linked_sites);
+    *fragment = (Fragment){0};
 }

@@ -16,6 +16,12 @@ void program_assume(Program *program, Position position, FunctionId function, co
 Function function_named(const char *name);
 void function_clear(Function *function);
 
+/* Removes no-ops, and nodes that cannot be reached. */
+void function_tidy(Function *function);
+
+/* For each node, whether a path leads to it from `start`. Free with g_free. */
+bool *function_reachable(const Function *function, NodeId start);
+
 /* `real_path` relative to the current folder if it lies under it. Free with g_free. */
 char *path_for_display(const char *real_path);
 

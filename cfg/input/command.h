@@ -5,7 +5,7 @@
 #include "cfg/parse.h"
 
 typedef struct {
-    char *file;      /* real path */
+    char *file;      /* absolute, or as the user named it */
     char *directory; /* that relative paths in the flags start from; NULL for the current one */
     GStrv flags;     /* fit for libclang */
 } Command;

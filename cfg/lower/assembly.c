@@ -23,6 +23,13 @@ void lower_assembly(Builder *builder, const Syntax *statement)
                                      .site = NO_ID});
         return;
     }
+    if (!strcmp(text, "dmb ishst")) {
+        emit_fence(builder, (Access){.position = position,
+                                     .style = ACCESS_ASSEMBLY,
+                                     .order = ORDER_STORES,
+                                     .site = statement->order_site});
+        return;
+    }
     if (!*text || !strcmp(text, "pause"))
         return;
     IdVec values = {0};

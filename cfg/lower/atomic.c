@@ -149,6 +149,7 @@ static VarId lower_flag(Builder *builder, Atomic *atomic, bool is_set)
 static void set_orders(Builder *builder, Atomic *atomic, VarId order, VarId failure_order)
 {
     atomic->access = atomic_access(builder, &atomic->place, order_of(builder, order));
+    atomic->access.site = atomic->expression->order_site;
     if (failure_order != NO_ID)
         atomic->access.failure_order = order_of(builder, failure_order);
     if (atomic->access.order == ORDER_DYNAMIC || atomic->access.failure_order == ORDER_DYNAMIC)
@@ -210,7 +211,7 @@ static Access fence_access(Builder *builder, const Syntax *call, MemoryOrder ord
     return (Access){.position = position_of(builder, call),
                     .style = ACCESS_ATOMIC,
                     .order = order,
-                    .site = NO_ID};
+                    .site = order == ORDER_POSSIBLE ? NO_ID : call->order_site};
 }
 
 static void lower_thread_fence(Builder *builder, const Syntax *call)

@@ -188,6 +188,15 @@ void emit_fence(Builder *builder, Access access)
     emit(builder, node);
 }
 
+void emit_sites(Builder *builder, const IdVec *sites)
+{
+    VEC_EACH (site, *sites) {
+        Node node = node_of(OP_SITE);
+        node.detail = *site;
+        emit(builder, node);
+    }
+}
+
 void emit_choice(Builder *builder, Label other)
 {
     Node node = node_of(OP_CHOICE);
@@ -222,31 +231,12 @@ Position position_of(Builder *builder, const Syntax *syntax)
     return position;
 }
 
-/* Free the result with g_free. */
-static bool *reachable_from(const Function *function, NodeId start)
-{
-    bool *is_reached = g_new0(bool, function->nodes.count);
-    IdVec stack = {0};
-    VEC_PUSH(stack, start);
-    while (stack.count) {
-        for (NodeId id = VEC_POP(stack); id != NO_ID && !is_reached[id];) {
-            is_reached[id] = true;
-            const Node *node = &function->nodes.at[id];
-            if (node->other != NO_ID)
-                VEC_PUSH(stack, node->other);
-            id = node->next;
-        }
-    }
-    VEC_FREE(stack);
-    return is_reached;
-}
-
 /* Any call after a setjmp may come back to it through longjmp. */
 static void add_returns_to(Builder *builder, Label landing)
 {
     Function *function = &builder->function;
     uint32_t count = function->nodes.count;
-    g_autofree bool *is_later = reachable_from(function, landing);
+    g_autofree bool *is_later = function_reachable(function, landing);
     for (NodeId id = 0; id < count; id++) {
         if (!is_later[id] || function->nodes.at[id].op != OP_CALL)
             continue;
@@ -258,68 +248,12 @@ static void add_returns_to(Builder *builder, Label landing)
     }
 }
 
-static bool is_label(const Function *function, NodeId id)
-{
-    return id != NO_ID && id > EXIT_NODE && function->nodes.at[id].op == OP_NOP &&
-           function->nodes.at[id].next != NO_ID;
-}
-
-/* The first node from `start` on that is no label. Of an empty endless loop one label stays. */
-static NodeId skip_labels(Function *function, NodeId start)
-{
-    NodeId end = start;
-    for (uint32_t steps = 0; is_label(function, end) && steps < function->nodes.count; steps++) {
-        if (function->nodes.at[end].next == end)
-            break;
-        end = function->nodes.at[end].next;
-    }
-    while (start != end) {
-        NodeId next = function->nodes.at[start].next;
-        function->nodes.at[start].next = end;
-        start = next;
-    }
-    if (is_label(function, end))
-        function->nodes.at[end].next = end;
-    return end;
-}
-
-static void remove_labels(Function *function)
-{
-    VEC_EACH (node, function->nodes) {
-        if (node->op == OP_NOP && node != function->nodes.at)
-            continue;
-        node->next = skip_labels(function, node->next);
-        node->other = skip_labels(function, node->other);
-    }
-}
-
-static void remove_unreachable(Function *function)
-{
-    g_autofree bool *is_kept = reachable_from(function, ENTRY_NODE);
-    g_autofree NodeId *moved = ids_new_unset(function->nodes.count);
-    is_kept[EXIT_NODE] = true;
-    uint32_t count = 0;
-    for (NodeId id = 0; id < function->nodes.count; id++) {
-        if (is_kept[id]) {
-            moved[id] = count;
-            function->nodes.at[count++] = function->nodes.at[id];
-        }
-    }
-    function->nodes.at = g_renew(Node, function->nodes.at, count);
-    function->nodes.count = function->nodes.capacity = count;
-    VEC_EACH (node, function->nodes) {
-        node->next = node->next == NO_ID ? NO_ID : moved[node->next];
-        node->other = node->other == NO_ID ? NO_ID : moved[node->other];
-    }
-}
-
 void builder_finish(Builder *builder)
 {
     emit_jump(builder, EXIT_NODE);
     VEC_EACH (landing, builder->landings)
         add_returns_to(builder, *landing);
-    remove_labels(&builder->function);
-    remove_unreachable(&builder->function);
+    function_tidy(&builder->function);
     Function *function = &builder->unit->program->functions.at[builder->id];
     function_clear(function);
     function->nodes = builder->function.nodes;

@@ -74,6 +74,7 @@ ObjectId new_object(Builder *builder, const char *name, Position position, uint6
 
 AccessId new_access(Builder *builder, Access access);
 void emit_fence(Builder *builder, Access access);
+void emit_sites(Builder *builder, const IdVec *sites);
 
 Label new_label(Builder *builder);
 void place_label(Builder *builder, Label label);

@@ -130,7 +130,7 @@ static VarId lower_logical(Builder *builder, const Syntax *expression, bool is_u
     return result;
 }
 
-static VarId lower_other(Builder *builder, const Syntax *expression)
+VarId lower_other(Builder *builder, const Syntax *expression)
 {
     if (expression->kind == SYNTAX_UNSUPPORTED)
         program_assume(
@@ -203,7 +203,7 @@ static VarId lower_by_kind(Builder *builder, const Syntax *expression, bool is_u
     }
 }
 
-static VarId evaluate(Builder *builder, const Syntax *expression, bool is_used)
+static VarId evaluate_alone(Builder *builder, const Syntax *expression, bool is_used)
 {
     int64_t value;
     if (expression->is_constant && !is_used)
@@ -214,6 +214,14 @@ static VarId evaluate(Builder *builder, const Syntax *expression, bool is_used)
         return lower_by_kind(builder, expression, is_used);
     Place place = lower_place(builder, expression);
     return place_read(builder, &place);
+}
+
+static VarId evaluate(Builder *builder, const Syntax *expression, bool is_used)
+{
+    emit_sites(builder, &expression->before);
+    VarId value = evaluate_alone(builder, expression, is_used);
+    emit_sites(builder, &expression->after);
+    return value;
 }
 
 VarId lower_value(Builder *builder, const Syntax *expression)
@@ -283,11 +291,29 @@ static bool branch_directly(Builder *builder, const Syntax *expression, Label ye
     return true;
 }
 
-void lower_condition(Builder *builder, const Syntax *expression, Label yes, Label no)
+static void branch_alone(Builder *builder, const Syntax *expression, Label yes, Label no)
 {
     int64_t value;
-    if (expression->is_constant && syntax_fold(expression, &value))
+    if (expression->is_constant && syntax_fold(expression, &value)) {
         emit_jump(builder, value ? yes : no);
-    else if (!branch_directly(builder, expression, yes, no))
-        emit_branch(builder, lower_value(builder, expression), yes, no);
+    } else if (!branch_directly(builder, expression, yes, no)) {
+        VarId condition = evaluate_alone(builder, expression, true);
+        emit_branch(builder, condition != NO_ID ? condition : emit_unknown(builder), yes, no);
+    }
+}
+
+void lower_condition(Builder *builder, const Syntax *expression, Label yes, Label no)
+{
+    emit_sites(builder, &expression->before);
+    if (expression->after.count == 0) {
+        branch_alone(builder, expression, yes, no);
+        return;
+    }
+    Label outcomes[] = {new_label(builder), new_label(builder)};
+    branch_alone(builder, expression, outcomes[true], outcomes[false]);
+    for (int value = 1; value >= 0; value--) {
+        place_label(builder, outcomes[value]);
+        emit_sites(builder, &expression->after);
+        emit_jump(builder, value ? yes : no);
+    }
 }

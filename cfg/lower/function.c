@@ -1,5 +1,6 @@
 /* Lowers the queued definitions of a unit, and decides where each local lives. */
 #include "cfg/lower/lower.h"
+#include "cfg/sites/sites.h"
 
 Local *local_of(Builder *builder, CXCursor declaration)
 {
@@ -40,13 +41,28 @@ static void find_addressed_locals(Builder *builder, const Syntax *syntax)
         find_addressed_locals(builder, *child);
 }
 
+static bool lives_in_memory(const Local *local, const Type *type)
+{
+    return local->needs_memory || type_is_aggregate(type) || type->class == TYPE_VECTOR ||
+           type->is_volatile || type->is_atomic;
+}
+
+static void mark_memory(Builder *builder, Syntax *syntax)
+{
+    if (syntax->kind == SYNTAX_VARIABLE || syntax->kind == SYNTAX_DECLARATOR)
+        syntax->is_in_memory =
+            clang_Cursor_hasVarDeclGlobalStorage(syntax->declaration) == 1 ||
+            lives_in_memory(local_of(builder, syntax->declaration), syntax->type);
+    VEC_EACH (child, syntax->children)
+        mark_memory(builder, *child);
+}
+
 static Local *allocate_local(Builder *builder, CXCursor declaration, const Type *type)
 {
     Local *local = local_of(builder, declaration);
     if (local->variable != NO_ID || local->object != NO_ID)
         return local;
-    if (local->needs_memory || type_is_aggregate(type) || type->class == TYPE_VECTOR ||
-        type->is_volatile || type->is_atomic) {
+    if (lives_in_memory(local, type)) {
         Unit *unit = builder->unit;
         const char *name = unit_string(unit, clang_getCursorSpelling(declaration));
         Position position = unit_position(unit, clang_getCursorLocation(declaration));
@@ -86,8 +102,11 @@ static void lower_parameter(Builder *builder, CXCursor cursor)
     VarId incoming = allocate_local(builder, cursor, type)->variable;
     if (incoming == NO_ID) {
         incoming = new_variable(builder);
-        Syntax declarator = {
-            .kind = SYNTAX_DECLARATOR, .cursor = cursor, .declaration = cursor, .type = type};
+        Syntax declarator = {.kind = SYNTAX_DECLARATOR,
+                             .cursor = cursor,
+                             .declaration = cursor,
+                             .type = type,
+                             .order_site = NO_ID};
         Place place = declare_local(builder, &declarator);
         Access access = place_access(builder, &place);
         access.order = ORDER_RELAXED;
@@ -104,7 +123,8 @@ static enum CXChildVisitResult find_body(CXCursor cursor, CXCursor parent, void 
     return CXChildVisit_Continue;
 }
 
-static void lower_function(Unit *unit, Definition definition)
+/* `sources` is NULL if no sites are wanted. */
+static void lower_function(Unit *unit, Definition definition, Sources *sources)
 {
     CXCursor cursor = clang_getNullCursor();
     clang_visitChildren(definition.cursor, find_body, &cursor);
@@ -116,6 +136,10 @@ static void lower_function(Unit *unit, Definition definition)
         builder_init(&builder, unit, definition.id);
         builder.definition = definition.cursor;
         find_addressed_locals(&builder, body);
+        if (sources) {
+            mark_memory(&builder, body);
+            sites_find(sources, body);
+        }
         for (int i = 0; i < clang_Cursor_getNumArguments(definition.cursor); i++)
             lower_parameter(&builder, clang_Cursor_getArgument(definition.cursor, (unsigned)i));
         if (clang_Cursor_isVariadic(definition.cursor))
@@ -151,14 +175,16 @@ void lower_unit(Unit *unit)
     Builder statics;
     builder_init(&statics, unit, VEC_PUSH(unit->program->functions, initializer));
     statics.is_initializer = true;
+    Sources *sources = unit->request->record_sites ? sources_new(unit) : NULL;
     uint32_t functions = 0, objects = 0;
     while (!unit->error) {
         if (functions < unit->pending_functions.count)
-            lower_function(unit, unit->pending_functions.at[functions++]);
+            lower_function(unit, unit->pending_functions.at[functions++], sources);
         else if (objects < unit->pending_objects.count)
             lower_static_value(&statics, unit->pending_objects.at[objects++]);
         else
             break;
     }
     builder_finish(&statics);
+    g_clear_pointer(&sources, sources_free);
 }

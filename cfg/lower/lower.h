@@ -37,6 +37,9 @@ void lower_effects(Builder *builder, const Syntax *expression);
 void lower_condition(Builder *builder, const Syntax *expression, Label yes, Label no);
 VarId convert(Builder *builder, VarId value, const Type *from, const Type *to);
 
+/* What has no rule of its own: its operands run, and anything unknown becomes an assumption. */
+VarId lower_other(Builder *builder, const Syntax *expression);
+
 /* The value of one operand, safe from assignments in its parent's other operands. */
 VarId lower_operand(Builder *builder, const Syntax *operand);
 

@@ -62,16 +62,10 @@ static void write_pointee(const Writer *writer, const Syntax *pointer, bool is_i
     g_string_append(writer->text, needs_parentheses ? ")[]" : is_indexed ? "[]" : "");
 }
 
-static bool is_anonymous_member(const Syntax *syntax)
-{
-    return syntax->kind == SYNTAX_MEMBER && syntax->type->class == TYPE_RECORD &&
-           clang_Cursor_isAnonymousRecordDecl(clang_getTypeDeclaration(syntax->type->clang));
-}
-
 static void write_member(const Writer *writer, const Syntax *member, unsigned depth)
 {
     const Syntax *base = syntax_child(member, 0);
-    while (is_anonymous_member(base))
+    while (syntax_is_anonymous_member(base))
         base = syntax_child(base, 0);
     size_t start = writer->text->len;
     if (points(base))

@@ -149,7 +149,7 @@ Access place_access(Builder *builder, const Place *place)
                                      : ACCESS_PLAIN,
         .order = type->is_atomic ? ORDER_SEQ_CST : ORDER_RELAXED,
         .is_record = type_is_aggregate(type) && !type->is_atomic,
-        .site = NO_ID,
+        .site = place->is_pointee ? NO_ID : place->naming->order_site,
     };
 }
 
@@ -245,7 +245,9 @@ VarId lower_record_source(Builder *builder, const Syntax *expression)
         source = syntax_child(source, 0);
     if (source->type->class != TYPE_RECORD || !syntax_is_place(source))
         return lower_value(builder, expression);
+    emit_sites(builder, &expression->before);
     Place place = lower_place(builder, source);
     emit(builder, access_node(builder, OP_LOAD, &place, place_access(builder, &place), (Slice){0}));
+    emit_sites(builder, &expression->after);
     return place.address;
 }

@@ -295,6 +295,7 @@ static void lower_block(Builder *builder, const Syntax *block)
 {
     uint32_t outer = builder->flow->cleanup;
     lower_children(builder, block);
+    emit_sites(builder, &block->after);
     close_scope(builder, outer);
 }
 
@@ -309,7 +310,7 @@ static void lower_jump(Builder *builder, const Syntax *statement)
     }
 }
 
-static void lower_statement(Builder *builder, const Syntax *statement)
+static void lower_by_kind(Builder *builder, const Syntax *statement)
 {
     switch (statement->kind) {
     case SYNTAX_BLOCK:
@@ -359,8 +360,20 @@ static void lower_statement(Builder *builder, const Syntax *statement)
         lower_assembly(builder, statement);
         break;
     default:
-        lower_effects(builder, statement);
+        lower_other(builder, statement);
     }
+}
+
+static void lower_statement(Builder *builder, const Syntax *statement)
+{
+    if (syntax_is_expression(statement)) {
+        lower_effects(builder, statement);
+        return;
+    }
+    emit_sites(builder, &statement->before);
+    lower_by_kind(builder, statement);
+    if (statement->kind != SYNTAX_BLOCK)
+        emit_sites(builder, &statement->after);
 }
 
 VarId lower_statement_value(Builder *builder, const Syntax *block)
@@ -374,8 +387,10 @@ VarId lower_statement_value(Builder *builder, const Syntax *block)
     for (uint32_t i = 0; i < count - 1; i++)
         lower_statement(builder, syntax_child(block, i));
     const Syntax *last = syntax_child(block, count - 1);
-    for (; last->kind == SYNTAX_LABEL; last = syntax_last(last))
+    for (; last->kind == SYNTAX_LABEL; last = syntax_last(last)) {
+        emit_sites(builder, &last->before);
         lower_label(builder, last);
+    }
     VarId value = NO_ID;
     if (syntax_is_expression(last))
         value = emit_snapshot(builder, lower_value(builder, last));

@@ -16,6 +16,7 @@ typedef struct {
     uint32_t begin, end;
     TokenKind kind;
     bool starts_line; /* of the lines that remain once backslashes have joined them */
+    bool follows_directive, follows_pragma; /* set by whoever leaves directives out */
 } Token;
 
 typedef struct {

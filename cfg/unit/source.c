@@ -49,14 +49,18 @@ void unit_load_text(Unit *unit, FileId file)
     source->text = g_bytes_new(text ? text : "", size);
 }
 
+char *unit_real_path(Unit *unit, CXFile file)
+{
+    return path_resolve(unit->command->directory, unit_string(unit, clang_getFileName(file)));
+}
+
 FileId unit_file(Unit *unit, CXFile file, CXSourceLocation inside)
 {
     FileId id = GPOINTER_TO_UINT(g_hash_table_lookup(unit->file_ids, file));
     if (id)
         return id - 1;
     Program *program = unit->program;
-    g_autofree char *real_path =
-        path_resolve(unit->command->directory, unit_string(unit, clang_getFileName(file)));
+    g_autofree char *real_path = unit_real_path(unit, file);
     g_autofree char *path = path_for_display(real_path);
     SourceFile source = {program_intern(program, path), program_intern(program, real_path), NULL,
                          clang_Location_isInSystemHeader(inside)};

@@ -372,7 +372,8 @@ static Syntax *build(Copier *copier, CXCursor cursor, Syntax *parent)
 {
     Unit *unit = copier->unit;
     Syntax *syntax = g_new(Syntax, 1);
-    *syntax = (Syntax){.kind = kind_of(cursor.kind), .cursor = cursor, .parent = parent};
+    *syntax = (Syntax){
+        .kind = kind_of(cursor.kind), .cursor = cursor, .parent = parent, .order_site = NO_ID};
     syntax->type = type_of(unit, clang_getCursorType(cursor));
     if (copier->depth >= SYNTAX_DEPTH_LIMIT) {
         refuse_depth(unit, cursor);
@@ -410,6 +411,8 @@ void syntax_free(Syntax *syntax)
     VEC_EACH (child, syntax->children)
         syntax_free(*child);
     VEC_FREE(syntax->children);
+    VEC_FREE(syntax->before);
+    VEC_FREE(syntax->after);
     g_free(syntax);
 }
 
@@ -446,6 +449,12 @@ bool syntax_is_place(const Syntax *syntax)
     default:
         return false;
     }
+}
+
+bool syntax_is_anonymous_member(const Syntax *syntax)
+{
+    return syntax->kind == SYNTAX_MEMBER && syntax->type->class == TYPE_RECORD &&
+           clang_Cursor_isAnonymousRecordDecl(clang_getTypeDeclaration(syntax->type->clang));
 }
 
 CXSourceLocation syntax_start(const Syntax *syntax)

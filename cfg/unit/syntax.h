@@ -78,6 +78,14 @@ struct Syntax {
     bool is_constant;    /* made of constants alone, so it may fold */
     bool has_assignment; /* somewhere within */
     bool has_initializer;
+    bool is_in_memory; /* a variable or declarator that is no register */
+
+    /* Set only when sites are recorded. */
+    Slice span;          /* its tokens once macros are expanded; empty if they were not found */
+    bool is_started;     /* at least `span.first` is known */
+    bool has_access;     /* or call, somewhere within */
+    IdVec before, after; /* sites; a block's `after` lie just inside its closing brace */
+    SiteId order_site;
 };
 
 /* A tree that is too deep is cut short, and sets the unit's error. */
@@ -107,6 +115,8 @@ const Syntax *syntax_uncast(const Syntax *syntax);
 
 /* Whether it names storage. A member of a returned struct counts. */
 bool syntax_is_place(const Syntax *syntax);
+
+bool syntax_is_anonymous_member(const Syntax *syntax);
 
 /* The value of an integer expression, if Clang can tell. Side effects are overlooked. */
 bool syntax_fold(const Syntax *syntax, int64_t *value);

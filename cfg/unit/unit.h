@@ -32,6 +32,18 @@ typedef struct {
     GError *error;     /* the first limit that the code went past */
 } Unit;
 
+/* Sets `tu`, also after a compile error. */
+bool unit_compile(Unit *unit, CXIndex index, GError **error);
+
+/* Adds the assumptions that the unit's directives call for. */
+void unit_scan_directives(Unit *unit);
+
+/* Whether it was parsed for another processor than the verdict is for. */
+bool unit_is_for_other_processor(const Unit *unit);
+
+/* What to give --target, for an architecture as ParseRequest spells it. */
+const char *architecture_triple(const char *architecture);
+
 /* Interns and disposes of a string from libclang. */
 const char *unit_string(Unit *unit, CXString string);
 
@@ -43,6 +55,9 @@ const char *unit_first_token(Unit *unit, CXCursor cursor);
 
 /* A declaration as C, with macros expanded. Free with g_free. */
 char *declaration_print(CXCursor declaration, bool with_body);
+
+/* Free with g_free. */
+char *unit_real_path(Unit *unit, CXFile file);
 
 /* `inside` is any location in the file. */
 FileId unit_file(Unit *unit, CXFile file, CXSourceLocation inside);

@@ -41,7 +41,7 @@ Program *parse_text(const char *text, const char *flags)
     return parse_with(path, flags, overlays);
 }
 
-const Function *function_called(const Program *program, const char *name)
+const Function *function_with_name(const Program *program, const char *name)
 {
     VEC_EACH (function, program->functions)
         if (strcmp(function->name, name) == 0)

@@ -14,7 +14,7 @@ Program *parse_file(const char *path, const char *flags);
 Program *parse_text(const char *text, const char *flags);
 
 /* Fails the test if there is no such function. */
-const Function *function_called(const Program *program, const char *name);
+const Function *function_with_name(const Program *program, const char *name);
 
 /* NULL if the program keeps the rules of cfg/ir.h, else the first that it breaks. Free it. */
 char *program_fault(const Program *program);

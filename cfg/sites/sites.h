@@ -1,0 +1,15 @@
+/* Finds the sites of a function before it is lowered, and notes them on its syntax tree. */
+#ifndef PICKET_CFG_SITES_SITES_H
+#define PICKET_CFG_SITES_SITES_H
+
+#include "cfg/unit/syntax.h"
+
+/* A unit's macros and the tokens of its files. It must have a preprocessing record. */
+typedef struct Sources Sources;
+
+Sources *sources_new(Unit *unit);
+void sources_free(Sources *sources);
+
+void sites_find(Sources *sources, Syntax *body);
+
+#endif
