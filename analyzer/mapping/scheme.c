@@ -48,7 +48,8 @@ static PairSet after_write(const Scheme *scheme, Insn insn)
 static void add_demands(const Scheme *scheme, const SurveyStep *step, const Lowering *lowering,
                         Demands *demands)
 {
-    bool counts = step->role == STEP_SHARED && (step->is_marked || !scheme->race_free);
+    bool counts = (step->role == STEP_SHARED || step->role == STEP_BUFFERS) &&
+                  (step->is_marked || !scheme->race_free);
     Direction side = step->role == STEP_FENCE ? FORWARD : BACKWARD;
     for (const Insn *insn = lowering->at; *insn != INSN_END; insn++) {
         demands->passing[side] |= pairs_across(*insn);
@@ -70,6 +71,8 @@ Demands scheme_demands(const Scheme *scheme, const Program *program, const Routi
     Demands demands = {0};
     if (step->role == STEP_LIBRARY)
         demands.passing[BACKWARD] = demands.passing[FORWARD] = PAIRS_ALL;
+    if (step->role == STEP_BUFFERS)
+        add_demands(scheme, step, &(Lowering){{INSN_READ, INSN_WRITE}}, &demands);
     if (step->role != STEP_SHARED && step->role != STEP_PRIVATE && step->role != STEP_FENCE)
         return demands;
     Lowering ways[2];

@@ -1,5 +1,6 @@
 #include "analyzer/mapping/survey.h"
 
+#include "alias/library.h"
 #include "analyzer/mapping/values.h"
 
 bool cell_is_same(const StaticCell *a, const StaticCell *b)
@@ -131,17 +132,41 @@ typedef struct {
     Routine routine; /* without steps if there is no source */
     FunctionId *callees;
     IdVec callers;
-    bool is_idle; /* neither it nor what it calls has a shared access or can order one */
-} Draft;
+    StepRole called_as; /* unless it is idle */
+    bool is_idle;       /* neither it nor what it calls has a shared access or can order one */
+} Sketch;
 
-static bool is_idle_step(const Program *program, const Draft *draft, NodeId n)
+/* What a call does to ordering, if the function has no source. */
+static StepRole library_role(GHashTable *library, const Function *function)
 {
-    const Node *node = &draft->routine.function->nodes.at[n];
-    switch (draft->routine.steps[n].role) {
+    const LibraryFunction *described =
+        function->is_assembly ? NULL : g_hash_table_lookup(library, function->name);
+    switch (described ? described->behaviour : DOES_FENCE) {
+    case DOES_NOTHING_ELSE:
+        if (*described->arguments)
+            return STEP_BUFFERS;
+        /* setjmp and longjmp have no accesses, but lead from and to those of other functions. */
+        return strstr(function->name, "jmp") ? STEP_BOUNDARY : STEP_NONE;
+    case DOES_COPY:
+    case DOES_COPY_BACK:
+        return STEP_BUFFERS;
+    case DOES_CREATE:
+    case DOES_CREATE_C11:
+    case DOES_BARRIER:
+        return STEP_BOUNDARY; /* a full fence on every model, so it calls for no other */
+    default:
+        return STEP_LIBRARY;
+    }
+}
+
+static bool is_idle_step(const Program *program, const Sketch *sketch, NodeId n)
+{
+    const Node *node = &sketch->routine.function->nodes.at[n];
+    switch (sketch->routine.steps[n].role) {
     case STEP_PRIVATE:
         return program->accesses.at[node->detail].style == ACCESS_PLAIN;
     case STEP_LIBRARY:
-        return draft->callees[n] != NO_ID;
+        return sketch->callees[n] != NO_ID;
     case STEP_SHARED:
     case STEP_FENCE:
         return false;
@@ -150,25 +175,26 @@ static bool is_idle_step(const Program *program, const Draft *draft, NodeId n)
     }
 }
 
-static void find_idle(const Program *program, Draft *drafts)
+static void find_idle(const Program *program, Sketch *sketches)
 {
     IdVec busy = {0};
     for (FunctionId f = 0; f < program->functions.count; f++) {
-        Draft *draft = &drafts[f];
-        draft->is_idle = draft->routine.steps != NULL;
-        for (NodeId n = 0; draft->routine.steps && n < draft->routine.function->nodes.count; n++) {
-            draft->is_idle &= is_idle_step(program, draft, n);
-            if (draft->routine.steps[n].role == STEP_LIBRARY && draft->callees[n] != NO_ID)
-                VEC_PUSH(drafts[draft->callees[n]].callers, f);
+        Sketch *sketch = &sketches[f];
+        sketch->is_idle = sketch->routine.steps || sketch->called_as == STEP_NONE;
+        for (NodeId n = 0; sketch->routine.steps && n < sketch->routine.function->nodes.count;
+             n++) {
+            sketch->is_idle &= is_idle_step(program, sketch, n);
+            if (sketch->routine.steps[n].role == STEP_LIBRARY && sketch->callees[n] != NO_ID)
+                VEC_PUSH(sketches[sketch->callees[n]].callers, f);
         }
-        if (!draft->is_idle)
+        if (!sketch->is_idle)
             VEC_PUSH(busy, f);
     }
     while (busy.count > 0) {
-        const Draft *callee = &drafts[VEC_POP(busy)];
+        const Sketch *callee = &sketches[VEC_POP(busy)];
         VEC_EACH (caller, callee->callers)
-            if (drafts[*caller].is_idle) {
-                drafts[*caller].is_idle = false;
+            if (sketches[*caller].is_idle) {
+                sketches[*caller].is_idle = false;
                 VEC_PUSH(busy, *caller);
             }
     }
@@ -180,17 +206,14 @@ static bool is_editable(const Function *function)
     return function->nodes.count > 0 && !function->is_system && !function->is_initializer;
 }
 
-static void classify_calls(const Program *program, const Draft *drafts, Draft *draft)
+static void classify_calls(const Sketch *sketches, Sketch *sketch)
 {
-    for (NodeId n = 0; n < draft->routine.function->nodes.count; n++) {
-        SurveyStep *step = &draft->routine.steps[n];
-        FunctionId callee = draft->callees[n];
-        if (step->role != STEP_LIBRARY || callee == NO_ID)
-            continue;
-        if (drafts[callee].is_idle)
-            step->role = STEP_NONE;
-        else if (is_editable(&program->functions.at[callee]))
-            step->role = STEP_BOUNDARY;
+    for (NodeId n = 0; n < sketch->routine.function->nodes.count; n++) {
+        SurveyStep *step = &sketch->routine.steps[n];
+        FunctionId callee = sketch->callees[n];
+        if (step->role == STEP_LIBRARY && callee != NO_ID)
+            step->role = sketches[callee].is_idle ? STEP_NONE : sketches[callee].called_as;
+        step->feeds |= step->role == STEP_BUFFERS;
     }
 }
 
@@ -203,32 +226,36 @@ static void routine_clear(Routine *routine)
 
 Survey survey_new(const Program *program)
 {
-    Draft *drafts = g_new0(Draft, program->functions.count + 1);
+    g_autoptr(GHashTable) library = library_table_new();
+    Sketch *sketches = g_new0(Sketch, program->functions.count + 1);
     for (FunctionId f = 0; f < program->functions.count; f++) {
-        Draft *draft = &drafts[f];
-        draft->routine.function = &program->functions.at[f];
-        if (draft->routine.function->nodes.count == 0)
+        Sketch *sketch = &sketches[f];
+        sketch->routine.function = &program->functions.at[f];
+        if (sketch->routine.function->nodes.count == 0) {
+            sketch->called_as = library_role(library, sketch->routine.function);
             continue;
-        draft->callees = ids_new_unset(draft->routine.function->nodes.count);
-        take_steps(program, &draft->routine, draft->callees);
-        drop_unreachable(&draft->routine);
+        }
+        sketch->called_as = is_editable(sketch->routine.function) ? STEP_BOUNDARY : STEP_LIBRARY;
+        sketch->callees = ids_new_unset(sketch->routine.function->nodes.count);
+        take_steps(program, &sketch->routine, sketch->callees);
+        drop_unreachable(&sketch->routine);
     }
-    find_idle(program, drafts);
+    find_idle(program, sketches);
 
     Survey survey = {.program = program};
-    for (Draft *draft = drafts; draft < drafts + program->functions.count; draft++) {
-        if (draft->routine.steps && is_editable(draft->routine.function)) {
-            classify_calls(program, drafts, draft);
-            link_predecessors(&draft->routine);
-            find_twins(program, &draft->routine);
-            VEC_PUSH(survey.routines, draft->routine);
+    for (Sketch *sketch = sketches; sketch < sketches + program->functions.count; sketch++) {
+        if (sketch->routine.steps && is_editable(sketch->routine.function)) {
+            classify_calls(sketches, sketch);
+            link_predecessors(&sketch->routine);
+            find_twins(program, &sketch->routine);
+            VEC_PUSH(survey.routines, sketch->routine);
         } else {
-            routine_clear(&draft->routine);
+            routine_clear(&sketch->routine);
         }
-        g_free(draft->callees);
-        VEC_FREE(draft->callers);
+        g_free(sketch->callees);
+        VEC_FREE(sketch->callers);
     }
-    g_free(drafts);
+    g_free(sketches);
     return survey;
 }
 

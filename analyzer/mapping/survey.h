@@ -12,6 +12,7 @@ typedef enum {
     STEP_FENCE,    /* one of the program's own */
     STEP_SITE,     /* a fence can be written here */
     STEP_BOUNDARY, /* the entry, the exit, or a call of code that is surveyed too: any access */
+    STEP_BUFFERS,  /* a call of memcpy or the like: plain accesses, and no fence */
     STEP_LIBRARY,  /* a call of other code: any access, and perhaps a fence */
 } StepRole;
 

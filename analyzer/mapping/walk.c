@@ -92,6 +92,7 @@ static PairSet pass(Walk *walk, NodeId n, PairSet open)
     case STEP_NONE:
         return open;
     case STEP_BOUNDARY:
+    case STEP_BUFFERS:
     case STEP_LIBRARY:
         /* Whatever stands for a pair's end here is a plain access, which no model orders more. */
         meet(walk, n, open & (ending_with(walk, INSN_READ) | ending_with(walk, INSN_WRITE)));

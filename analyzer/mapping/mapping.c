@@ -1,0 +1,205 @@
+/* Each demand of the scheme is met by fences at the nearest sites that cut all of its paths. With
+ * elimination, which is the paper's getNFS, full fences are placed first, then leading and then
+ * trailing ones, and a fence is kept only for a pair that none before it orders. A demand that the
+ * text already meets gets nothing, so mapping a mapped program changes nothing. */
+#include "analyzer/mapping/mapping.h"
+
+#include "analyzer/mapping/scheme.h"
+
+typedef struct {
+    const Survey *survey;
+    Scheme scheme;
+    bool eliminate;
+    Walker walker;
+    Edit *edits;       /* by site */
+    IdVec cut;         /* the site nodes that the demand in hand may use */
+    Intrusion allowed; /* in that cut */
+    Plan plan;
+    uint32_t *repair_at; /* by site: in plan.repairs, or NO_ID */
+} Mapper;
+
+typedef struct {
+    Mapper *mapper;
+    const Routine *routine;
+} Cutting;
+
+static SiteId site_at(const Routine *routine, NodeId n)
+{
+    return routine->function->nodes.at[n].detail;
+}
+
+static bool is_in_cut(void *context, NodeId n)
+{
+    const Cutting *cutting = context;
+    VEC_EACH (member, cutting->mapper->cut)
+        if (*member == n)
+            return true;
+    return false;
+}
+
+static bool add_to_cut(void *context, NodeId n)
+{
+    const Cutting *cutting = context;
+    Mapper *mapper = cutting->mapper;
+    if (mapper->survey->program->sites.at[site_at(cutting->routine, n)].intrusion > mapper->allowed)
+        return false;
+    VEC_PUSH(mapper->cut, n);
+    return true;
+}
+
+/* Finds the least intrusive cut. If there is none, it finds all the sites that help. */
+static bool find_cut(Mapper *mapper, Route route, const Ends *near)
+{
+    Cutting cutting = {mapper, route.routine};
+    route.stops = add_to_cut;
+    route.context = &cutting;
+    bool is_cut = false;
+    for (int level = INTRUSION_LINE; level <= INTRUSION_DEFINITION && !is_cut; level++) {
+        mapper->allowed = (Intrusion)level;
+        mapper->cut.count = 0;
+        route.is_thorough = level == INTRUSION_DEFINITION;
+        is_cut = !walk_ahead(&mapper->walker, &route, near);
+    }
+    ids_sort_unique(&mapper->cut);
+    return is_cut;
+}
+
+static void add_fence(Mapper *mapper, const Route *origin, SiteId site, PairSet pairs)
+{
+    if (mapper->repair_at[site] == NO_ID)
+        mapper->repair_at[site] =
+            VEC_PUSH(mapper->plan.repairs, (Repair){.kind = REPAIR_INSERT_FENCE, .site = site});
+    Repair *repair = &mapper->plan.repairs.at[mapper->repair_at[site]];
+    repair->order =
+        order_join(repair->order, scheme_fence(&mapper->scheme, pairs, origin->direction));
+    mapper->edits[site] = (Edit){true, repair->order};
+
+    const char **name = origin->direction == FORWARD ? &repair->before : &repair->after;
+    const Node *node = &origin->routine->function->nodes.at[origin->node];
+    if (!*name && origin->routine->steps[origin->node].role == STEP_SHARED)
+        *name = mapper->survey->program->accesses.at[node->detail].name.text;
+}
+
+/* Fences those sites of the cut that lead to some access without passing another of them. */
+static void fence_cut(Mapper *mapper, const Route *origin, const Ends *near, PairSet demanded)
+{
+    Cutting cutting = {mapper, origin->routine};
+    VEC_EACH (member, mapper->cut) {
+        NodeId n = *member;
+        SiteId site = site_at(origin->routine, n);
+        Route onward = {origin->routine, n, origin->direction, is_in_cut, &cutting, false};
+        PairSet pairs = walk_ahead(&mapper->walker, &onward, near);
+        if (!pairs)
+            *member = NO_ID;
+        else if (!mapper->eliminate)
+            add_fence(mapper, origin, site, demanded & ~pairs_kept(mapper->walker.model));
+        else if (pairs &= ~pairs_fenced(mapper->walker.model, mapper->edits[site].order))
+            add_fence(mapper, origin, site, pairs);
+    }
+}
+
+static Position position_of(const Program *program, const Node *node)
+{
+    return node->op == OP_CALL ? program->calls.at[node->detail].position
+                               : program->accesses.at[node->detail].position;
+}
+
+static void meet_demand(Mapper *mapper, const Route *route, PairSet demanded, bool is_passing)
+{
+    if (!demanded)
+        return;
+    Ends near = walk_behind(&mapper->walker, route, demanded, is_passing);
+    near.pairs = walk_ahead(&mapper->walker, route, &near);
+    if (!near.pairs)
+        return;
+    if (!find_cut(mapper, *route, &near))
+        VEC_PUSH(
+            mapper->plan.unmapped,
+            position_of(mapper->survey->program, &route->routine->function->nodes.at[route->node]));
+    fence_cut(mapper, route, &near, demanded);
+}
+
+static void map_side(Mapper *mapper, const Routine *routine, Direction side, bool is_passing)
+{
+    for (NodeId n = 0; n < routine->function->nodes.count; n++) {
+        Demands demands = scheme_demands(&mapper->scheme, mapper->survey->program, routine, n);
+        Route route = {.routine = routine, .node = n, .direction = side};
+        meet_demand(mapper, &route, is_passing ? demands.passing[side] : demands.own[side],
+                    is_passing);
+    }
+}
+
+static int compare_sites(const void *a, const void *b)
+{
+    SiteId left = ((const Repair *)a)->site;
+    SiteId right = ((const Repair *)b)->site;
+    return (left > right) - (left < right);
+}
+
+static Plan map(const Survey *survey, Scheme scheme, bool eliminate)
+{
+    const Program *program = survey->program;
+    Mapper mapper = {
+        .survey = survey,
+        .scheme = scheme,
+        .eliminate = eliminate,
+        .edits = g_new0(Edit, program->sites.count + 1),
+        .repair_at = ids_new_unset(program->sites.count),
+    };
+    mapper.walker = (Walker){
+        .program = program,
+        .model = scheme.models.target,
+        .edits = eliminate ? mapper.edits : NULL,
+        .spares_same_cell = eliminate,
+    };
+    VEC_EACH (routine, survey->routines) {
+        map_side(&mapper, routine, FORWARD, true);
+        map_side(&mapper, routine, BACKWARD, true);
+        map_side(&mapper, routine, BACKWARD, false);
+        map_side(&mapper, routine, FORWARD, false);
+    }
+    VEC_SORT(mapper.plan.repairs, compare_sites);
+    walker_clear(&mapper.walker);
+    VEC_FREE(mapper.cut);
+    g_free(mapper.edits);
+    g_free(mapper.repair_at);
+    return mapper.plan;
+}
+
+static int compare_positions(const void *a, const void *b)
+{
+    const Position *left = a;
+    const Position *right = b;
+    if (left->file != right->file)
+        return left->file < right->file ? -1 : 1;
+    if (left->line != right->line)
+        return left->line < right->line ? -1 : 1;
+    return (left->column > right->column) - (left->column < right->column);
+}
+
+static void sort_unmapped(Plan *plan)
+{
+    VEC_SORT(plan->unmapped, compare_positions);
+    uint32_t kept = 0;
+    VEC_EACH (position, plan->unmapped)
+        if (kept == 0 || compare_positions(&plan->unmapped.at[kept - 1], position) != 0)
+            plan->unmapped.at[kept++] = *position;
+    plan->unmapped.count = kept;
+}
+
+Plan mapping_plan(const Program *program, ModelPair models, bool race_free, bool eliminate)
+{
+    Survey survey = survey_new(program);
+    Scheme scheme = {models, race_free};
+    Plan plan = map(&survey, scheme, false);
+    uint32_t mapped = plan.repairs.count;
+    if (eliminate) {
+        VEC_FREE(plan.repairs);
+        VEC_FREE(plan.unmapped);
+        plan = map(&survey, scheme, true);
+    }
+    plan.mapped = mapped;
+    sort_unmapped(&plan);
+    survey_clear(&survey);
+    return plan;
+}
