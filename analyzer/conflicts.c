@@ -32,6 +32,12 @@ Half leaving_half(EventKind kind)
     }
 }
 
+bool may_pass_through(const Events *events, const Event *event)
+{
+    Half half = leaving_half(event->kind);
+    return half == HALF_WRITE || (half == HALF_READ && !event_is_scalar(events, event));
+}
+
 Half entering_half(EventKind kind, Half left)
 {
     if (left == HALF_NONE || kind == EVENT_FENCE)

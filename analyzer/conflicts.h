@@ -66,6 +66,10 @@ static inline const Signature *group_signature(const Conflicts *c, GroupId id)
  * counts as a write, and taking it as a read that cannot be left. */
 Half leaving_half(EventKind kind);
 
+/* Whether a cycle may visit a thread at this event alone. It never needs to at one load: the write
+ * that the load sees comes before the write that it misses, and those two conflict themselves. */
+bool may_pass_through(const Events *events, const Event *event);
+
 /* How it enters one, having left another as `left`. */
 Half entering_half(EventKind kind, Half left);
 

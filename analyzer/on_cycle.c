@@ -12,6 +12,7 @@ typedef struct {
     LocationId home;         /* the one location of this visit's entry, while that matters */
     uint32_t has_moved;      /* some pair so far is on two locations */
     uint32_t must_exit_late; /* this is the origin again, and can only be a later visit */
+    uint32_t has_seen_first; /* this visit began at, or has written, the first access's location */
 } Context;
 
 struct CycleStep {
@@ -74,6 +75,13 @@ static bool may_stay_unordered(CycleSearch *s, RunId start, EventId end)
     return known;
 }
 
+/* Whether the pair begins with the write of an update, and the event is on that location. */
+static bool is_at_awaited_update(const Query *q, const Event *event)
+{
+    const Event *first = event_of(q, q->pair.first);
+    return first->kind == EVENT_UPDATE && q->pair.half == HALF_WRITE && first->unique != NO_ID && first->unique == event->unique;
+}
+
 static void push(Query *q, CycleStep step)
 {
     CycleSearch *s = q->s;
@@ -96,6 +104,7 @@ static void enter_group(Query *q, GroupId group, Half half, Context context, Cyc
         from.node = runs_start(s->runs, *id, half);
         context.home = context.has_moved ? NO_ID : event_of(q, *id)->unique;
         context.must_exit_late = is_revisit && !may_stay_unordered(s, from.node, q->pair.second);
+        context.has_seen_first = is_at_awaited_update(q, event_of(q, *id));
         from.context = intern(&s->contexts, &context, sizeof context);
         push(q, from);
     }
@@ -114,7 +123,7 @@ static void cross_to(Query *q, GroupId from, Context context, GroupId to, CycleS
         if (threads_link(s->conflicts, sender, context.thread, receiver, *thread) &&
             intmap_add(&s->crossed,
                        key_of(ENTERED | to, 4 * *thread + 2 * half + context.has_moved)))
-            enter_group(q, to, half, (Context){*thread, NO_ID, context.has_moved, false}, step);
+            enter_group(q, to, half, (Context){.thread = *thread, .has_moved = context.has_moved}, step);
 }
 
 /* Follows every link out of a group. */
@@ -140,6 +149,10 @@ static bool closes(const Query *q, const Event *exit, Context context)
     const Event *first = event_of(q, q->pair.first);
     const Signature *sender = group_signature(c, exit->group);
     const Signature *receiver = group_signature(c, first->group);
+    /* A load that misses the update only follows some write that the update comes after too, and
+     * from that write the cycle enters by the update's read. A spin lock's first test is such. */
+    if (context.has_seen_first && is_at_awaited_update(q, exit))
+        return false;
     return context.has_moved && signatures_link(c, sender, receiver) == q->pair.half &&
            threads_link(c, sender, context.thread, receiver, q->origin) &&
            locations_may_meet(q->events->locations, exit->locations, first->locations);
@@ -152,7 +165,7 @@ static EventId exit_at(const Query *q, RunId node)
     if (node >= runs->start_count)
         return runs_accepted(runs, node);
     EventId id = runs_event(runs, node);
-    return leaving_half(event_of(q, id)->kind) == HALF_NONE ? NO_ID : id;
+    return may_pass_through(q->events, event_of(q, id)) ? id : NO_ID;
 }
 
 static void try_exit(Query *q, uint32_t index, Context context)
@@ -182,6 +195,11 @@ static void advance(Query *q, uint32_t index)
     CycleStep step = s->trail.at[index];
     Context context = *(const Context *)interned(&s->contexts, step.context);
     try_exit(q, index, context);
+    EventId passed = runs_accepted(s->runs, step.node);
+    if (passed != NO_ID && event_writes(event_of(q, passed)) && is_at_awaited_update(q, event_of(q, passed))) {
+        context.has_seen_first = true;
+        step.context = intern(&s->contexts, &context, sizeof context);
+    }
     const Flow *flow = s->runs->automaton->flow;
     VEC_EACH (next, graph_next(&s->runs->next, step.node)) {
         BodyId body = flow->points.at[s->runs->nodes.at[*next].point].spot.body;
@@ -242,7 +260,7 @@ static CycleAnswer search_from(Query *q)
     intmap_reset(&s->visited);
     intmap_reset(&s->crossed);
     s->trail.count = s->queue.count = 0;
-    cross(q, event_of(q, q->pair.second)->group, (Context){q->origin, NO_ID, false, false}, NO_ID,
+    cross(q, event_of(q, q->pair.second)->group, (Context){.thread = q->origin}, NO_ID,
           0);
     while (s->queue.count > 0 && q->closing == NO_ID && s->steps <= q->limit)
         advance(q, heap_pop(&s->queue));
