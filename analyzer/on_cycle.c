@@ -79,7 +79,8 @@ static bool may_stay_unordered(CycleSearch *s, RunId start, EventId end)
 static bool is_at_awaited_update(const Query *q, const Event *event)
 {
     const Event *first = event_of(q, q->pair.first);
-    return first->kind == EVENT_UPDATE && q->pair.half == HALF_WRITE && first->unique != NO_ID && first->unique == event->unique;
+    return first->kind == EVENT_UPDATE && q->pair.half == HALF_WRITE && first->unique != NO_ID &&
+           first->unique == event->unique;
 }
 
 static void push(Query *q, CycleStep step)
@@ -123,7 +124,8 @@ static void cross_to(Query *q, GroupId from, Context context, GroupId to, CycleS
         if (threads_link(s->conflicts, sender, context.thread, receiver, *thread) &&
             intmap_add(&s->crossed,
                        key_of(ENTERED | to, 4 * *thread + 2 * half + context.has_moved)))
-            enter_group(q, to, half, (Context){.thread = *thread, .has_moved = context.has_moved}, step);
+            enter_group(q, to, half, (Context){.thread = *thread, .has_moved = context.has_moved},
+                        step);
 }
 
 /* Follows every link out of a group. */
@@ -196,7 +198,8 @@ static void advance(Query *q, uint32_t index)
     Context context = *(const Context *)interned(&s->contexts, step.context);
     try_exit(q, index, context);
     EventId passed = runs_accepted(s->runs, step.node);
-    if (passed != NO_ID && event_writes(event_of(q, passed)) && is_at_awaited_update(q, event_of(q, passed))) {
+    if (passed != NO_ID && event_writes(event_of(q, passed)) &&
+        is_at_awaited_update(q, event_of(q, passed))) {
         context.has_seen_first = true;
         step.context = intern(&s->contexts, &context, sizeof context);
     }
@@ -260,8 +263,7 @@ static CycleAnswer search_from(Query *q)
     intmap_reset(&s->visited);
     intmap_reset(&s->crossed);
     s->trail.count = s->queue.count = 0;
-    cross(q, event_of(q, q->pair.second)->group, (Context){.thread = q->origin}, NO_ID,
-          0);
+    cross(q, event_of(q, q->pair.second)->group, (Context){.thread = q->origin}, NO_ID, 0);
     while (s->queue.count > 0 && q->closing == NO_ID && s->steps <= q->limit)
         advance(q, heap_pop(&s->queue));
     return q->closing != NO_ID ? CYCLE_FOUND : s->steps > q->limit ? CYCLE_UNKNOWN : CYCLE_NONE;

@@ -15,7 +15,7 @@ typedef struct {
 
 static bool is_fenced(const Cut *c, RunId node)
 {
-    SiteId site = site_at(c->runs, node);
+    SiteId site = run_site(c->runs, node);
     return site != NO_ID && fence_suffices(c->p->fixed[site], c->kind);
 }
 
@@ -33,7 +33,7 @@ static bool *reach(const Cut *c, const Graph *graph, const bool *seeds, bool sto
             if (is_reached[*next] || is_fenced(c, *next))
                 continue;
             is_reached[*next] = true;
-            if (!stops_at_sites || site_at(c->runs, *next) == NO_ID)
+            if (!stops_at_sites || run_site(c->runs, *next) == NO_ID)
                 VEC_PUSH(work, *next);
         }
     }
@@ -47,7 +47,7 @@ static void advance_sources(Cut *c)
 {
     bool *near = reach(c, &c->runs->next, c->is_source, true);
     for (RunId node = 0; node < c->runs->nodes.count; node++)
-        c->is_source[node] = near[node] && site_at(c->runs, node) != NO_ID;
+        c->is_source[node] = near[node] && run_site(c->runs, node) != NO_ID;
     g_free(near);
     c->is_live = reach(c, &c->runs->next, c->is_source, false);
     bool *leads_on = reach(c, c->previous, c->is_sink, false);
@@ -75,13 +75,13 @@ static void solve(Cut *c)
     for (RunId node = 0; node < c->runs->nodes.count; node++)
         if (c->is_live[node]) {
             way_in[node] = count;
-            count += 1U + (site_at(c->runs, node) != NO_ID);
+            count += 1U + (run_site(c->runs, node) != NO_ID);
         }
     Network network = {0};
     for (RunId node = 0; node < c->runs->nodes.count; node++) {
         if (!c->is_live[node])
             continue;
-        SiteId site = site_at(c->runs, node);
+        SiteId site = run_site(c->runs, node);
         uint32_t way_out = way_in[node] + (site != NO_ID);
         if (site != NO_ID)
             add_arc(c, &network, way_in[node], way_out, fence_cost(c->p->costs[site], fence));
@@ -97,7 +97,7 @@ static void solve(Cut *c)
     bool *is_near =
         network_cut(&network, count, is_reversed ? SINK : SOURCE, is_reversed ? SOURCE : SINK);
     for (RunId node = 0; node < c->runs->nodes.count; node++) {
-        SiteId site = c->is_live[node] ? site_at(c->runs, node) : NO_ID;
+        SiteId site = c->is_live[node] ? run_site(c->runs, node) : NO_ID;
         if (site != NO_ID && is_near[way_in[node] + is_reversed] &&
             !is_near[way_in[node] + !is_reversed])
             c->p->fixed[site] = order_join(c->p->fixed[site], fence);

@@ -79,7 +79,7 @@ bool placement_add_need(Placement *p, Pair pair, uint32_t finding)
     return true;
 }
 
-SiteId site_at(const Runs *runs, RunId node)
+SiteId run_site(const Runs *runs, RunId node)
 {
     const Flow *flow = runs->automaton->flow;
     PointId point = runs->nodes.at[node].point;
@@ -110,7 +110,7 @@ static bool is_wanted(const void *context, RunId end)
 static bool is_blocked(const void *context, RunId node)
 {
     const Hunt *h = context;
-    SiteId site = site_at(&h->runs, node);
+    SiteId site = run_site(&h->runs, node);
     bool from_load = h->runs.nodes.at[h->partners.start].half == HALF_READ;
     PairKind kind = from_load     ? (h->to_store ? PAIR_LOAD_STORE : PAIR_LOAD_LOAD)
                     : h->to_store ? PAIR_STORE_STORE
@@ -127,8 +127,8 @@ static void add_clause(Hunt *h, uint32_t trail)
     IdVec backwards = {0};
     for (uint32_t later = trail; trails[later].parent != NO_ID; later = trails[later].parent) {
         RunId node = trails[trails[later].parent].node;
-        if (site_at(&h->runs, node) != NO_ID)
-            VEC_PUSH(backwards, site_at(&h->runs, node));
+        if (run_site(&h->runs, node) != NO_ID)
+            VEC_PUSH(backwards, run_site(&h->runs, node));
         /* A call that the path goes through by its summary hides the sites inside. */
         bool enters =
             p->flow.points.at[h->runs.nodes.at[trails[later].node].point].spot.node == ENTRY_NODE;

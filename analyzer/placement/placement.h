@@ -52,7 +52,7 @@ static inline MemoryOrder placed_fence(const Placement *p, SiteId site)
 }
 
 /* The site of a node of the runs; NO_ID if it is something else. */
-SiteId site_at(const Runs *runs, RunId node);
+SiteId run_site(const Runs *runs, RunId node);
 
 /* Adds to `fixed` for the needs that are NEED_FOR_CUT. */
 void cut_paths(Placement *p, const Runs *runs, const Graph *previous);
