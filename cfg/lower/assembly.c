@@ -1,50 +1,307 @@
-/* Inline assembly: fences, and a call to unknown code for the rest. */
+/* An asm statement: its inputs are evaluated, its steps become nodes, and its outputs are stored.
+ * One that is not understood becomes a call of a function without source. */
+#include "cfg/assembly/assembly.h"
 #include "cfg/lower/lower.h"
 
 #include <string.h>
 
+typedef struct {
+    const Syntax *expression;
+    Place place; /* of an output or a memory operand */
+    VarId value; /* on entry; a memory operand's address; NO_ID for a pure output */
+    bool is_memory;
+} Bound;
+
+typedef struct {
+    Builder *builder;
+    const Syntax *statement;
+    VEC(AsmOperand) operands;
+    VEC(Bound) bindings;
+    Assembly assembly;
+    VarId first_register;
+    Label first_label;
+} Inlined;
+
+static Dialect dialect_of(const Unit *unit)
+{
+    static const char *const names[] = {
+        [DIALECT_X86] = "x86_64", [DIALECT_AARCH64] = "aarch64", [DIALECT_ARM] = "arm"};
+    Dialect dialect = DIALECT_X86;
+    while (dialect < DIALECT_OTHER && strcmp(names[dialect], unit->architecture) != 0)
+        dialect++;
+    return dialect;
+}
+
+static const char *constraint_of(Unit *unit, const Syntax *statement, uint32_t index)
+{
+    unsigned outputs = clang_Cursor_getGCCAssemblyNumOutputs(statement->cursor);
+    CXString constraint;
+    CXCursor expression;
+    unsigned is_found =
+        index < outputs
+            ? clang_Cursor_getGCCAssemblyOutput(statement->cursor, index, &constraint, &expression)
+            : clang_Cursor_getGCCAssemblyInput(statement->cursor, index - outputs, &constraint,
+                                               &expression);
+    return is_found ? unit_string(unit, constraint) : "";
+}
+
 bool assembly_operand_is_memory(Unit *unit, const Syntax *statement, const Syntax *operand)
 {
-    (void)unit;
-    (void)statement;
-    (void)operand;
-    return true;
+    uint32_t index = 0;
+    while (syntax_child(statement, index) != operand)
+        index++;
+    return constraint_is_memory(dialect_of(unit), constraint_of(unit, statement, index));
+}
+
+static void bind_operands(Inlined *inlined)
+{
+    Builder *builder = inlined->builder;
+    const Syntax *statement = inlined->statement;
+    for (uint32_t i = 0; i < statement->children.count; i++) {
+        const Syntax *expression = syntax_child(statement, i);
+        const char *constraint = constraint_of(builder->unit, statement, i);
+        bool is_output = i < clang_Cursor_getGCCAssemblyNumOutputs(statement->cursor);
+        Bound bound = {.expression = expression, .value = NO_ID};
+        bound.is_memory = constraint_is_memory(dialect_of(builder->unit), constraint) &&
+                          syntax_is_place(expression);
+        if (is_output || bound.is_memory)
+            bound.place = lower_place(builder, expression);
+        if (bound.is_memory)
+            bound.value = bound.place.address;
+        else if (!is_output)
+            bound.value = lower_operand(builder, expression);
+        else if (constraint[0] == '+')
+            bound.value = place_read(builder, &bound.place);
+        VEC_PUSH(inlined->bindings, bound);
+        VEC_PUSH(inlined->operands, (AsmOperand){constraint, expression->type->size, is_output});
+    }
+}
+
+static void store_output(const Inlined *inlined, uint32_t index, VarId value)
+{
+    const Bound *bound = &inlined->bindings.at[index];
+    if (inlined->operands.at[index].is_output && !bound->is_memory)
+        place_write(inlined->builder, &bound->place,
+                    type_is_aggregate(bound->place.type) ? NO_ID : value);
+}
+
+static void lower_as_call(const Inlined *inlined)
+{
+    Builder *builder = inlined->builder;
+    Unit *unit = builder->unit;
+    IdVec values = {0};
+    VEC(Name) names = {0};
+    VEC_EACH (bound, inlined->bindings) {
+        bool points = bound->expression->type->class == TYPE_POINTER;
+        if (bound->value == NO_ID)
+            continue;
+        Name name = bound->is_memory ? name_of_place(unit, bound->expression)
+                    : points         ? name_of_pointee(unit, bound->expression)
+                                     : (Name){0};
+        VEC_PUSH(values, bound->value);
+        VEC_PUSH(names, name);
+    }
+    Function function = function_named("inline assembly");
+    function.is_assembly = true;
+    function.position = position_of(builder, inlined->statement);
+    VarId result = emit_call(builder, VEC_PUSH(unit->program->functions, function), values.at,
+                             names.at, values.count, function.position, true);
+    VEC_EACH (value, values)
+        result = emit_arith(builder, ARITH_OTHER, result, *value, unit->program->pointer_size);
+    builder->variables.at[result].is_named = true;
+    for (uint32_t i = 0; i < inlined->bindings.count; i++)
+        store_output(inlined, i, result);
+    VEC_FREE(values);
+    VEC_FREE(names);
+}
+
+static VarId variable_of(const Inlined *inlined, Register number)
+{
+    return number == NO_ID ? emit_unknown(inlined->builder) : inlined->first_register + number;
+}
+
+/* It is named after the operand that holds its address. */
+static Place place_of(const Inlined *inlined, const Step *step)
+{
+    static const Type word = {.class = TYPE_UNSIGNED};
+    Builder *builder = inlined->builder;
+    VarId address = variable_of(inlined, step->address);
+    if (step->is_indexed || step->offset)
+        address = emit_index(
+            builder, address,
+            step->is_indexed ? emit_unknown(builder) : emit_constant(builder, step->offset), 1);
+    Place place = place_in_memory(address, &word, inlined->statement);
+    place.size = step->size;
+    for (uint32_t i = 0; i < inlined->bindings.count; i++) {
+        if (inlined->assembly.homes.at[i] == step->address) {
+            place.naming = inlined->bindings.at[i].expression;
+            place.is_pointee = !inlined->bindings.at[i].is_memory;
+        }
+    }
+    return place;
+}
+
+static VarId lower_cas(const Inlined *inlined, const Step *step, const Place *place, Access access)
+{
+    Builder *builder = inlined->builder;
+    Label outcomes[] = {new_label(builder), new_label(builder)}, end = new_label(builder);
+    VarId old = emit_cas(builder, place, variable_of(inlined, step->a), access, (Slice){0},
+                         outcomes[false]);
+    for (int is_stored = 1; is_stored >= 0; is_stored--) {
+        place_label(builder, outcomes[is_stored]);
+        if (step->b != NO_ID)
+            emit_assign(builder, variable_of(inlined, step->b), emit_constant(builder, is_stored));
+        emit_jump(builder, end);
+    }
+    place_label(builder, end);
+    return old;
+}
+
+static VarId lower_access(const Inlined *inlined, const Step *step)
+{
+    Builder *builder = inlined->builder;
+    Place place = place_of(inlined, step);
+    Access access = place_access(builder, &place);
+    access.style = ACCESS_ASSEMBLY;
+    access.order = step->order;
+    access.failure_order = step->failure_order;
+    access.site = NO_ID;
+    if (step->kind == STEP_LOAD)
+        return emit_load(builder, &place, access, (Slice){0});
+    if (step->kind == STEP_CAS)
+        return lower_cas(inlined, step, &place, access);
+    if (step->kind == STEP_UPDATE)
+        return emit_update(builder, &place, step->arith, variable_of(inlined, step->a), access,
+                           (Slice){0});
+    emit_store(builder, &place, variable_of(inlined, step->a), access, (Slice){0});
+    return NO_ID;
+}
+
+/* Only a statement that is nothing but a fence can be replaced by another fence. */
+static void lower_fence(const Inlined *inlined, const Step *step)
+{
+    bool is_alone = inlined->assembly.steps.count == 2; /* with the label at its end */
+    VEC_EACH (bound, inlined->bindings)
+        is_alone &= bound->expression->is_constant;
+    emit_fence(inlined->builder,
+               (Access){.position = position_of(inlined->builder, inlined->statement),
+                        .style = ACCESS_ASSEMBLY,
+                        .order = step->order,
+                        .site = is_alone ? inlined->statement->order_site : NO_ID});
+}
+
+/* Returns the value for its `dest`. */
+static VarId lower_asm_step(const Inlined *inlined, const Step *step)
+{
+    Builder *builder = inlined->builder;
+    Label label = inlined->first_label + step->label;
+    switch (step->kind) {
+    case STEP_CONSTANT:
+        return emit_constant(builder, step->offset);
+    case STEP_COPY:
+        return variable_of(inlined, step->a);
+    case STEP_COMPUTE:
+        return emit_arith(builder, step->arith, variable_of(inlined, step->a),
+                          step->b == NO_ID ? NO_ID : variable_of(inlined, step->b),
+                          builder->unit->program->pointer_size);
+    case STEP_FENCE:
+        lower_fence(inlined, step);
+        return NO_ID;
+    case STEP_LABEL:
+        place_label(builder, label);
+        return NO_ID;
+    case STEP_JUMP:
+        emit_jump(builder, label);
+        return NO_ID;
+    case STEP_BRANCH:
+        if (step->a == NO_ID)
+            emit_choice(builder, label);
+        else
+            emit_branch_away(builder, variable_of(inlined, step->a), label);
+        return NO_ID;
+    default:
+        return lower_access(inlined, step);
+    }
+}
+
+static void load_registers(Inlined *inlined)
+{
+    Builder *builder = inlined->builder;
+    const Assembly *assembly = &inlined->assembly;
+    g_autofree VarId *values = ids_new_unset(assembly->register_count);
+    for (uint32_t i = 0; i < inlined->bindings.count; i++)
+        if (inlined->bindings.at[i].value != NO_ID)
+            values[assembly->homes.at[i]] = inlined->bindings.at[i].value;
+    inlined->first_register = builder->variables.count;
+    for (Register i = 0; i < assembly->register_count; i++) {
+        VarId variable = VEC_PUSH(builder->variables, (Variable){.is_named = true});
+        emit_copy(builder, variable, values[i]);
+    }
+    inlined->first_label = builder->function.nodes.count;
+    for (uint32_t i = 0; i < assembly->label_count; i++)
+        new_label(builder);
+}
+
+static void lower_understood(Inlined *inlined)
+{
+    Builder *builder = inlined->builder;
+    const Assembly *assembly = &inlined->assembly;
+    load_registers(inlined);
+    VEC_EACH (step, assembly->steps) {
+        VarId value = lower_asm_step(inlined, step);
+        if (step->dest != NO_ID)
+            emit_assign(builder, variable_of(inlined, step->dest), value);
+    }
+    for (uint32_t i = 0; i < inlined->bindings.count; i++) {
+        VarId value = variable_of(inlined, assembly->homes.at[i]);
+        if (assembly->has_hidden_results && inlined->operands.at[i].is_output)
+            value = emit_arith(builder, ARITH_OTHER, value, NO_ID, inlined->operands.at[i].size);
+        store_output(inlined, i, value);
+    }
+}
+
+static bool orders_or_writes(const Assembly *assembly)
+{
+    VEC_EACH (step, assembly->steps)
+        if (step->kind >= STEP_STORE && step->kind <= STEP_FENCE && step->order != ORDER_POSSIBLE)
+            return true;
+    return false;
+}
+
+static void note_other_processor(const Inlined *inlined)
+{
+    Builder *builder = inlined->builder;
+    Unit *unit = builder->unit;
+    const char *wanted = unit->request->architecture;
+    if (!unit_is_for_other_processor(unit) || !orders_or_writes(&inlined->assembly) ||
+        (inlined->assembly.is_arm_barrier && strcmp(wanted, "x86_64") != 0))
+        return;
+    program_assume(unit->program, position_of(builder, inlined->statement), builder->id,
+                   "this assembly is for %s, and its counterpart on %s is taken to order as much; "
+                   "to check the real one, add '-- --target=%s'",
+                   unit->architecture, wanted, architecture_triple(wanted));
 }
 
 void lower_assembly(Builder *builder, const Syntax *statement)
 {
-    Unit *unit = builder->unit;
-    const char *text = unit_string(unit, clang_Cursor_getGCCAssemblyTemplate(statement->cursor));
-    Position position = position_of(builder, statement);
-    if (!strcmp(text, "mfence") || !strcmp(text, "dmb ish")) {
-        emit_fence(builder, (Access){.position = position,
-                                     .style = ACCESS_ASSEMBLY,
-                                     .order = ORDER_SEQ_CST,
-                                     .site = NO_ID});
-        return;
+    Inlined inlined = {.builder = builder, .statement = statement};
+    bind_operands(&inlined);
+    const char *text =
+        unit_string(builder->unit, clang_Cursor_getGCCAssemblyTemplate(statement->cursor));
+    /* libclang does not say which statements are basic, but only those have a bare dollar sign
+     * and no operands. */
+    bool is_basic = inlined.operands.count == 0 && !strstr(text, "$$") && !strstr(text, "${");
+    AsmStatement parsed = {dialect_of(builder->unit), text, is_basic, inlined.operands.at,
+                           inlined.operands.count};
+    if (assembly_translate(&inlined.assembly, &parsed)) {
+        lower_understood(&inlined);
+        note_other_processor(&inlined);
+    } else {
+        lower_as_call(&inlined);
     }
-    if (!strcmp(text, "dmb ishst")) {
-        emit_fence(builder, (Access){.position = position,
-                                     .style = ACCESS_ASSEMBLY,
-                                     .order = ORDER_STORES,
-                                     .site = statement->order_site});
-        return;
-    }
-    if (!*text || !strcmp(text, "pause"))
-        return;
-    IdVec values = {0};
-    VEC(Name) names = {0};
-    VEC_EACH (operand, statement->children) {
-        VarId value = syntax_is_place(*operand) ? lower_place(builder, *operand).address
-                                                : lower_value(builder, *operand);
-        VEC_PUSH(values, value);
-        VEC_PUSH(names, name_of_place(unit, *operand));
-    }
-    Function function = function_named("inline assembly");
-    function.is_assembly = true;
-    function.position = position;
-    emit_call(builder, VEC_PUSH(unit->program->functions, function), values.at, names.at,
-              values.count, position, false);
-    VEC_FREE(values);
-    VEC_FREE(names);
+    if (clang_Cursor_isGCCAssemblyHasGoto(statement->cursor))
+        emit_choice(builder, computed_goto_label(builder));
+    assembly_clear(&inlined.assembly);
+    VEC_FREE(inlined.operands);
+    VEC_FREE(inlined.bindings);
 }

@@ -99,23 +99,6 @@ static VarId output_value(Builder *builder, const Atomic *atomic, uint32_t index
     return NO_ID;
 }
 
-/* Goes on where it succeeds. Returns the old value; for a record, the object's own address. */
-static VarId emit_cas(Builder *builder, const Atomic *atomic, VarId desired, Label failed)
-{
-    Node node = node_of(OP_CAS);
-    node.a = atomic->place.address;
-    node.other = failed;
-    node.extra = atomic->orders;
-    node.detail = new_access(builder, atomic->access);
-    if (!type_is_aggregate(atomic->place.type)) {
-        node.b = desired;
-        return emit_value(builder, node);
-    }
-    emit(builder, node);
-    emit_move(builder, node.a, desired, atomic->place.size);
-    return node.a;
-}
-
 static VarId lower_compare_exchange(Builder *builder, const Atomic *atomic)
 {
     Place expected = plain_operand(builder, atomic, AT_VALUE);
@@ -123,7 +106,7 @@ static VarId lower_compare_exchange(Builder *builder, const Atomic *atomic)
     VarId desired = input_value(builder, atomic, AT_DESIRED);
     VarId result = new_variable(builder);
     Label failed = new_label(builder), end = new_label(builder);
-    VarId old = emit_cas(builder, atomic, desired, failed);
+    VarId old = emit_cas(builder, &atomic->place, desired, atomic->access, atomic->orders, failed);
     emit_assign(builder, result, emit_constant(builder, 1));
     emit_jump(builder, end);
     place_label(builder, failed);
@@ -230,7 +213,8 @@ static VarId lower_sync_cas(Builder *builder, Atomic *atomic)
     atomic->access.failure_order = ORDER_SEQ_CST;
     VarId result = *atomic->verb == 'b' ? new_variable(builder) : NO_ID;
     Label outcomes[] = {new_label(builder), new_label(builder)}, end = new_label(builder);
-    VarId old = emit_cas(builder, atomic, atomic->operands[2], outcomes[false]);
+    VarId old = emit_cas(builder, &atomic->place, atomic->operands[2], atomic->access,
+                         atomic->orders, outcomes[false]);
     for (int succeeded = 1; succeeded >= 0; succeeded--) {
         place_label(builder, outcomes[succeeded]);
         emit_fence(builder, fence_access(builder, atomic->expression, ORDER_POSSIBLE));

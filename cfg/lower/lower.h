@@ -64,6 +64,13 @@ VarId place_read(Builder *builder, const Place *place);
 VarId emit_load(Builder *builder, const Place *place, Access access, Slice orders);
 void emit_store(Builder *builder, const Place *place, VarId value, Access access, Slice orders);
 
+VarId emit_update(Builder *builder, const Place *place, Arith arith, VarId operand, Access access,
+                  Slice orders);
+
+/* Goes on where it succeeds. Returns the old value; for a record, the place's own address. */
+VarId emit_cas(Builder *builder, const Place *place, VarId desired, Access access, Slice orders,
+               Label failed);
+
 /* Returns the value stored, which `value` no longer stands for. */
 VarId place_write(Builder *builder, const Place *place, VarId value);
 
@@ -89,8 +96,6 @@ bool lower_builtin(Builder *builder, const Syntax *call, const char *name, VarId
 bool lower_atomic_call(Builder *builder, const Syntax *call, const char *name, VarId *result);
 VarId lower_atomic(Builder *builder, const Syntax *expression);
 VarId lower_va_arg(Builder *builder, const Syntax *expression);
-VarId emit_update(Builder *builder, const Place *place, Arith arith, VarId operand, Access access,
-                  Slice orders);
 
 /* assembly.c */
 void lower_assembly(Builder *builder, const Syntax *statement);

@@ -204,6 +204,20 @@ VarId emit_update(Builder *builder, const Place *place, Arith arith, VarId opera
     return emit_value(builder, node);
 }
 
+VarId emit_cas(Builder *builder, const Place *place, VarId desired, Access access, Slice orders,
+               Label failed)
+{
+    Node node = access_node(builder, OP_CAS, place, access, orders);
+    node.other = failed;
+    if (!type_is_aggregate(place->type)) {
+        node.b = desired;
+        return emit_value(builder, node);
+    }
+    emit(builder, node);
+    emit_move(builder, place->address, desired, place->size);
+    return place->address;
+}
+
 VarId place_read(Builder *builder, const Place *place)
 {
     if (place->variable != NO_ID)

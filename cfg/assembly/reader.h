@@ -1,0 +1,62 @@
+/* What the two instruction sets share: lines, registers, labels and the steps so far. */
+#ifndef PICKET_CFG_ASSEMBLY_READER_H
+#define PICKET_CFG_ASSEMBLY_READER_H
+
+#include "cfg/assembly/assembly.h"
+
+/* A label, or an instruction. It is in lower case, and operand n is `$n`, or `$n:w` with a
+ * modifier; a plain dollar sign is `#`. */
+typedef struct {
+    char *label;
+    char *mnemonic;
+    GStrv operands;
+    uint32_t count;
+    bool is_locked, is_repeated; /* x86 prefixes */
+} Line;
+
+typedef VEC(Line) Lines;
+
+typedef struct {
+    const AsmStatement *statement;
+    Assembly *out;
+    Lines lines;
+    GHashTable *registers; /* name -> Register + 1 */
+} Reader;
+
+void lines_read(Lines *lines, const AsmStatement *statement);
+void lines_clear(Lines *lines);
+
+/* Splits at commas outside brackets, and trims. */
+GStrv split_operands(const char *text);
+
+/* `words` has a space before and after each. */
+bool is_one_of(const char *word, const char *words);
+
+/* The operand that `text` is exactly a reference to, or NO_ID. */
+uint32_t operand_number(const Reader *reader, const char *text);
+bool is_memory_operand(const Reader *reader, const char *text);
+
+Register register_named(Reader *reader, const char *name);
+Register new_register(Reader *reader);
+
+/* Takes any base. */
+bool read_number(const char *text, int64_t *value);
+
+/* Line n has label n, and the end has the next. NO_ID if `target` leads out of the statement. */
+uint32_t find_label(const Reader *reader, uint32_t line, const char *target);
+
+Step step_of(StepKind kind);
+void add_step(Reader *reader, Step step);
+void add_compute(Reader *reader, StepKind kind, Register dest, Register a, Register b);
+void add_fence(Reader *reader, MemoryOrder order);
+bool add_jump(Reader *reader, StepKind kind, uint32_t label, Register condition);
+
+/* Each returns false if it does not understand the instruction. */
+bool x86_translate(Reader *reader, uint32_t line);
+bool arm_translate(Reader *reader, uint32_t line);
+bool arm_translate_barrier(Reader *reader, const Line *line);
+
+/* The name of the register that a constraint asks for, or NULL. */
+const char *x86_register_of(const char *constraint);
+
+#endif

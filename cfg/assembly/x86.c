@@ -1,0 +1,288 @@
+/* x86 in AT&T syntax, where the last operand is the one written. An instruction without a memory
+ * operand only computes, unless it is listed as doing more. */
+#include "cfg/assembly/reader.h"
+
+#include <string.h>
+
+typedef struct {
+    Reader *reader;
+    const Line *line;
+    char *verb;      /* the mnemonic without its size */
+    uint32_t memory; /* which operand is in memory, or NO_ID */
+    Step access;
+} Instruction;
+
+const char *x86_register_of(const char *constraint)
+{
+    static const char *const names[][2] = {{"a", "ax"},      {"b", "bx"},     {"c", "cx"},
+                                           {"d", "dx"},      {"S", "si"},     {"D", "di"},
+                                           {"@ccz", "zero"}, {"@cce", "zero"}};
+    constraint += strspn(constraint, "=+&%");
+    for (size_t i = 0; i < G_N_ELEMENTS(names); i++)
+        if (!strcmp(constraint, names[i][0]))
+            return names[i][1];
+    return NULL;
+}
+
+/* All widths of a machine register are one. NO_ID for a constant. */
+static Register register_of(Reader *reader, const char *text)
+{
+    uint32_t number = operand_number(reader, text[0] == '#' ? text + 1 : text);
+    if (number != NO_ID)
+        return reader->out->homes.at[number];
+    if (text[0] != '%' || !text[1])
+        return NO_ID;
+    g_autofree char *name = g_strdup(text + 1);
+    if (name[0] == 'r' && g_ascii_isdigit(name[1]))
+        name[1 + strspn(name + 1, "0123456789")] = '\0';
+    else if (is_one_of(name, " al ah bl bh cl ch dl dh "))
+        name[1] = 'x';
+    else if (is_one_of(name, " sil dil bpl spl "))
+        name[2] = '\0';
+    bool is_wide = (name[0] == 'e' || name[0] == 'r') && g_ascii_isalpha(name[1]);
+    return register_named(reader, name + is_wide);
+}
+
+static bool is_memory(const Reader *reader, const char *text)
+{
+    if (operand_number(reader, text) != NO_ID)
+        return is_memory_operand(reader, text) || g_str_has_suffix(text, ":a");
+    return text[0] != '#' && !g_str_has_prefix(text, "%st(") &&
+           (text[0] != '%' || strpbrk(text, ":("));
+}
+
+/* offset(base, index, scale), or an operand. */
+static void read_address(Reader *reader, const char *text, Step *access)
+{
+    uint32_t number = operand_number(reader, text);
+    const char *open = strrchr(text, '(');
+    if (number != NO_ID) {
+        access->address = reader->out->homes.at[number];
+        access->size =
+            is_memory_operand(reader, text) ? reader->statement->operands[number].size : 0;
+        access->is_indexed = g_str_has_suffix(text, ":h");
+    } else if (open && text[0] != '%') {
+        g_autofree char *offset = g_strstrip(g_strndup(text, (size_t)(open - text)));
+        g_autofree char *base = g_strstrip(g_strndup(open + 1, strcspn(open + 1, ",)")));
+        bool has_symbol = g_ascii_isalpha(*offset) || *offset == '_';
+        access->address = has_symbol ? NO_ID : register_of(reader, base);
+        access->is_indexed =
+            strchr(open, ',') || (*offset && !read_number(offset, &access->offset));
+    }
+}
+
+static uint64_t suffix_size(char suffix)
+{
+    const char *found = suffix ? strchr("bwlq", suffix) : NULL;
+    return !found ? 0 : suffix == 'b' ? 1 : suffix == 'w' ? 2 : suffix == 'l' ? 4 : 8;
+}
+
+static void read_size(Instruction *instruction)
+{
+    static const char sized[] =
+        " mov movnti xchg xadd cmpxchg inc dec add sub adc sbb and or xor neg "
+        "not bt bts btr btc cmp test lea push pop nop crc32 ";
+    char *verb = instruction->verb;
+    size_t length = strlen(verb);
+    g_autofree char *stem = g_strndup(verb, length - 1);
+    if (is_one_of(verb, " cmpxchg8b cmpxchg16b ")) {
+        instruction->access.size = verb[strlen("cmpxchg")] == '8' ? 8 : 16;
+    } else if (g_pattern_match_simple("movz??", verb) ||
+               (g_pattern_match_simple("movs??", verb) && suffix_size(verb[length - 1]))) {
+        instruction->access.size = suffix_size(verb[length - 2]);
+    } else if (!is_one_of(verb, sized) && is_one_of(stem, sized) && suffix_size(verb[length - 1])) {
+        instruction->access.size = suffix_size(verb[length - 1]);
+        verb[length - 1] = '\0';
+    }
+}
+
+/* The operands other than the memory one and `except`, in one register; NO_ID if there are none. */
+static Register sources_of(const Instruction *instruction, uint32_t except)
+{
+    Reader *reader = instruction->reader;
+    Register all = NO_ID;
+    for (uint32_t i = 0; i < instruction->line->count; i++) {
+        const char *text = instruction->line->operands[i];
+        Register source =
+            i == instruction->memory || i == except ? NO_ID : register_of(reader, text);
+        Step constant = step_of(STEP_CONSTANT);
+        if (i != except && text[0] == '#' && read_number(text + 1, &constant.offset)) {
+            source = constant.dest = new_register(reader);
+            add_step(reader, constant);
+        }
+        if (source != NO_ID && all != NO_ID) {
+            Register both = new_register(reader);
+            add_compute(reader, STEP_COMPUTE, both, all, source);
+            source = both;
+        }
+        all = source != NO_ID ? source : all;
+    }
+    return all;
+}
+
+static Register add_access(const Instruction *instruction, StepKind kind, Register value)
+{
+    Step step = instruction->access;
+    step.kind = kind;
+    step.a = value;
+    step.dest = kind == STEP_STORE ? NO_ID : new_register(instruction->reader);
+    add_step(instruction->reader, step);
+    return step.dest;
+}
+
+static void translate_compare_exchange(Instruction *instruction)
+{
+    Reader *reader = instruction->reader;
+    bool is_pair = strcmp(instruction->verb, "cmpxchg") != 0;
+    Register desired = is_pair ? new_register(reader) : sources_of(instruction, NO_ID);
+    if (is_pair)
+        add_compute(reader, STEP_COMPUTE, desired, register_named(reader, "bx"),
+                    register_named(reader, "cx"));
+    instruction->access.b = register_named(reader, "zero");
+    instruction->access.failure_order = ORDER_SEQ_CST;
+    Register old = add_access(instruction, STEP_CAS, desired);
+    add_compute(reader, is_pair ? STEP_COMPUTE : STEP_COPY, register_named(reader, "ax"), old,
+                NO_ID);
+    if (is_pair)
+        add_compute(reader, STEP_COMPUTE, register_named(reader, "dx"), old, NO_ID);
+}
+
+static void set_flags(Reader *reader, Register a, Register b)
+{
+    add_compute(reader, STEP_COMPUTE, register_named(reader, "zero"), a, b);
+}
+
+static void translate_locked(Instruction *instruction)
+{
+    Reader *reader = instruction->reader;
+    const char *verb = instruction->verb;
+    instruction->access.order = ORDER_SEQ_CST;
+    if (instruction->access.address == register_named(reader, "sp")) {
+        add_fence(reader, ORDER_SEQ_CST);
+    } else if (g_str_has_prefix(verb, "cmpxchg")) {
+        translate_compare_exchange(instruction);
+    } else {
+        instruction->access.arith = !strcmp(verb, "xchg")           ? ARITH_NONE
+                                    : is_one_of(verb, " add xadd ") ? ARITH_ADD
+                                                                    : ARITH_OTHER;
+        Register value = sources_of(instruction, NO_ID);
+        Register old = add_access(instruction, STEP_UPDATE, value);
+        if (is_one_of(verb, " xchg xadd "))
+            add_compute(reader, STEP_COPY, value, old, NO_ID);
+        set_flags(reader, old, NO_ID);
+    }
+}
+
+/* What the instruction makes of `value`, which is its other operands, and the last one's `old`. */
+static Register add_result(const Instruction *instruction, Register value, Register old)
+{
+    Reader *reader = instruction->reader;
+    const char *verb = instruction->verb;
+    if (is_one_of(verb, " mov movnti movq movd ") && value != NO_ID)
+        return value;
+    if (is_one_of(verb, " setz sete "))
+        return register_named(reader, "zero");
+    Register result = new_register(reader);
+    if (g_str_has_prefix(verb, "set")) {
+        add_compute(reader, STEP_COMPUTE, result, register_named(reader, "zero"), NO_ID);
+        return result;
+    }
+    add_compute(reader, STEP_COMPUTE, result, value, old);
+    set_flags(reader, result, NO_ID);
+    reader->out->has_hidden_results = true;
+    return result;
+}
+
+static void translate_plain(const Instruction *instruction)
+{
+    Reader *reader = instruction->reader;
+    const char *verb = instruction->verb;
+    uint32_t last = instruction->line->count - 1, memory = instruction->memory;
+    bool only_writes =
+        strstr(verb, "mov") == verb + (verb[0] == 'v') || g_str_has_prefix(verb, "set");
+    bool only_reads = is_one_of(verb, " cmp test bt ");
+    Register value = sources_of(instruction, last), loaded = NO_ID;
+    if (memory != NO_ID && !strcmp(verb, "lea"))
+        loaded = instruction->access.address;
+    else if (memory != NO_ID && (memory != last || !only_writes))
+        loaded = add_access(instruction, STEP_LOAD, NO_ID);
+    Register dest =
+        memory == last ? loaded : register_of(reader, instruction->line->operands[last]);
+    if (memory != last && loaded != NO_ID && value != NO_ID)
+        add_compute(reader, STEP_COMPUTE, dest, dest, value);
+    Register result =
+        add_result(instruction, memory != last && loaded != NO_ID ? loaded : value, dest);
+    if (is_one_of(verb, " xchg xadd cmpxchg "))
+        add_compute(reader, STEP_COPY, verb[0] == 'x' ? value : register_named(reader, "ax"),
+                    result, NO_ID);
+    if (!only_reads && memory == last)
+        add_access(instruction, STEP_STORE, result);
+    else if (!only_reads)
+        add_compute(reader, STEP_COPY, dest, result, NO_ID);
+}
+
+static bool does_more_than_it_shows(const Line *line)
+{
+    static const char *const prefixes[] = {
+        "call", "ret",    "sys",   "movs",   "stos",    "lods",   "cmps",   "scas",
+        "xlat", "xbegin", "xsave", "xrstor", "maskmov", "vmcall", "movdir", "loop"};
+    const char *mnemonic = line->mnemonic;
+    bool is_extension = g_str_has_prefix(mnemonic, "movs") && line->count == 2 &&
+                        !is_one_of(mnemonic, " movs movsb movsw movsl movsq ");
+    for (size_t i = 0; i < G_N_ELEMENTS(prefixes); i++)
+        if (g_str_has_prefix(mnemonic, prefixes[i]) && !is_extension)
+            return true;
+    return !strcmp(mnemonic, "int") || (line->is_repeated && strcmp(mnemonic, "nop") != 0);
+}
+
+static bool translate_bare(Reader *reader, const char *verb)
+{
+    static const struct {
+        const char *verbs;
+        MemoryOrder order;
+    } fences[] = {{" mfence ", ORDER_SEQ_CST},
+                  {" lfence ", ORDER_ACQUIRE},
+                  {" sfence ", ORDER_STORES},
+                  {" cpuid serialize ", ORDER_POSSIBLE}};
+    for (size_t i = 0; i < G_N_ELEMENTS(fences); i++)
+        if (is_one_of(verb, fences[i].verbs))
+            add_fence(reader, fences[i].order);
+    if (!is_one_of(verb, " mfence lfence sfence pause nop ")) {
+        reader->out->has_hidden_results = true;
+        set_flags(reader, NO_ID, NO_ID);
+    }
+    return true;
+}
+
+bool x86_translate(Reader *reader, uint32_t index)
+{
+    const Line *line = &reader->lines.at[index];
+    if (does_more_than_it_shows(line))
+        return false;
+    if (line->mnemonic[0] == 'j')
+        return line->count == 1 &&
+               add_jump(reader, strcmp(line->mnemonic, "jmp") ? STEP_BRANCH : STEP_JUMP,
+                        find_label(reader, index, line->operands[0]), NO_ID);
+    g_autofree char *verb = g_strdup(line->mnemonic);
+    Instruction instruction = {reader, line, verb, NO_ID, step_of(STEP_LOAD)};
+    for (uint32_t i = 0; i < line->count; i++) {
+        if (!is_memory(reader, line->operands[i]))
+            continue;
+        if (instruction.memory != NO_ID)
+            return false;
+        instruction.memory = i;
+        read_address(reader, line->operands[i], &instruction.access);
+    }
+    read_size(&instruction);
+    if (g_str_has_prefix(verb, "prefetch") || is_one_of(verb, " nop clflush clflushopt clwb "))
+        return true;
+    if (instruction.memory != NO_ID && (line->is_locked || !strcmp(verb, "xchg")))
+        translate_locked(&instruction);
+    else if (line->is_locked || is_one_of(verb, " cmpxchg8b cmpxchg16b "))
+        return false;
+    else if (line->count == 0)
+        return translate_bare(reader, verb);
+    else
+        translate_plain(&instruction);
+    return true;
+}
