@@ -167,13 +167,13 @@ bool assembly_translate(Assembly *assembly, const AsmStatement *statement)
         Register home = home_of(&reader, i);
         VEC_PUSH(assembly->homes, home);
     }
-    lines_read(&reader.lines, statement);
+    template_read(&reader.lines, statement);
     assembly->label_count = reader.lines.count + 1;
     bool is_understood = reader.lines.count <= LINE_LIMIT;
     for (uint32_t i = 0; is_understood && i < reader.lines.count; i++)
         is_understood = translate_line(&reader, i);
     add_jump(&reader, STEP_LABEL, reader.lines.count, NO_ID);
-    lines_clear(&reader.lines);
+    template_clear(&reader.lines);
     return is_understood && addresses_are_known(assembly, statement);
 }
 

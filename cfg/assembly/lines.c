@@ -95,7 +95,7 @@ static void read_line(Lines *lines, const char *text, Line *pending)
     }
 }
 
-void lines_read(Lines *lines, const AsmStatement *statement)
+void template_read(Lines *lines, const AsmStatement *statement)
 {
     g_autofree char *text = normalize(statement);
     g_auto(GStrv) rows = g_strsplit(text, "\n", -1);
@@ -104,7 +104,7 @@ void lines_read(Lines *lines, const AsmStatement *statement)
         read_line(lines, *row, &pending);
 }
 
-void lines_clear(Lines *lines)
+void template_clear(Lines *lines)
 {
     VEC_EACH (line, *lines) {
         g_free(line->label);

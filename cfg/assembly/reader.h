@@ -23,8 +23,8 @@ typedef struct {
     GHashTable *registers; /* name -> Register + 1 */
 } Reader;
 
-void lines_read(Lines *lines, const AsmStatement *statement);
-void lines_clear(Lines *lines);
+void template_read(Lines *lines, const AsmStatement *statement);
+void template_clear(Lines *lines);
 
 /* Splits at commas outside brackets, and trims. */
 GStrv split_operands(const char *text);
