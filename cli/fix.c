@@ -40,24 +40,31 @@ static void waive_known(void *context, const Analysis *analysis, Verdict *verdic
         verdict->findings.at[i].is_waived |= baseline_has(baseline, verdict->models, labels[i].id);
 }
 
+/* Another strategy has the first go, and only that: it would fence the same accesses again. */
 static Plan make_plan(Fix *fix, Session *session)
 {
     RepairOptions chosen = fix->options->repair;
-    if (fix->rewrites > 0)
-        chosen.strategy = STRATEGY_MINIMAL; /* the others would fence the same accesses again */
     if (fix->baseline) {
         chosen.waive = waive_known;
         chosen.waive_context = fix->baseline;
     }
+    if (fix->rewrites == 0 && chosen.strategy != STRATEGY_MINIMAL) {
+        Plan plan = analysis_repair(session->analysis, fix->options->models, &chosen);
+        fix->mapped = plan.mapped;
+        /*UNMAPPED*/
+        if (plan.repairs.count > 0)
+            return plan;
+        plan_clear(&plan);
+    }
+    chosen.strategy = STRATEGY_MINIMAL;
     return analysis_repair(session->analysis, fix->options->models, &chosen);
 }
 
 static void note_first_plan(Fix *fix, Plan *plan)
 {
-    VEC_PUSH(fix->report->results,
-             session_label(&fix->revision.original, fix->baseline, &plan->verdict));
+    const Session *session = &fix->revision.original;
+    VEC_PUSH(fix->report->results, session_label(session, fix->baseline, &plan->verdict));
     fix->is_minimal = plan->is_minimal;
-    fix->mapped = plan->mapped;
 }
 
 static void note_last_plan(Fix *fix, Plan *plan)

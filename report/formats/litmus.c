@@ -210,7 +210,7 @@ static bool emit_processors(Test *test)
         VEC_PUSH(test->processors, (Processor){g_ptr_array_new_with_free_func(g_free), 0});
         emit(test, "P%u", test->processors.count - 1);
         for (uint32_t i = 0; i < count; i++) {
-            uint32_t visit = i;
+            uint32_t visit = test->outcome.is_backwards ? count - 1 - i : i;
             if (story_first_visit(test->view, visit) == first)
                 emit_visit(test, visit);
         }
