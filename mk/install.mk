@@ -48,5 +48,5 @@ deb: $(BUILD)/picket
 
 lint: lint-manual
 lint-manual:
-	mandoc -T lint -W warning man/picket.1
+	mandoc -T lint man/picket.1
 	shellcheck --shell=bash cli/completion.bash

@@ -294,7 +294,8 @@ char *story_rule(const FindingView *view, uint32_t visit, bool on_target)
     const char *model = model_name(on_target ? view->models.target : view->models.reference);
     const char *first = noun(endpoint_at(view, at->entry)->kind);
     const char *second = noun(endpoint_at(view, at->exit)->kind);
-    switch (on_target ? at->on_target : at->on_reference) {
+    Rule rule = on_target ? at->on_target : at->on_reference;
+    switch (rule) {
     case RULE_NONE:
         break;
     case RULE_SINGLE_ACCESS:
@@ -317,8 +318,8 @@ char *story_rule(const FindingView *view, uint32_t visit, bool on_target)
     case RULE_SYNCHRONISATION:
         return g_strdup_printf("%s keeps them in order: one of them synchronises threads", model);
     }
-    return g_strdup_printf("%s lets the later %s overtake the %s: on some path no fence, acquire "
-                           "or release that is strong enough orders them",
+    return g_strdup_printf("%s lets the later %s overtake the earlier %s: on some path no fence, "
+                           "acquire or release prevents it",
                            model, second, first);
 }
 

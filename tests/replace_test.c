@@ -25,7 +25,9 @@ static struct {
 
 static bool fails(void)
 {
-    if (fault.countdown == 0 || --fault.countdown > 0)
+    if (fault.countdown == 0)
+        return false;
+    if (--fault.countdown > 0)
         return false;
     errno = ENOSPC;
     return fault.signal == 0 || raise(fault.signal) != 0;

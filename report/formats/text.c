@@ -223,7 +223,7 @@ static void write_edits(const Terminal *terminal, const Report *report, bool sho
 /* Those on the cycles of new findings. */
 static uint32_t count_threads(const Report *report, const Result *result)
 {
-    g_autofree uint32_t *instances = g_new0(uint32_t, report->threads.count + 1);
+    uint32_t *instances = g_new0(uint32_t, report->threads.count + 1);
     for (uint32_t i = 0; i < result->verdict.findings.count; i++) {
         FindingView view = report_finding(report, result, i);
         for (uint32_t v = 0; view.label.status == STATUS_NEW && v < view.finding->cycle.count; v++)
@@ -233,6 +233,7 @@ static uint32_t count_threads(const Report *report, const Result *result)
     uint32_t total = 0;
     for (ThreadId thread = 0; thread < report->threads.count; thread++)
         total += instances[thread];
+    g_free(instances);
     return total;
 }
 

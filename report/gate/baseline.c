@@ -76,25 +76,30 @@ static bool parse_entry(Baseline *baseline, const char *line)
     return true;
 }
 
+/* Returns what is wrong with the line, or NULL. */
+static const char *parse_line(Baseline *baseline, const char *line)
+{
+    if (g_str_has_prefix(line, HEADER) &&
+        g_ascii_strtoull(line + strlen(HEADER), NULL, 10) > FORMAT_VERSION)
+        return "a newer picket wrote this baseline; upgrade picket";
+    if (*line && *line != '#' && !parse_entry(baseline, line))
+        return "this is no line of a baseline: it should start with two models and end with a "
+               "finding's id";
+    return NULL;
+}
+
 Baseline *baseline_parse(const char *name, char *const *lines, GError **error)
 {
-    g_autoptr(Baseline) baseline = g_new0(Baseline, 1);
+    Baseline *baseline = g_new0(Baseline, 1);
     for (size_t i = 0; lines[i]; i++) {
-        if (g_str_has_prefix(lines[i], HEADER) &&
-            g_ascii_strtoull(lines[i] + strlen(HEADER), NULL, 10) > FORMAT_VERSION) {
-            error_set(error, "%s:%zu: a newer picket wrote this baseline; upgrade picket", name,
-                      i + 1);
-            return NULL;
-        }
-        if (lines[i][0] && lines[i][0] != '#' && !parse_entry(baseline, lines[i])) {
-            error_set(error,
-                      "%s:%zu: this is no line of a baseline: it should start with two models and "
-                      "end with a finding's id",
-                      name, i + 1);
+        const char *fault = parse_line(baseline, lines[i]);
+        if (fault) {
+            error_set(error, "%s:%zu: %s", name, i + 1, fault);
+            baseline_free(baseline);
             return NULL;
         }
     }
-    return sorted(g_steal_pointer(&baseline));
+    return sorted(baseline);
 }
 
 Baseline *baseline_read(const char *path, GError **error)

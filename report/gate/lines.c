@@ -19,9 +19,10 @@ static const char *wide_encoding(const char *bytes, size_t size)
 char **lines_decode(const char *name, const char *bytes, size_t size, GError **error)
 {
     const char *encoding = wide_encoding(bytes, size);
-    g_autofree char *converted = NULL;
+    g_autofree char *converted =
+        encoding ? g_convert(bytes, (gssize)size, "UTF-8", encoding, NULL, &size, NULL) : NULL;
     if (encoding)
-        bytes = converted = g_convert(bytes, (gssize)size, "UTF-8", encoding, NULL, &size, NULL);
+        bytes = converted;
     if (!bytes || memchr(bytes, '\0', size)) {
         error_set(error, "%s: this is not a text file; save it as UTF-8", name);
         return NULL;

@@ -66,8 +66,8 @@ static Span first_half(Span span)
     int64_t most = (span.old_count + span.new_count + 1) / 2 + 1;
     int64_t delta = span.old_count - span.new_count;
     size_t width = 2 * (size_t)most + 3;
-    g_autofree int64_t *memory =
-        memset(g_new(int64_t, 2 * width), 0xff, 2 * width * sizeof(int64_t));
+    int64_t *memory = g_new(int64_t, 2 * width);
+    memset(memory, 0xff, 2 * width * sizeof *memory);
     int64_t *reach[2] = {memory + most + 1, memory + width + most + 1};
     reach[0][1] = reach[1][1] = 0;
     for (int64_t edits = 0;; edits++)
@@ -80,6 +80,7 @@ static Span first_half(Span span)
                     continue;
                 span.new_count = side ? span.new_count - (x - k) : x - k;
                 span.old_count = side ? span.old_count - x : x;
+                g_free(memory);
                 return span;
             }
 }

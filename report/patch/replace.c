@@ -161,12 +161,13 @@ bool files_replace(const Replacement *replacements, size_t count, GError **error
     sigfillset(&held);
     pthread_sigmask(SIG_BLOCK, &held, &previous);
 
-    g_autofree Staged *files = g_new0(Staged, count + 1);
+    Staged *files = g_new0(Staged, count + 1);
     for (size_t i = 0; i < count; i++)
         files[i].replacement = &replacements[i];
     bool ok = replace_staged(files, count, error);
     for (size_t i = 0; i < count; i++)
         discard(&files[i]);
+    g_free(files);
 
     pthread_sigmask(SIG_SETMASK, &previous, NULL);
     return ok;

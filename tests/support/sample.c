@@ -72,7 +72,7 @@ void sample_add_findings(Report *report, uint32_t count, uint32_t variables)
     }
     for (uint32_t i = 0; i < count; i++) {
         Visit push = report->results.at[0].verdict.visits.at[0];
-        push.exit = first + i % variables;
+        push.exit = first + i % MAX(variables, 1);
         add_finding(report, PAIR_STORE_STORE, push, report->results.at[0].verdict.visits.at[1]);
     }
 }
