@@ -1,5 +1,5 @@
-/* One self-contained page. Every finding is rendered here, but all except the first few wait in a
- * <template> until they are opened, which keeps thousands of them light. The script only filters
+/* One self-contained page. Every finding is rendered here, but all except the first few wait as
+ * unparsed text until they are opened, which keeps thousands of them light. The script only filters
  * and opens. All of the user's text goes through markup_put. */
 #include "report/formats/formats.h"
 
@@ -107,9 +107,9 @@ static void write_finding(Page *page, const Result *result, uint32_t index)
     write_place(page, view.first->position);
     fprintf(out, "<span class=\"id\">%" PRI_FINDING "</span></summary>", view.label.id);
     bool waits = page->written++ >= MOST_READY;
-    fputs(waits ? "<template>" : "", out);
+    fputs(waits ? "<script type=\"text/html\">" : "", out);
     write_body(page, &view);
-    fputs(waits ? "</template></details>\n" : "</details>\n", out);
+    fputs(waits ? "</script></details>\n" : "</details>\n", out);
 }
 
 /* The largest share of the budget for each group with which all the groups together still fit. */

@@ -1,4 +1,4 @@
-// Filters the findings, and fills each one in from its template when it is first opened.
+// Filters the findings, and parses each one's body when it is first opened.
 "use strict";
 (() => {
   const form = document.getElementById("filters");
@@ -57,8 +57,8 @@
   form.addEventListener("input", filter);
   form.addEventListener("submit", (event) => event.preventDefault());
   document.addEventListener("toggle", ({ target }) => {
-    const template = target.querySelector("template");
-    template?.replaceWith(template.content);
+    const waiting = target.querySelector("script");
+    if (waiting) waiting.outerHTML = waiting.textContent;
   }, true);
   document.getElementById("matrix").addEventListener("click", ({ target }) => {
     if (!target.dataset.pair || !menus.has("pair")) return;
