@@ -51,7 +51,8 @@ static Plan make_plan(Fix *fix, Session *session)
     if (fix->rewrites == 0 && chosen.strategy != STRATEGY_MINIMAL) {
         Plan plan = analysis_repair(session->analysis, fix->options->models, &chosen);
         fix->mapped = plan.mapped;
-        /*UNMAPPED*/
+        VEC_EACH (position, plan.unmapped)
+            VEC_PUSH(fix->unmapped, *position);
         if (plan.repairs.count > 0)
             return plan;
         plan_clear(&plan);

@@ -13,8 +13,7 @@ Report *report_new(void)
 
 void result_clear(Result *result)
 {
-    VEC_FREE(result->verdict.findings);
-    VEC_FREE(result->verdict.visits);
+    verdict_clear(&result->verdict);
     g_clear_pointer(&result->labels, g_free);
 }
 
