@@ -143,8 +143,8 @@ static const char *synchronising_verb(EventKind kind)
         [EVENT_POST] = "post to",
         [EVENT_BARRIER] = "pass the barrier",
         [EVENT_CREATE] = "create thread",
-        [EVENT_START] = "start in",
-        [EVENT_EXIT] = "return from",
+        [EVENT_START] = "start",
+        [EVENT_EXIT] = "end",
         [EVENT_JOIN] = "join thread",
         [EVENT_LOAD] = "read",
         [EVENT_FAILED_CAS] = "read",
@@ -159,23 +159,21 @@ static void append_action(GString *text, const char *verb, const Endpoint *endpo
     g_string_append(text, verb);
     if (endpoint->kind != EVENT_START && endpoint->kind != EVENT_EXIT)
         g_string_append_printf(text, " '%s'", endpoint->object);
-    else
-        g_string_append_printf(text, " '%s'", endpoint->function);
     g_string_append(text, " here");
     if (endpoint->library && event_is_access(endpoint->kind))
         g_string_append_printf(text, " (in %s)", endpoint->library);
 }
 
 /* What the last access on the cycle means for the finding's first. */
-static void append_closing(GString *text, const FindingView *view, Link link)
+static void append_closing(GString *text, const FindingView *view, Link link, const char *joint)
 {
     const char *first = noun(view->first->kind);
     if (link == LINK_READ_BY)
-        g_string_append_printf(text, ", in time for the earlier %s to see it", first);
+        g_string_append_printf(text, "%sin time for the earlier %s to see it", joint, first);
     else if (link == LINK_OVERWRITTEN_BY)
-        g_string_append_printf(text, ", only for the earlier %s to overwrite it", first);
+        g_string_append_printf(text, "%sbefore the earlier %s lands on top of it", joint, first);
     else if (link == LINK_SYNCHRONISES)
-        g_string_append_printf(text, ", ahead of the earlier %s", first);
+        g_string_append_printf(text, "%sahead of the earlier %s", joint, first);
 }
 
 static char *tell_entry(const FindingView *view, uint32_t visit)
@@ -192,9 +190,10 @@ static char *tell_entry(const FindingView *view, uint32_t visit)
         append_action(text, synchronising_verb(entry->kind), entry);
     }
     if (link == LINK_READ_BEFORE)
-        g_string_append(text, ", too late for that load");
+        g_string_append_printf(text, ", too late for %s load", visit == 1 ? "the later" : "that");
     if (visit + 1 == view->finding->cycle.count && visit_is_single(view, visit))
-        append_closing(text, view, story_link(view, visit));
+        append_closing(text, view, story_link(view, visit),
+                       link == LINK_READ_BEFORE ? " but " : ", ");
     return g_string_free(text, FALSE);
 }
 
@@ -207,18 +206,28 @@ static char *tell_exit(const FindingView *view, uint32_t visit)
     append_action(text, link == LINK_READ_BEFORE ? "read the old" : synchronising_verb(exit->kind),
                   exit);
     if (is_last)
-        append_closing(text, view, link);
+        append_closing(text, view, link, ", ");
     return g_string_free(text, FALSE);
 }
 
 static char *tell_second(const FindingView *view)
 {
-    const char *what = noun(view->second->kind);
+    GString *text = g_string_new(NULL);
+    g_string_printf(text, "the later %s", noun(view->second->kind));
     if (view->finding->first == view->finding->second)
-        return g_strdup_printf("the later %s is the same one, the next time that it runs", what);
-    if (g_str_equal(view->first->function, view->second->function))
-        return g_strdup_printf("the later %s", what);
-    return g_strdup_printf("the later %s, in '%s'", what, view->second->function);
+        g_string_append(text, " is the same one, the next time that it runs");
+    else if (!g_str_equal(view->first->function, view->second->function))
+        g_string_append_printf(text, ", in '%s'", view->second->function);
+    /* Without this, a reader who knows the reference's basic rules would doubt the finding. */
+    const char *reference = model_name(view->models.reference);
+    if (view->visits[0].on_reference == RULE_FENCE)
+        g_string_append_printf(
+            text, "; on %s, a lock, atomic operation or fence on the way holds it back", reference);
+    else if (view->visits[0].on_reference == RULE_DEPENDENCY)
+        g_string_append_printf(
+            text, "; on %s, only a dependency holds it back, and compilers may remove that",
+            reference);
+    return g_string_free(text, FALSE);
 }
 
 Steps story_steps(const FindingView *view)
@@ -253,10 +262,9 @@ static bool can_take_order(const Endpoint *endpoint)
 static Advice advise_one_end(const Endpoint *at, bool acquires, bool shares_line)
 {
     GString *text = g_string_new(acquires ? "an acquire fence " : "a release fence ");
-    if (shares_line)
-        g_string_append_printf(text, "%s this %s", acquires ? "after" : "before", noun(at->kind));
-    else
-        g_string_append(text, acquires ? "after this line" : "before this line");
+    /* A load is often in a condition, where "after this line" would mislead. */
+    g_string_append_printf(text, "%s this %s", acquires ? "after" : "before",
+                           acquires || shares_line ? noun(at->kind) : "line");
     bool has_other_half = acquires ? order_releases(at->order) : order_acquires(at->order);
     if (can_take_order(at) && at->kind == EVENT_FAILED_CAS)
         g_string_append(text, ", or make its failure order acquire");
@@ -279,8 +287,7 @@ Advice story_advice(const FindingView *view)
         bool are_seq_cst = first->order == ORDER_SEQ_CST && second->order == ORDER_SEQ_CST;
         bool takes_orders = can_take_order(first) && can_take_order(second) && !are_seq_cst;
         return (Advice){first->position,
-                        g_strdup_printf("a seq_cst fence after this %s%s",
-                                        shares_line ? noun(first->kind) : "line",
+                        g_strdup_printf("a seq_cst fence after this %s%s", noun(first->kind),
                                         takes_orders ? ", or make both accesses seq_cst" : "")};
     }
     bool acquires = kind == PAIR_LOAD_LOAD ||

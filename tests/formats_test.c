@@ -40,10 +40,10 @@ static void text_tells_the_story(void **state G_GNUC_UNUSED)
         "ring.c:6:2: warning: this load of 'flag' may take effect after the load of 'data' on "
         "armv8, but not on x86 [load-load]\n"
         "ring.c:7:2: note: the later load\n"
-        "ring.c:2:2: note: thread 'producer' can then store to 'data' here, too late for that "
+        "ring.c:2:2: note: thread 'producer' can then store to 'data' here, too late for the later "
         "load\n"
         "ring.c:3:2: note: and then store to 'flag' here, in time for the earlier load to see it\n"
-        "ring.c:6:2: note: fix: an acquire fence after this line, or make this load an acquire "
+        "ring.c:6:2: note: fix: an acquire fence after this load, or make this load an acquire "
         "(finding abc000000002)\n"
         "ring.c:9:1: note: assumption: 'flag' has no source\n"
         "not robust: x86 -> armv8, 2 findings (2 sync, 0 race) in 2 threads\n");
