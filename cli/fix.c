@@ -121,9 +121,8 @@ static const char *why_unrepaired(const Fix *fix, const FindingView *view)
     if (is_one_place && view->first->style == ACCESS_ASSEMBLY)
         return "one assembly statement makes both accesses; add the barrier instruction to it";
     if (is_one_place)
-        return "one macro call or one copy of a struct makes both accesses, and it has no place "
-               "for "
-               "a fence; write them as two statements";
+        return "both accesses lie in one copy of a struct, or in a macro or function that picket "
+               "may not edit, such as a system header's; write them out as two statements";
     return "on some path between the two accesses there is no place where picket can write a "
            "fence; "
            "give each a statement of its own";
@@ -193,7 +192,8 @@ static bool print_summary(const Fix *fix)
         return is_done;
     }
     g_autofree char *summary = text_summary(last);
-    const char *when = fix->report->is_applied ? "now " : "with the patch, ";
+    const char *written = is_done ? "now " : "still ";
+    const char *when = fix->report->is_applied ? written : "with the patch, ";
     terminal_line(&terminal, is_done ? INK_GOOD : INK_BAD, "%s%s", fix->rest ? when : "", summary);
     return is_done;
 }

@@ -3,7 +3,6 @@
 #include "cli/session.h"
 
 #include <signal.h>
-#include <string.h>
 
 static ExitCode run(char *const *argv, GError **error)
 {
@@ -34,8 +33,7 @@ static void print_error(const char *message)
 {
     Terminal terminal = terminal_for(stderr);
     g_auto(GStrv) lines = g_strsplit(message, "\n", -1);
-    if (!strstr(message, "error: ") || !strchr(message, '\n'))
-        terminal_put(&terminal, INK_BAD, "picket: error: ");
+    terminal_put(&terminal, INK_BAD, "picket: error: ");
     for (char **line = lines; *line && (**line || line[1]); line++)
         terminal_line(&terminal, INK_PLAIN, "%s", *line);
 }

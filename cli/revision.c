@@ -121,8 +121,7 @@ bool revision_apply(Revision *revision, const Plan *plan, Report *report, GError
     session_clear(&revision->rewritten);
     if (session_parse(&revision->rewritten, &revision->request, error))
         return true;
-    g_prefix_error(error, "picket: error: the rewritten text does not compile, so nothing was "
-                          "written; these lines are in that text:\n");
+    g_prefix_error(error, "nothing was written, because after the rewrite ");
     return false;
 }
 

@@ -2,7 +2,7 @@
  * numbers, so it is given one line at a time. */
 #include "cli/arguments.h"
 
-#include "report/gate/lines.h"
+#include "report/gate/text_file.h"
 
 #include <string.h>
 
@@ -99,7 +99,7 @@ static bool is_overridden(const Arguments *arguments, FlagId id)
 
 bool settings_read(Arguments *arguments, const char *path, GError **error)
 {
-    g_auto(GStrv) lines = lines_read(path, error);
+    g_auto(GStrv) lines = text_file_read(path, error);
     g_autofree char *folder = g_path_get_dirname(path);
     Arguments settings = {0};
     bool ok = lines != NULL;

@@ -9,7 +9,7 @@
 #include <sqlite3.h>
 
 /* Gives `push` a second slot to fill before it publishes. */
-#define ADD_PAIR "sed -i 's/^    ring->slot.*item;/&\\n    ring->slot[7] = item;/' ring.c"
+#define ADD_PAIR "sed -i 's/^    ring->slot.*item;/&\\n    ring->slot[0] = item;/' ring.c"
 
 static Sandbox *with_ring(void)
 {

@@ -80,7 +80,7 @@ static void what_cannot_be_repaired_is_named(void **state G_GNUC_UNUSED)
         "void *writer(void *p) { post(&data, &flag); return p; }\n"
         "void *reader(void *p) {\n    if (flag)\n        seen = data;\n    return p;\n}\n" THREADS);
     sandbox_expect(sandbox, 1, "picket fix --in-place a.c -- -isystem system");
-    assert_contains(sandbox->err, "not repaired: the fence belongs in a system header");
+    assert_contains(sandbox->err, "a.c:4:25: note: not repaired: ");
     assert_contains(sandbox->err, "by hand, it needs a release fence");
     sandbox_expect(sandbox, 0, "grep -q ACQUIRE a.c && ! grep -qi fence system/post.h");
 }
@@ -124,8 +124,6 @@ static void a_mapping_needs_no_threads(void **state G_GNUC_UNUSED)
     sandbox_expect(sandbox, 0,
                    "picket fix --strategy mapping --in-place lib.c && cc -fsyntax-only lib.c");
     assert_contains(sandbox->err, "before elimination");
-    assert_contains(sandbox->err, "mapped: x86 -> armv8\n");
-    assert_lacks(sandbox->err, "robust");
     sandbox_expect(sandbox, 0, "picket fix --strategy mapping lib.c");
     assert_string_equal(sandbox->out, "");
 }

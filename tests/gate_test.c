@@ -2,7 +2,7 @@
 #include "report/gate/baseline.h"
 #include "report/gate/identity.h"
 #include "report/gate/ignores.h"
-#include "report/gate/lines.h"
+#include "report/gate/text_file.h"
 #include "tests/support/command.h"
 #include "tests/support/sample.h"
 
@@ -86,7 +86,7 @@ static void only_a_baseline_is_overwritten(void **state G_GNUC_UNUSED)
 
 static Baseline *parse(const char *bytes, size_t size, GError **error)
 {
-    g_auto(GStrv) lines = lines_decode("base", bytes, size, error);
+    g_auto(GStrv) lines = text_file_decode("base", bytes, size, error);
     return lines ? baseline_parse("base", lines, error) : NULL;
 }
 

@@ -6,7 +6,7 @@
  * whoever reviews a change to the file. */
 #include "report/gate/baseline.h"
 
-#include "report/gate/lines.h"
+#include "report/gate/text_file.h"
 #include "report/names.h"
 #include "report/patch/replace.h"
 #include "report/terminal.h"
@@ -109,7 +109,7 @@ Baseline *baseline_read(const char *path, GError **error)
                   path);
         return NULL;
     }
-    g_auto(GStrv) lines = lines_read(path, error);
+    g_auto(GStrv) lines = text_file_read(path, error);
     return lines ? baseline_parse(path, lines, error) : NULL;
 }
 
@@ -190,7 +190,7 @@ static GBytes *baseline_text(const Report *report)
 /* One with merge conflicts in it still counts: writing it anew is the way to resolve them. */
 static bool is_baseline(const char *path, const char *bytes, size_t size)
 {
-    g_auto(GStrv) lines = lines_decode(path, bytes, size, NULL);
+    g_auto(GStrv) lines = text_file_decode(path, bytes, size, NULL);
     for (size_t i = 0; lines && lines[i]; i++)
         if (g_str_has_prefix(lines[i], HEADER))
             return true;

@@ -46,8 +46,8 @@ void sandbox_write_bytes(const Sandbox *sandbox, const char *name, const char *b
     g_autofree char *path = sandbox_path(sandbox, name);
     g_autofree char *folder = g_path_get_dirname(path);
     assert_int_equal(g_mkdir_with_parents(folder, 0755), 0);
-    assert_true(
-        g_file_set_contents_full(path, bytes, (gssize)size, G_FILE_SET_CONTENTS_NONE, 0644, NULL));
+    assert_true(g_file_set_contents_full(path, bytes, (gssize)size, G_FILE_SET_CONTENTS_CONSISTENT,
+                                         0644, NULL));
 }
 
 void sandbox_write(const Sandbox *sandbox, const char *name, const char *text)

@@ -1,12 +1,12 @@
 /* Small text files that people edit, in whatever way their editor saved them. */
-#ifndef PICKET_REPORT_GATE_LINES_H
-#define PICKET_REPORT_GATE_LINES_H
+#ifndef PICKET_REPORT_GATE_TEXT_FILE_H
+#define PICKET_REPORT_GATE_TEXT_FILE_H
 
 #include "base/error.h"
 
 /* Takes UTF-8 or UTF-16, with or without a byte-order mark, and any line ends. The lines come
  * without white space around them. `name` is for messages. Free with g_strfreev. */
-char **lines_decode(const char *name, const char *bytes, size_t size, GError **error);
-char **lines_read(const char *path, GError **error);
+char **text_file_decode(const char *name, const char *bytes, size_t size, GError **error);
+char **text_file_read(const char *path, GError **error);
 
 #endif

@@ -1,4 +1,4 @@
-#include "report/gate/lines.h"
+#include "report/gate/text_file.h"
 
 #include <string.h>
 
@@ -16,7 +16,7 @@ static const char *wide_encoding(const char *bytes, size_t size)
     return NULL;
 }
 
-char **lines_decode(const char *name, const char *bytes, size_t size, GError **error)
+char **text_file_decode(const char *name, const char *bytes, size_t size, GError **error)
 {
     const char *encoding = wide_encoding(bytes, size);
     g_autofree char *converted =
@@ -40,11 +40,11 @@ char **lines_decode(const char *name, const char *bytes, size_t size, GError **e
     return (char **)g_ptr_array_free(lines, FALSE);
 }
 
-char **lines_read(const char *path, GError **error)
+char **text_file_read(const char *path, GError **error)
 {
     g_autofree char *bytes = NULL;
     size_t size = 0;
     if (!g_file_get_contents(path, &bytes, &size, error))
         return NULL;
-    return lines_decode(path, bytes, size, error);
+    return text_file_decode(path, bytes, size, error);
 }
