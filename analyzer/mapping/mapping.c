@@ -121,7 +121,10 @@ static void meet_demand(Mapper *mapper, const Route *route, PairSet demanded, bo
 
 static void map_side(Mapper *mapper, const Routine *routine, Direction side, bool is_passing)
 {
-    for (NodeId n = 0; n < routine->function->nodes.count; n++) {
+    /* Against the direction of the walks, since a fence further on may serve this access too. */
+    uint32_t count = routine->function->nodes.count;
+    for (uint32_t i = 0; i < count; i++) {
+        NodeId n = side == FORWARD ? count - 1 - i : i;
         Demands demands = scheme_demands(&mapper->scheme, mapper->survey->program, routine, n);
         Route route = {.routine = routine, .node = n, .direction = side};
         meet_demand(mapper, &route, is_passing ? demands.passing[side] : demands.own[side],

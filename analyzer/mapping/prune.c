@@ -71,6 +71,8 @@ static bool improves(const Pruner *pruner, const PairSet *needed, MemoryOrder ol
         PairSet after = pairs_fenced(target, order);
         if (needed[target] & ~after || after & ~before)
             return false;
+        if (order == ORDER_ACQUIRE && needed[target] & PAIRS_FROM_WRITE)
+            return false; /* it is a full barrier on ARMv7, but would mislead the reader */
         is_cheaper |= after != before;
     }
     return is_cheaper;
