@@ -250,6 +250,14 @@ static void litmus_is_in_the_targets_language(void **state G_GNUC_UNUSED)
                                " MOV W3,#1          |                    ;\n"
                                " STR W3,[X2]        |                    ;\n"
                                "exists (1:X1=1 /\\ 1:X3=0)\n");
+    report->endpoints.at[0].kind = EVENT_UPDATE;
+    report->endpoints.at[0].order = ORDER_SEQ_CST;
+    g_autofree char *update = sample_render(write_litmus, report);
+    assert_contains(update, " LDAXR W2,[X0] ");
+    assert_contains(update, " STLXR W3,W1,[X0] ");
+    report->endpoints.at[0].kind = EVENT_STORE;
+    report->endpoints.at[0].order = ORDER_RELAXED;
+
     verdict->models.target = MODEL_ARMV7;
     g_autofree char *armv7 = sample_render(write_litmus, report);
     assert_contains(armv7, "| LDR R1,[R0]        ;\n STR R1,[R0]        | DMB ");

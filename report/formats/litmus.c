@@ -97,18 +97,26 @@ static void emit_x86(Test *test, Insn read, Insn write, const Operands *at)
     }
 }
 
+/* An update is an exclusive pair, as in the model: SWPAL would order more. */
 static void emit_aarch64(Test *test, Insn read, Insn write, const Operands *at)
 {
-    const char *load = read == INSN_LDAR ? "LDAR" : "LDR";
+    static const char *const plain[] = {[INSN_READ] = "LDR",
+                                        [INSN_LDAR] = "LDAR",
+                                        [INSN_LDAPR] = "LDAPR",
+                                        [INSN_WRITE] = "STR",
+                                        [INSN_STLR] = "STLR"};
     if (write)
         emit(test, "MOV W%u,#%u", at->stored, at->values.written);
-    if (read && write)
-        emit(test, "SWP%s%s W%u,W%u,[X%u]", read == INSN_READ ? "" : "A",
-             write == INSN_STLR ? "L" : "", at->stored, at->loaded, at->address);
-    else if (read)
-        emit(test, "%s W%u,[X%u]", read == INSN_LDAPR ? "LDAPR" : load, at->loaded, at->address);
-    else
-        emit(test, "%s W%u,[X%u]", write == INSN_STLR ? "STLR" : "STR", at->stored, at->address);
+    if (read && write) {
+        uint32_t status = new_register(test);
+        emit(test, "%s W%u,[X%u]", read == INSN_READ ? "LDXR" : "LDAXR", at->loaded, at->address);
+        emit(test, "%s W%u,W%u,[X%u]", write == INSN_WRITE ? "STXR" : "STLXR", status, at->stored,
+             at->address);
+        require_value(test, status, 0);
+    } else {
+        emit(test, "%s W%u,[X%u]", plain[read ? read : write], read ? at->loaded : at->stored,
+             at->address);
+    }
 }
 
 static void emit_arm(Test *test, Insn read, Insn write, const Operands *at)
