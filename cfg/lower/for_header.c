@@ -12,16 +12,6 @@ static bool fits(uint32_t parts, const Syntax *statement)
     return parts != NO_ID && (uint32_t)__builtin_popcount(parts) == statement->children.count - 1;
 }
 
-static uint32_t parts_as_written(Unit *unit, const Syntax *statement)
-{
-    CXFile file;
-    unsigned offset;
-    size_t size = 0;
-    clang_getSpellingLocation(syntax_start(statement), &file, NULL, NULL, &offset);
-    const char *text = file ? clang_getFileContents(unit->tu, file, &size) : NULL;
-    return text ? for_header_parts(text, (uint32_t)size, offset) : NO_ID;
-}
-
 static uint32_t index_of(const Locations *loops, CXSourceLocation location)
 {
     for (uint32_t i = 0; i < loops->count; i++)
@@ -60,7 +50,7 @@ static uint32_t parts_as_printed(const Builder *builder, const Syntax *statement
     uint32_t seen = 0, parts = NO_ID;
     for (Token token; (token = lexer_next(&lexer)).kind != TOKEN_END;)
         if (token_is(text, token, "for") && seen++ == wanted)
-            parts = for_header_parts(text, lexer.size, token.begin);
+            parts = for_header_parts((Lexer){text, lexer.size, token.begin});
     return seen == expected && !is_in_atomic(statement) ? parts : NO_ID;
 }
 
@@ -70,7 +60,8 @@ uint32_t for_parts_of(Builder *builder, const Syntax *statement)
         return 0;
     if (statement->children.count == 4)
         return FOR_INIT | FOR_CONDITION | FOR_STEP;
-    uint32_t parts = parts_as_written(builder->unit, statement);
+    uint32_t parts = for_header_parts(
+        unit_lexer(builder->unit, syntax_start(statement), clang_getSpellingLocation));
     if (!fits(parts, statement))
         parts = parts_as_printed(builder, statement);
     return fits(parts, statement) ? parts : NO_ID;

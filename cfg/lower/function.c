@@ -24,8 +24,9 @@ static bool needs_address(Unit *unit, const Syntax *mention)
     case SYNTAX_GENERIC:
     case SYNTAX_PART:
     case SYNTAX_VA_ARG:
-    case SYNTAX_CALL: /* a builtin that takes a va_list by reference */
         return true;
+    case SYNTAX_CALL: /* a builtin that takes a va_list by reference */
+        return mention != syntax_last(mention->parent) || !type_is_integer(mention->type);
     case SYNTAX_ASSEMBLY:
         return assembly_operand_is_memory(unit, mention->parent, mention);
     default:

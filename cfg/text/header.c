@@ -27,13 +27,13 @@ static Slots read_slots(Lexer lexer, const char *keyword, const char *separator)
     }
 }
 
-uint32_t for_header_parts(const char *text, uint32_t size, uint32_t offset)
+uint32_t for_header_parts(Lexer lexer)
 {
-    Slots slots = read_slots((Lexer){text, size, offset}, "for", ";");
+    Slots slots = read_slots(lexer, "for", ";");
     return slots.separators == 2 ? slots.filled : NO_ID;
 }
 
-uint32_t generic_arm_count(const char *text, uint32_t size, uint32_t offset)
+uint32_t generic_arm_count(Lexer lexer)
 {
-    return read_slots((Lexer){text, size, offset}, "_Generic", ",").separators;
+    return read_slots(lexer, "_Generic", ",").separators;
 }

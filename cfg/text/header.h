@@ -10,10 +10,10 @@ typedef enum {
     FOR_STEP = 4,
 } ForPart;
 
-/* The set of parts that are written in the `for` statement at `offset`, or NO_ID. */
-uint32_t for_header_parts(const char *text, uint32_t size, uint32_t offset);
+/* The set of parts that are written in the `for` statement that comes next, or NO_ID. */
+uint32_t for_header_parts(Lexer lexer);
 
-/* How many associations the _Generic at `offset` has, or NO_ID. */
-uint32_t generic_arm_count(const char *text, uint32_t size, uint32_t offset);
+/* How many associations the _Generic that comes next has, or NO_ID. */
+uint32_t generic_arm_count(Lexer lexer);
 
 #endif

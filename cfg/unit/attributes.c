@@ -22,19 +22,18 @@ static const char *find_attribute(const char *printed, const char *name)
     return NULL;
 }
 
-/* The first argument without quotes, `*` or `&`, up to any `->` or `.`; NULL without the
- * attribute. */
+/* The first argument without quotes; NULL without the attribute. */
 static const char *argument_of(Unit *unit, const char *printed, const char *name)
 {
     const char *rest = find_attribute(printed, name);
     if (!rest || *rest != '(')
         return rest ? "" : NULL;
-    rest += strspn(rest, "(\"*&");
+    rest += strspn(rest, "(\"");
     g_autofree char *word = g_strndup(rest, strcspn(rest, "\"),"));
     return program_intern(unit->program, word);
 }
 
-static void read_capability(Unit *unit, const char *printed, Attributes *found)
+static LockRole role_named(const char *text, Token name)
 {
     static const struct {
         const char *name;
@@ -49,13 +48,53 @@ static void read_capability(Unit *unit, const char *printed, Attributes *found)
         {"release_generic_capability", LOCK_ROLE_RELEASE},
         {"unlock_function", LOCK_ROLE_RELEASE},
     };
-    for (size_t i = 0; i < G_N_ELEMENTS(roles); i++) {
-        const char *lock = argument_of(unit, printed, roles[i].name);
-        if (lock) {
-            found->lock = lock;
-            found->lock_role = roles[i].role;
-        }
+    if (name.end - name.begin > 4 && text[name.begin] == '_')
+        name = (Token){.begin = name.begin + 2, .end = name.end - 2};
+    for (size_t i = 0; i < G_N_ELEMENTS(roles); i++)
+        if (token_is(text, name, roles[i].name))
+            return roles[i].role;
+    return LOCK_ROLE_NONE;
+}
+
+/* Reads a name such as `clang::acquire_capability`, and returns its last word. */
+static Token read_name(Lexer *lexer)
+{
+    Token name = lexer_next(lexer);
+    for (Lexer ahead = *lexer; token_is(lexer->text, lexer_next(&ahead), ":"); *lexer = ahead) {
+        lexer_next(&ahead);
+        name = lexer_next(&ahead);
     }
+    return name;
+}
+
+/* The one name in the parentheses that follow, less any `*` or `&`; else NULL. */
+static const char *read_lock(Unit *unit, Lexer lexer)
+{
+    if (!token_is(lexer.text, lexer_next(&lexer), "("))
+        return NULL;
+    Token name = lexer_next(&lexer);
+    while (token_is(lexer.text, name, "*") || token_is(lexer.text, name, "&"))
+        name = lexer_next(&lexer);
+    g_autofree char *word = g_strndup(lexer.text + name.begin, name.end - name.begin);
+    bool is_whole = name.kind == TOKEN_WORD && token_is(lexer.text, lexer_next(&lexer), ")");
+    return program_intern(unit->program, is_whole ? word : "");
+}
+
+/* Clang prints a capability as an address, so it is read from the text: from the macro call if that
+ * has arguments, or else from the attribute. */
+static void read_capability(Search *search, CXCursor attribute)
+{
+    CXSourceLocation start = clang_getRangeStart(clang_getCursorExtent(attribute));
+    Lexer spelled = unit_lexer(search->unit, start, clang_getSpellingLocation);
+    Lexer written = unit_lexer(search->unit, start, clang_getFileLocation);
+    LockRole role = role_named(spelled.text, read_name(&spelled));
+    if (role == LOCK_ROLE_NONE)
+        return;
+    read_name(&written);
+    const char *lock = read_lock(search->unit, written);
+    lock = lock ? lock : read_lock(search->unit, spelled);
+    search->found.lock = lock ? lock : "";
+    search->found.lock_role = role;
 }
 
 static void keep_argument(Unit *unit, const char *printed, const char *name, const char **kept)
@@ -80,6 +119,7 @@ static enum CXChildVisitResult visit_attribute(CXCursor cursor, CXCursor parent,
         search->found.is_weak |= !strcmp(word, "weak") || !strcmp(word, "__weak__");
         search->found.is_constructor |= strstr(word, "constructor") != NULL;
         search->found.is_destructor |= strstr(word, "destructor") != NULL;
+        read_capability(search, cursor);
     }
     return CXChildVisit_Continue;
 }
@@ -98,7 +138,6 @@ static void read_declaration(Search *search, CXCursor declaration)
     keep_argument(search->unit, printed, "alias", &found->alias);
     keep_argument(search->unit, printed, "weakref", &found->alias);
     keep_argument(search->unit, printed, "cleanup", &found->cleanup);
-    read_capability(search->unit, printed, found);
 }
 
 Attributes attributes_of(Unit *unit, CXCursor declaration)

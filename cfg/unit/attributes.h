@@ -8,7 +8,7 @@ typedef struct {
     const char *label;   /* asm("name") */
     const char *alias;   /* alias("name") or weakref("name") */
     const char *cleanup; /* the function's name */
-    const char *lock;    /* the last word of a capability's expression, or "" */
+    const char *lock;    /* the name that a capability attribute gives, or "" */
     LockRole lock_role;
     bool is_weak, is_noreturn, is_constructor, is_destructor, is_gnu_inline;
 } Attributes;

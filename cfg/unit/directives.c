@@ -1,5 +1,4 @@
 /* Assumptions that only the preprocessor's input shows: code for another processor, and OpenMP. */
-#include "cfg/text/lexer.h"
 #include "cfg/unit/unit.h"
 
 #include <string.h>

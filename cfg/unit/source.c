@@ -27,6 +27,16 @@ const char *unit_first_token(Unit *unit, CXCursor cursor)
     return text;
 }
 
+Lexer unit_lexer(const Unit *unit, CXSourceLocation location, Locate *locate)
+{
+    CXFile file;
+    unsigned offset;
+    size_t size;
+    locate(location, &file, NULL, NULL, &offset);
+    const char *text = file ? clang_getFileContents(unit->tu, file, &size) : NULL;
+    return text ? (Lexer){text, (uint32_t)size, offset} : (Lexer){"", 0, 0};
+}
+
 char *declaration_print(CXCursor declaration, bool with_body)
 {
     CXPrintingPolicy policy = clang_getCursorPrintingPolicy(declaration);

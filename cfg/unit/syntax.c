@@ -162,13 +162,8 @@ static SyntaxKind binary_kind(int op)
  * never runs; it is absent if it is a type, and then the first arm stands where it would. */
 static void classify_generic(Unit *unit, Syntax *syntax, Cursors *children)
 {
-    CXSourceLocation start = syntax_start(syntax);
-    CXFile file;
-    unsigned offset;
-    size_t size = 0;
-    clang_getSpellingLocation(start, &file, NULL, NULL, &offset);
-    const char *text = file ? clang_getFileContents(unit->tu, file, &size) : NULL;
-    uint32_t arms = text ? generic_arm_count(text, (uint32_t)size, offset) : NO_ID;
+    uint32_t arms =
+        generic_arm_count(unit_lexer(unit, syntax_start(syntax), clang_getSpellingLocation));
     CXType type = clang_getCursorType(syntax->cursor);
     uint32_t kept = 0;
     for (uint32_t i = arms == children->count || children->count == 1 ? 0 : 1; i < children->count;

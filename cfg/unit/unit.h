@@ -4,6 +4,7 @@
 #define PICKET_CFG_UNIT_UNIT_H
 
 #include "cfg/fragment.h"
+#include "cfg/text/lexer.h"
 
 #include <clang-c/Index.h>
 
@@ -52,6 +53,13 @@ void *declaration_key(CXCursor declaration);
 
 /* After macro expansion. */
 const char *unit_first_token(Unit *unit, CXCursor cursor);
+
+/* One of libclang's ways to place a location that may be in a macro. */
+typedef void Locate(CXSourceLocation, CXFile *file, unsigned *line, unsigned *column,
+                    unsigned *offset);
+
+/* Reads on from there. The text is empty if no file holds the location. */
+Lexer unit_lexer(const Unit *unit, CXSourceLocation location, Locate *locate);
 
 /* A declaration as C, with macros expanded. Free with g_free. */
 char *declaration_print(CXCursor declaration, bool with_body);
