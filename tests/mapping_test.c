@@ -147,6 +147,13 @@ static void library_calls_are_mapped_as_what_they_may_do(void **state)
     assert_maps(MODEL_X86, MODEL_ARMV8, 0, "memset(p, 0, 8);", "[store-store] C [acquire]");
 }
 
+static void an_initialiser_is_ordered_only_before_what_follows(void **state)
+{
+    (void)state;
+    assert_maps(MODEL_X86, MODEL_ARMV8, 0, "int v[2] = {(long)p, (long)p}; *(int **)p = v;",
+                "W W W [store-store] W");
+}
+
 static void an_increment_is_not_split(void **state)
 {
     (void)state;
@@ -238,6 +245,7 @@ int main(void)
         cmocka_unit_test(elimination_is_counted),
         cmocka_unit_test(private_data_and_idle_calls_need_nothing),
         cmocka_unit_test(library_calls_are_mapped_as_what_they_may_do),
+        cmocka_unit_test(an_initialiser_is_ordered_only_before_what_follows),
         cmocka_unit_test(an_increment_is_not_split),
         cmocka_unit_test(a_wait_loop_is_fenced_after_it),
         cmocka_unit_test(x86_needs_a_fence_only_from_a_store_to_a_load),

@@ -154,6 +154,7 @@ static Plan map(const Survey *survey, Scheme scheme, bool eliminate)
         .model = scheme.models.target,
         .edits = eliminate ? mapper.edits : NULL,
         .spares_same_cell = eliminate,
+        .spares_initialisers = true, /* they have no sites within */
     };
     VEC_EACH (routine, survey->routines) {
         map_side(&mapper, routine, FORWARD, true);

@@ -23,10 +23,14 @@ static SurveyStep access_step(const Program *program, const Values *values, cons
     Origin origin = values_origin(values, node->a);
     if (origin.object == NO_ID)
         return step;
-    Storage storage = program->objects.at[origin.object].storage;
-    if (storage == STORAGE_LITERAL ||
-        (storage == STORAGE_STACK &&
-         !g_hash_table_contains(values->escaped, GUINT_TO_POINTER(origin.object))))
+    const Object *object = &program->objects.at[origin.object];
+    Storage storage = object->storage;
+    NodeId escape = values_first_escape(values, origin.object);
+    step.initialises =
+        storage == STORAGE_STACK && node->op == OP_STORE && !step.is_marked &&
+        node < values->function->nodes.at + MIN(escape, values->function->nodes.count) &&
+        memcmp(&access->position, &object->position, sizeof(Position)) == 0;
+    if (storage == STORAGE_LITERAL || (storage == STORAGE_STACK && escape == NO_ID))
         step.role = STEP_PRIVATE;
     else if (storage == STORAGE_STATIC && origin.is_exact && access->size && !access->is_record)
         step.cell = (StaticCell){origin.object, origin.offset, access->size};

@@ -25,9 +25,10 @@ typedef struct {
 
 typedef struct {
     StepRole role;
-    bool feeds;     /* an address, a stored value or a branch may depend on what it loads */
-    bool is_marked; /* atomic, volatile or in assembly */
-    NodeId twin;    /* the other half of `*p += 1` or the like, or NO_ID */
+    bool feeds;       /* an address, a stored value or a branch may depend on what it loads */
+    bool is_marked;   /* atomic, volatile or in assembly */
+    bool initialises; /* a store of a local's initialiser, made before any thread can see it */
+    NodeId twin;      /* the other half of `*p += 1` or the like, or NO_ID */
     StaticCell cell;
 } SurveyStep;
 

@@ -82,30 +82,36 @@ bool node_is_access(const Node *node)
            node->op == OP_CAS;
 }
 
-static void escape(Values *values, VarId var)
+NodeId values_first_escape(const Values *values, ObjectId object)
 {
-    ObjectId object = values_origin(values, var).object;
-    if (object != NO_ID)
-        g_hash_table_add(values->escaped, GUINT_TO_POINTER(object));
+    return GPOINTER_TO_UINT(g_hash_table_lookup(values->escapes, GUINT_TO_POINTER(object))) - 1;
+}
+
+static void escape(Values *values, ObjectId object, NodeId n)
+{
+    if (object != NO_ID && values_first_escape(values, object) == NO_ID)
+        g_hash_table_insert(values->escapes, GUINT_TO_POINTER(object), GUINT_TO_POINTER(n + 1));
 }
 
 static void find_escapes(Values *values)
 {
     const Function *function = values->function;
-    VEC_EACH (node, function->nodes) {
+    for (NodeId n = 0; n < function->nodes.count; n++) {
+        const Node *node = &function->nodes.at[n];
         if (node->op == OP_MOVE)
             continue;
         bool is_followed = (derives_address(node) || node->op == OP_OBJECT) &&
                            values_origin(values, node->dest).object != NO_ID;
         if (node->op == OP_OBJECT && !is_followed)
-            g_hash_table_add(values->escaped, GUINT_TO_POINTER(node->detail));
+            escape(values, node->detail, n);
         if (!is_followed && !node_is_access(node))
-            escape(values, node->a);
-        escape(values, node->b);
+            escape(values, values_origin(values, node->a).object, n);
+        escape(values, values_origin(values, node->b).object, n);
+        for (uint32_t i = 0; i < node->extra.count; i++)
+            escape(values,
+                   values_origin(values, function->operands.at[node->extra.first + i]).object, n);
     }
-    VEC_EACH (operand, function->operands)
-        escape(values, *operand);
-    escape(values, function->result);
+    escape(values, values_origin(values, function->result).object, function->nodes.count);
 }
 
 static bool feed(Values *values, VarId var)
@@ -142,7 +148,7 @@ Values values_new(const Function *function)
         .function = function,
         .definitions = find_definitions(function),
         .feeds = g_new0(bool, function->var_count + 1),
-        .escaped = g_hash_table_new(NULL, NULL),
+        .escapes = g_hash_table_new(NULL, NULL),
     };
     find_escapes(&values);
     find_feeds(&values);
@@ -153,5 +159,5 @@ void values_clear(Values *values)
 {
     g_free(values->definitions);
     g_free(values->feeds);
-    g_hash_table_unref(values->escaped);
+    g_hash_table_unref(values->escapes);
 }

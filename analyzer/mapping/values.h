@@ -8,7 +8,7 @@ typedef struct {
     const Function *function;
     NodeId *definitions; /* by variable: its only one, or NO_ID */
     bool *feeds;         /* by variable: an address, a stored value or a branch may depend on it */
-    GHashTable *escaped; /* the ObjectIds whose address is used for more than accesses */
+    GHashTable *escapes;
 } Values;
 
 /* An address as an object and an offset. */
@@ -25,6 +25,9 @@ Values values_new(const Function *function);
 void values_clear(Values *values);
 
 Origin values_origin(const Values *values, VarId address);
+
+/* The first node that uses the object's address for more than an access, or NO_ID. */
+NodeId values_first_escape(const Values *values, ObjectId object);
 
 /* NO_ID for a call through a pointer. */
 FunctionId values_callee(const Values *values, const Node *call);

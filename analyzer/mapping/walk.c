@@ -43,6 +43,9 @@ static void meet(Walk *walk, NodeId n, PairSet pairs)
     const StaticCell *cell = &walk->route->routine->steps[n].cell;
     if (walk->near && walk->near->twin == n)
         return;
+    if (walk->walker->spares_initialisers && walk->direction == FORWARD &&
+        walk->route->routine->steps[n].initialises)
+        return;
     for (pairs &= ~walk->settled; pairs; pairs &= pairs - 1) {
         int kind = __builtin_ctz(pairs);
         PairSet bit = 1U << kind;

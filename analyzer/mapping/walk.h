@@ -21,8 +21,9 @@ typedef struct {
 typedef struct {
     const Program *program;
     Model model;
-    const Edit *edits;     /* by site; may be NULL */
-    bool spares_same_cell; /* two accesses to one location count as ordered */
+    const Edit *edits;        /* by site; may be NULL */
+    bool spares_same_cell;    /* two accesses to one location count as ordered */
+    bool spares_initialisers; /* so do all pairs that end in a local's initialiser */
     VEC(PairSet) seen;
     IdVec touched, pending;
 } Walker;
