@@ -12,7 +12,8 @@
 static bool has_paths(const Program *program, const Function *function, const char *comment)
 {
     bool by_name = g_str_has_prefix(comment, "// names: ");
-    g_autofree char *paths = paths_of(program, function, by_name ? PATHS_BY_NAME : PATHS_BY_ADDRESS);
+    g_autofree char *paths =
+        paths_of(program, function, by_name ? PATHS_BY_NAME : PATHS_BY_ADDRESS);
     bool is_same = strchr(comment, ':') && !strcmp(paths, strchr(comment, ':') + 2);
     if (!is_same)
         print_error("%s: expected\n  %s\nbut found\n  %s\n", function->name, comment, paths);
@@ -63,10 +64,11 @@ static void counted_loop_needs_no_copies(void **state)
 static void static_values_store_only_addresses(void **state)
 {
     (void)state;
-    Program *program = parse_text("int x; static void g(void) {}\n"
-                                  "struct { int n; void (*f)(void); int *p; } t[] = {{1}, {2, g, &x}};"
-                                  "int *f(void) { static int *kept = &x; return kept; }",
-                                  NULL);
+    Program *program =
+        parse_text("int x; static void g(void) {}\n"
+                   "struct { int n; void (*f)(void); int *p; } t[] = {{1}, {2, g, &x}};"
+                   "int *f(void) { static int *kept = &x; return kept; }",
+                   NULL);
     g_autofree char *paths = paths_of(
         program, function_with_name(program, "initial values of /test.c"), PATHS_BY_ADDRESS);
     assert_string_equal(paths, "W(t+32:8=&g) W(t+40:8=&x) W(kept:8=&x)");
@@ -76,11 +78,12 @@ static void static_values_store_only_addresses(void **state)
 static void names_tell_the_variable_and_the_macro_call(void **state)
 {
     (void)state;
-    Program *program = parse_text("typedef struct { union { int n; }; int *p; } T; struct s { int a[2]; };\n"
-                                  "#define SET(v) *(v) = 1\n"
-                                  "void f(T *t, struct s *s) {\n"
-                                  "  SET(&t->n); s->a[1] = 1; t->p[0] = 1; }",
-                                  NULL);
+    Program *program =
+        parse_text("typedef struct { union { int n; }; int *p; } T; struct s { int a[2]; };\n"
+                   "#define SET(v) *(v) = 1\n"
+                   "void f(T *t, struct s *s) {\n"
+                   "  SET(&t->n); s->a[1] = 1; t->p[0] = 1; }",
+                   NULL);
     const Access *accesses = program->accesses.at;
     assert_string_equal(accesses[0].name.variable, "T.n");
     assert_int_equal(accesses[0].position.line, 4);
@@ -95,13 +98,13 @@ static void names_tell_the_variable_and_the_macro_call(void **state)
 static void attributes_give_roles(void **state)
 {
     (void)state;
-    Program *program = parse_text(
-        "struct __attribute__((capability(\"mutex\"))) lock { int held; } big;\n"
-        "void take(int n, struct lock *l) __attribute__((acquire_capability(*l)));\n"
-        "void take(int n, struct lock *other) {}\n"
-        "__attribute__((release_capability(big))) void give(void) {}\n"
-        "__attribute__((constructor(101))) static void start(void) {}",
-        NULL);
+    Program *program =
+        parse_text("struct __attribute__((capability(\"mutex\"))) lock { int held; } big;\n"
+                   "void take(int n, struct lock *l) __attribute__((acquire_capability(*l)));\n"
+                   "void take(int n, struct lock *other) {}\n"
+                   "__attribute__((release_capability(big))) void give(void) {}\n"
+                   "__attribute__((constructor(101))) static void start(void) {}",
+                   NULL);
     const Function *take = function_with_name(program, "take");
     const Function *give = function_with_name(program, "give");
     assert_int_equal(take->lock_role, LOCK_ROLE_ACQUIRE);

@@ -135,7 +135,7 @@ static uint32_t offset_of(CXSourceLocation location)
 static void read_code(FileTokens *file, Lexer lexer, const CXSourceRangeList *skipped)
 {
     unsigned range = 0;
-    uint32_t previous_end = 0;
+    uint32_t previous_end = 0, stretch = 0;
     bool in_directive = false, follows_directive = false, follows_pragma = false;
     for (Token token; (token = lexer_next(&lexer)).kind != TOKEN_END; previous_end = token.end) {
         file->has_line_comments |=
@@ -152,6 +152,8 @@ static void read_code(FileTokens *file, Lexer lexer, const CXSourceRangeList *sk
         token.follows_pragma = follows_pragma;
         follows_directive = in_directive;
         follows_pragma = in_directive && (follows_pragma || token_is(lexer.text, token, "pragma"));
+        stretch += in_directive;
+        token.stretch = stretch;
         if (!in_directive)
             VEC_PUSH(file->list.tokens, token);
     }

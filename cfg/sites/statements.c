@@ -148,11 +148,16 @@ static void visit_declarations(Finder *finder, const Syntax *statement, Want bef
     }
 }
 
-static bool is_labelled_in_block(const Syntax *statement)
+/* Several labels in a row need only the site after the last. */
+static void visit_labelled(Finder *finder, const Syntax *label)
 {
+    Syntax *statement = syntax_last(label);
     while (statement->kind == SYNTAX_LABEL || statement->kind == SYNTAX_CASE)
-        statement = statement->parent;
-    return statement->kind == SYNTAX_BLOCK;
+        statement = syntax_last(statement);
+    if (label->parent->kind == SYNTAX_BLOCK)
+        visit_in_block(finder, statement);
+    else
+        visit_body(finder, statement);
 }
 
 /* Conditions, and the parts of a `for`. Each can be reached from an access other than through the
@@ -197,8 +202,7 @@ void visit_statement(Finder *finder, Syntax *statement, Want before)
         break;
     case SYNTAX_LABEL:
     case SYNTAX_CASE:
-        (is_labelled_in_block(statement) ? visit_in_block : visit_body)(finder,
-                                                                        syntax_last(statement));
+        visit_labelled(finder, statement);
         break;
     case SYNTAX_ATTRIBUTED:
         if (statement->children.count && syntax_last(statement)->kind != SYNTAX_RETURN)

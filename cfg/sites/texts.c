@@ -20,10 +20,7 @@ static bool holds_directive(Text text)
 {
     const Token *tokens = text.first->list->tokens.at;
     uint32_t end = text.last->tokens.first + text.last->tokens.count;
-    for (uint32_t i = text.first->tokens.first + 1; i < end; i++)
-        if (tokens[i].follows_directive)
-            return true;
-    return false;
+    return tokens[text.first->tokens.first].stretch != tokens[end - 1].stretch;
 }
 
 static const Piece *piece_ending(const Finder *finder, uint32_t end, uint32_t run)

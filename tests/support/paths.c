@@ -93,7 +93,8 @@ static void walk_from(const Walk *walk, NodeId id, const char *so_far, const Val
     while (id != NO_ID && id != EXIT_NODE && !is_seen[id]) {
         is_seen[id] = true;
         const Node *node = &function->nodes.at[id];
-        bool is_settled = node->op == OP_BRANCH && values[node->a].is_known && !values[node->a].base;
+        bool is_settled =
+            node->op == OP_BRANCH && values[node->a].is_known && !values[node->a].base;
         if (node->dest != NO_ID)
             values[node->dest] = value_of(walk, node, values);
         if (node->other != NO_ID && !is_settled) {

@@ -10,8 +10,9 @@ typedef enum {
 } PathStyle;
 
 /* The distinct paths in sorted order, between " | ". R, W, U, C and F are a load, a store, an
- * update, a compare-exchange (c if it fails) and a fence, with any order after a dot; f() is a call.
- * A path ends in "..." where it would repeat a node, and in "!" if it stops. Free with g_free. */
+ * update, a compare-exchange (c if it fails) and a fence, with any order after a dot; f() is a
+ * call. A path ends in "..." where it would repeat a node, and in "!" if it stops. Free with
+ * g_free. */
 char *paths_of(const Program *program, const Function *function, PathStyle style);
 
 #endif

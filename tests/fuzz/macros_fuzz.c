@@ -1,0 +1,45 @@
+/* Each line but the last defines a macro, and the last is expanded. */
+#include "cfg/text/expand.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef VEC(Macro) Macros;
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+static const Macro *look_up(void *context, const char *name, uint32_t length)
+{
+    VEC_EACH (macro, *(Macros *)context)
+        if (macro->name.end - macro->name.begin == length &&
+            !memcmp(macro->body.text + macro->name.begin, name, length))
+            return macro;
+    return NULL;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    Lexer lexer = {(const char *)data, (uint32_t)size, 0};
+    Macros macros = {0};
+    TokenList last = {.text = lexer.text};
+    for (Token token; (token = lexer_next(&lexer)).kind != TOKEN_END;) {
+        if (token.starts_line && last.tokens.count) {
+            Macro macro;
+            macro_read(&macro, lexer.text, lexer.size, last.tokens.at[0].begin);
+            VEC_PUSH(macros, macro);
+            last.tokens.count = 0;
+        }
+        VEC_PUSH(last.tokens, token);
+    }
+    Expansion expansion;
+    expand(&expansion, &last, 0, lexer.size, look_up, &macros);
+    VEC_EACH (token, expansion.tokens)
+        if (token->piece >= expansion.pieces.count)
+            abort();
+    expansion_clear(&expansion);
+    VEC_EACH (macro, macros)
+        macro_clear(macro);
+    VEC_FREE(macros);
+    VEC_FREE(last.tokens);
+    return 0;
+}
