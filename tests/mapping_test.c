@@ -18,7 +18,7 @@ static Program *parse_body(const char *body)
                                         "#define SC __ATOMIC_SEQ_CST\n"
                                         "volatile int x, y, z; int plain, a, b;\n"
                                         "void unknown(void), *memset(void *, int, __SIZE_TYPE__);\n"
-                                        "int abs(int);\n"
+                                        "int abs(int); short **__ctype_b_loc(void);\n"
                                         "static int twice(int n) { return 2 * n; }\n"
                                         "void f(int *p) { int r;\n",
                                         body, "\n}\n", NULL);
@@ -136,6 +136,7 @@ static void private_data_and_idle_calls_need_nothing(void **state)
 {
     (void)state;
     assert_maps(MODEL_SC, MODEL_ARMV8, 0, "int v[2]; v[0] = twice(1); r = abs(v[0]);", "C W R C");
+    assert_maps(MODEL_SC, MODEL_ARMV8, 0, "r = (*__ctype_b_loc())[7];", "C R R");
     assert_maps(MODEL_X86, MODEL_ARMV8, 0, "int v; v = 1; *(int **)p = &v;",
                 "[store-store] W [store-store] W");
 }

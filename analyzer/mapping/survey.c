@@ -9,7 +9,27 @@ bool cell_is_same(const StaticCell *a, const StaticCell *b)
            a->size == b->size;
 }
 
-static SurveyStep access_step(const Program *program, const Values *values, const Node *node)
+static const LibraryFunction *describe(GHashTable *library, const Function *function)
+{
+    bool has_no_source = function->nodes.count == 0 && !function->is_assembly;
+    return has_no_source ? g_hash_table_lookup(library, function->name) : NULL;
+}
+
+/* errno and the tables behind isalpha, which system macros reach through a call. */
+static bool is_library_memory(const Program *program, GHashTable *library, const Values *values,
+                              const Node *base)
+{
+    if (base && base->op == OP_LOAD)
+        base = values_origin(values, base->a).base;
+    FunctionId callee = base && base->op == OP_CALL ? values_callee(values, base) : NO_ID;
+    const LibraryFunction *described =
+        callee == NO_ID ? NULL : describe(library, &program->functions.at[callee]);
+    return described && described->behaviour == DOES_NOTHING_ELSE && !*described->arguments &&
+           described->result != '-';
+}
+
+static SurveyStep access_step(const Program *program, GHashTable *library, const Values *values,
+                              const Node *node)
 {
     const Access *access = &program->accesses.at[node->detail];
     SurveyStep step = {
@@ -21,6 +41,8 @@ static SurveyStep access_step(const Program *program, const Values *values, cons
         .cell.object = NO_ID,
     };
     Origin origin = values_origin(values, node->a);
+    if (is_library_memory(program, library, values, origin.base))
+        step.role = STEP_PRIVATE;
     if (origin.object == NO_ID)
         return step;
     const Object *object = &program->objects.at[origin.object];
@@ -38,7 +60,8 @@ static SurveyStep access_step(const Program *program, const Values *values, cons
 }
 
 /* `callees` gets the function that each direct call names. */
-static void take_steps(const Program *program, Routine *routine, FunctionId *callees)
+static void take_steps(const Program *program, GHashTable *library, Routine *routine,
+                       FunctionId *callees)
 {
     const Function *function = routine->function;
     Values values = values_new(function);
@@ -54,7 +77,7 @@ static void take_steps(const Program *program, Routine *routine, FunctionId *cal
         else if (node->op == OP_FENCE)
             step->role = STEP_FENCE;
         else if (node_is_access(node))
-            *step = access_step(program, &values, node);
+            *step = access_step(program, library, &values, node);
         else if (node->op == OP_CALL) {
             step->role = STEP_LIBRARY;
             callees[n] = values_callee(&values, node);
@@ -143,8 +166,7 @@ typedef struct {
 /* What a call does to ordering, if the function has no source. */
 static StepRole library_role(GHashTable *library, const Function *function)
 {
-    const LibraryFunction *described =
-        function->is_assembly ? NULL : g_hash_table_lookup(library, function->name);
+    const LibraryFunction *described = describe(library, function);
     switch (described ? described->behaviour : DOES_FENCE) {
     case DOES_NOTHING_ELSE:
         if (*described->arguments)
@@ -241,7 +263,7 @@ Survey survey_new(const Program *program)
         }
         sketch->called_as = is_editable(sketch->routine.function) ? STEP_BOUNDARY : STEP_LIBRARY;
         sketch->callees = ids_new_unset(sketch->routine.function->nodes.count);
-        take_steps(program, &sketch->routine, sketch->callees);
+        take_steps(program, library, &sketch->routine, sketch->callees);
         drop_unreachable(&sketch->routine);
     }
     find_idle(program, sketches);

@@ -65,6 +65,7 @@ Origin values_origin(const Values *values, VarId address)
         origin.is_exact &= add_offset(values, node, &origin.offset);
         node = definition_of(values, node->a);
     }
+    origin.base = node;
     if (node && node->op == OP_OBJECT)
         origin.object = node->detail;
     return origin;

@@ -15,7 +15,8 @@ typedef struct {
 typedef struct {
     ObjectId object; /* NO_ID if it is not known */
     int64_t offset;
-    bool is_exact; /* else it is somewhere in the object */
+    bool is_exact;    /* else it is somewhere in the object */
+    const Node *base; /* what the address is computed from, or NULL */
 } Origin;
 
 /* Whether it is a load, a store, an update or a compare-exchange. */
