@@ -2,6 +2,7 @@
  * loads (R), stores (W), updates (U), calls (C) and fences, with the plan's edits in brackets. */
 #include "analyzer/mapping/mapping.h"
 #include "analyzer/mapping/prune.h"
+#include "tests/support/command.h"
 #include "tests/support/parse.h"
 
 #include <setjmp.h>
@@ -74,6 +75,8 @@ static void x86_to_armv8(void **state)
     assert_maps(MODEL_X86, MODEL_ARMV8, 0, "r = x; y = 1;", "R [acq_rel] W");
     assert_maps(MODEL_X86, MODEL_ARMV8, 0, "__atomic_fetch_add(&x, 1, RLX);",
                 "[seq_cst] U [seq_cst]");
+    assert_maps(MODEL_X86, MODEL_ARMV8, 0, "__sync_fetch_and_add(&x, 1);",
+                "[seq_cst] F U F [seq_cst]");
     assert_maps(MODEL_X86, MODEL_ARMV8, 0, "__atomic_store_n(&x, 1, SC);", "W [seq_cst]");
     assert_maps(MODEL_X86, MODEL_ARMV8, 0,
                 "r = __atomic_load_n(&x, ACQ); __atomic_store_n(&y, 1, REL);", "R W");
@@ -172,6 +175,31 @@ static void a_wait_loop_is_fenced_after_it(void **state)
     program_free(program);
 }
 
+static void a_library_file_is_mapped_once(void **state)
+{
+    (void)state;
+    g_autoptr(Sandbox) sandbox = sandbox_new();
+    sandbox_write(
+        sandbox, "box.c",
+        "struct box { int full, item; };\n"
+        "void put(struct box *b, int item)\n{\n    b->item = item;\n    b->full = 1;\n}\n");
+    sandbox_expect(sandbox, 0, "picket fix --no-db --strategy mapping --in-place box.c");
+    assert_contains(sandbox->err, "2 fences before elimination, 2 after");
+    sandbox_expect(sandbox, 0, "picket fix --no-db --strategy mapping box.c");
+    assert_string_equal(sandbox->out, "");
+}
+
+static void accesses_that_no_site_separates_are_named(void **state)
+{
+    (void)state;
+    g_autoptr(Sandbox) sandbox = sandbox_new();
+    sandbox_write(sandbox, "vendor.h", "#define PUBLISH() (item = 1, full = 1)\n");
+    sandbox_write(sandbox, "box.c",
+                  "#include <vendor.h>\nint full, item;\nvoid put(void)\n{\n    PUBLISH();\n}\n");
+    sandbox_expect(sandbox, 1, "picket fix --no-db --strategy mapping box.c -- -isystem .");
+    assert_contains(sandbox->err, "box.c:5:5: warning: not repaired");
+}
+
 /* The list of targets ends with sc. */
 static void assert_prunes(const Model *targets, const char *body, const char *expected)
 {
@@ -249,6 +277,8 @@ int main(void)
         cmocka_unit_test(an_initialiser_is_ordered_only_before_what_follows),
         cmocka_unit_test(an_increment_is_not_split),
         cmocka_unit_test(a_wait_loop_is_fenced_after_it),
+        cmocka_unit_test(a_library_file_is_mapped_once),
+        cmocka_unit_test(accesses_that_no_site_separates_are_named),
         cmocka_unit_test(x86_needs_a_fence_only_from_a_store_to_a_load),
         cmocka_unit_test(armv8_fences_are_weakened),
         cmocka_unit_test(every_target_is_served),

@@ -89,12 +89,13 @@ static void fence_cut(Mapper *mapper, const Route *origin, const Ends *near, Pai
         SiteId site = site_at(origin->routine, n);
         Route onward = {origin->routine, n, origin->direction, is_in_cut, &cutting, false};
         PairSet pairs = walk_ahead(&mapper->walker, &onward, near);
+        PairSet unfenced = pairs & ~pairs_fenced(mapper->walker.model, mapper->edits[site].order);
         if (!pairs)
             *member = NO_ID;
         else if (!mapper->eliminate)
             add_fence(mapper, origin, site, demanded & ~pairs_kept(mapper->walker.model));
-        else if (pairs &= ~pairs_fenced(mapper->walker.model, mapper->edits[site].order))
-            add_fence(mapper, origin, site, pairs);
+        else if (unfenced)
+            add_fence(mapper, origin, site, unfenced);
     }
 }
 
@@ -112,10 +113,17 @@ static void meet_demand(Mapper *mapper, const Route *route, PairSet demanded, bo
     near.pairs = walk_ahead(&mapper->walker, route, &near);
     if (!near.pairs)
         return;
-    if (!find_cut(mapper, *route, &near))
-        VEC_PUSH(
-            mapper->plan.unmapped,
-            position_of(mapper->survey->program, &route->routine->function->nodes.at[route->node]));
+    if (!find_cut(mapper, *route, &near)) {
+        const Routine *routine = route->routine;
+        /* A fence can be matched on either side, and the one that opens a __sync update must. */
+        if (routine->steps[route->node].role == STEP_FENCE && route->direction == FORWARD) {
+            Route back = {.routine = routine, .node = route->node, .direction = BACKWARD};
+            meet_demand(mapper, &back, demanded, is_passing);
+            return;
+        }
+        VEC_PUSH(mapper->plan.unmapped,
+                 position_of(mapper->survey->program, &routine->function->nodes.at[route->node]));
+    }
     fence_cut(mapper, route, &near, demanded);
 }
 
