@@ -92,15 +92,13 @@ Place place_as_array(Place place, int64_t size)
 
 bool place_member(Place *place, int64_t offset, int64_t record_size, int64_t object_size)
 {
-    if (object_size > 0 && offset > object_size)
-        return false;
     bool is_vague = place->stride != 0 || place->array.stride != 0;
     if (is_vague && record_size > 0 && record_size == object_size)
         *place = place_start(place->object);
     else if (record_size > place->extent) /* the record holds the array, not the other way round */
         *place = is_vague ? place_anywhere(place->object) : unbounded(*place);
     *place = place_shifted(*place, offset);
-    return true;
+    return object_size == 0 || (offset <= object_size && flattened(*place).first <= object_size);
 }
 
 Footprint place_footprint(Place place, int64_t size)

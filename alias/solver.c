@@ -4,6 +4,11 @@
 enum {
     MAX_PLACES_OF_OBJECT = 1024, /* further ones are "anywhere in it" */
     MAX_PLACES_OF_CELL = 2048,   /* then they all escape */
+    /* In a program with its own allocator, one mix-up can snowball until every pointer seems to
+     * point everywhere. Work out of all proportion to the program is the sign of that. */
+    FREE_WORK = 150000,
+    WORK_FOR_CONSTRAINT = 2,
+    FEW_PLACES_OF_CELL = 32, /* the limit from then on */
 };
 
 static void constrain(Solver *s, CellId cell, Constraint constraint);
@@ -56,13 +61,15 @@ static void include(Solver *s, CellId id, SetId places)
 {
     Cell *cell = &s->cells.at[id];
     if (id == s->escapes || cell->is_saturated) {
-        VEC_PUSH(s->escaping, places);
+        if (intmap_add(&s->escaped, places))
+            VEC_PUSH(s->escaping, places);
         return;
     }
     SetId grown = set_union(s->sets, cell->places, places);
     if (grown == cell->places)
         return;
-    if (set_members(s->sets, grown).count > MAX_PLACES_OF_CELL) {
+    if (set_members(s->sets, grown).count > (s->allowance > 0 ? MAX_PLACES_OF_CELL : FEW_PLACES_OF_CELL)) {
+        s->has_given_up = true;
         VEC_PUSH(s->escaping, grown);
         cell->is_saturated = true;
         grown = set_single(s->sets, intern_place(s, place_anywhere(HIDDEN_EXTERNAL)));
@@ -96,6 +103,7 @@ static Memory memory_at(Solver *s, Footprint footprint)
     solver_copy(s, memory.written, memory.read);
     for (uint32_t other = memory.next; other != NO_ID; other = s->memories.at[other].next)
         if (footprints_overlap(&footprint, &s->memories.at[other].footprint)) {
+            s->allowance--;
             solver_copy(s, memory.written, s->memories.at[other].read);
             solver_copy(s, s->memories.at[other].written, memory.read);
         }
@@ -151,6 +159,7 @@ static SetId after_step(Solver *s, SetId places, uint32_t step)
     if (result != NO_ID)
         return result;
     IdVec moved = {0};
+    s->allowance -= set_members(s->sets, places).count;
     VEC_EACH (id, set_members(s->sets, places)) {
         Place place = *solver_place(s, *id);
         if (take_step(s, &place, interned(&s->steps, step)))
@@ -183,6 +192,7 @@ static CellId gate_for(Solver *s, SetId places, uint32_t size, bool writes)
     CellId gate = intmap_get(gates, key_of(size, places));
     if (gate != NO_ID)
         return gate;
+    s->allowance -= set_members(s->sets, places).count;
     gate = solver_add_cells(s, 1);
     *intmap_slot(gates, key_of(size, places)) = gate;
     VEC_EACH (id, set_members(s->sets, places))
@@ -222,6 +232,7 @@ static void constrain(Solver *s, CellId cell, Constraint constraint)
 
 void solver_step(Solver *s, CellId from, Step step, CellId to)
 {
+    s->allowance += WORK_FOR_CONSTRAINT;
     if (from != NO_ID && to != NO_ID)
         constrain(s, from,
                   (Constraint){CONSTRAINT_STEP, to, intern(&s->steps, &step, sizeof step), NO_ID});
@@ -229,6 +240,7 @@ void solver_step(Solver *s, CellId from, Step step, CellId to)
 
 void solver_load(Solver *s, CellId address, int64_t size, CellId to)
 {
+    s->allowance += WORK_FOR_CONSTRAINT;
     if (address != NO_ID && to != NO_ID)
         constrain(s, address, (Constraint){CONSTRAINT_LOAD, to, (uint32_t)MIN(size, FAR), NO_ID});
 }
@@ -299,7 +311,7 @@ SetId solver_contents(const Solver *s, const Footprint *footprint)
 
 void solver_init(Solver *s, Code *code, Sets *sets)
 {
-    *s = (Solver){.code = code, .sets = sets};
+    *s = (Solver){.code = code, .sets = sets, .allowance = FREE_WORK};
     s->escapes = solver_add_cells(s, 1);
 }
 
@@ -315,6 +327,7 @@ void solver_clear(Solver *s)
     VEC_FREE(s->objects);
     VEC_FREE(s->queue);
     VEC_FREE(s->escaping);
+    intmap_clear(&s->escaped);
     intmap_clear(&s->stepped);
     intmap_clear(&s->readers);
     intmap_clear(&s->writers);

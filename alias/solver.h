@@ -74,7 +74,9 @@ typedef struct {
     IdVec queue;
     CellId escapes; /* whatever flows here escapes */
     IdVec escaping; /* sets of places that are about to */
-    IntMap stepped, readers, writers;
+    int64_t allowance; /* of work, before the limits tighten */
+    bool has_given_up; /* on telling apart the places of some cell */
+    IntMap escaped, stepped, readers, writers;
     void (*watcher)(void *context, uint32_t detail, ObjectId object);
     void *watcher_context;
 } Solver;
