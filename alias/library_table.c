@@ -211,7 +211,7 @@ static const LibraryFunction functions[] = {
     {"event_add event_base_loopexit", "-i", '-', DOES_SEND},
     {"event_del event_active event_base_loopbreak", "", '-', DOES_SEND},
     {"event_free event_base_free event_config_free event_config_set_flag event_initialized "
-     "event_pending event_priority_set", "", '-', DOES_FENCE},
+     "event_pending event_priority_set event_base_got_exit event_base_got_break", "", '-', DOES_FENCE},
     {"event_get_version event_base_get_method", "", 'l', DOES_NOTHING_ELSE},
 };
 // clang-format on

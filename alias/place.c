@@ -103,18 +103,33 @@ bool place_member(Place *place, int64_t offset, int64_t record_size, int64_t obj
 
 Footprint place_footprint(Place place, int64_t size)
 {
-    Footprint footprint = {place.object, flattened(place), clamped(size)};
+    Footprint footprint = {place.object, flattened(place), clamped(size), 0, 0};
     if (place.stride == 0) {
         if (size == 0)
             footprint.width = MAX(place.extent - place.offset, 1);
-    } else if (size == 0 || place.array.stride != 0) {
+    } else if (size == 0) {
         footprint.starts = place.array;
-        footprint.width = MAX(place.extent, footprint.width);
+        footprint.width = place.extent;
+    } else if (place.array.stride != 0) {
+        footprint = (Footprint){place.object, place.array, MAX(place.extent - place.offset, footprint.width), place.stride, footprint.width};
+        footprint.starts.first += place.offset;
+        footprint.starts.last += place.offset;
     } else if (place.extent < FAR) {
-        footprint.starts.last =
-            MAX(footprint.starts.first, footprint.starts.last - footprint.width);
+        footprint.starts.last = MAX(footprint.starts.first, footprint.starts.last - footprint.width);
     }
     return footprint;
+}
+
+/* For one start of each, that of `b` being `lead` bytes further on. */
+static bool parts_overlap(const Footprint *a, const Footprint *b, int32_t lead)
+{
+    if (lead >= a->width || -lead >= b->width)
+        return false;
+    int32_t period = gcd(a->period, b->period);
+    if (period == 0)
+        return true;
+    lead = modulo(lead, period);
+    return lead < (a->period ? a->part : a->width) || period - lead < (b->period ? b->part : b->width);
 }
 
 bool footprints_overlap(const Footprint *a, const Footprint *b)
@@ -123,8 +138,8 @@ bool footprints_overlap(const Footprint *a, const Footprint *b)
         b->starts.first >= (int64_t)a->starts.last + a->width)
         return false;
     int32_t period = gcd(a->starts.stride, b->starts.stride);
-    if (period == 0)
+    if (period == 0 || a->width > period || b->width > period)
         return true;
     int32_t lead = modulo((int64_t)b->starts.first - a->starts.first, period);
-    return lead < a->width || period - lead < b->width;
+    return parts_overlap(a, b, lead) || parts_overlap(a, b, lead - period);
 }

@@ -28,6 +28,9 @@ typedef struct {
     ObjectId object;
     Span starts;
     int32_t width;
+    /* If `period` is not 0, only the first `part` bytes of each period of that width are touched:
+     * one member of each element of an array, inside each element of another. */
+    int32_t period, part;
 } Footprint;
 
 Place place_start(ObjectId object);
