@@ -234,6 +234,17 @@ static void draft_limit(const Expansion *x)
                      LINUX_MAP_SHARED);
 }
 
+/* Letting the result be the old memory too carries its contents over, member by member. */
+static VarId draft_reallocation(const Expansion *x, VarId memory)
+{
+    VarId result = draft_variable(x->d);
+    draft_copy(x->d, result, memory);
+    NodeId choice = draft_choice(x->d);
+    draft_copy(x->d, result, argument(x, 0));
+    draft_merge(x->d, choice);
+    return result;
+}
+
 static VarId draft_behaviour(const Expansion *x, VarId result)
 {
     Draft *d = x->d;
@@ -252,8 +263,7 @@ static VarId draft_behaviour(const Expansion *x, VarId result)
         draft_move(d, argument(x, 1), argument(x, 0), x->size);
         break;
     case DOES_REALLOCATE:
-        draft_move(d, result, argument(x, 0), NO_ID);
-        break;
+        return draft_reallocation(x, result);
     case DOES_SORT:
         draft_move(d, argument(x, 0), argument(x, 0), NO_ID);
         draft_comparisons(x, NO_ID, argument(x, 0), argument(x, 3));

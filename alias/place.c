@@ -111,11 +111,14 @@ Footprint place_footprint(Place place, int64_t size)
         footprint.starts = place.array;
         footprint.width = place.extent;
     } else if (place.array.stride != 0) {
-        footprint = (Footprint){place.object, place.array, MAX(place.extent - place.offset, footprint.width), place.stride, footprint.width};
+        footprint = (Footprint){place.object, place.array,
+                                MAX(place.extent - place.offset, footprint.width), place.stride,
+                                footprint.width};
         footprint.starts.first += place.offset;
         footprint.starts.last += place.offset;
     } else if (place.extent < FAR) {
-        footprint.starts.last = MAX(footprint.starts.first, footprint.starts.last - footprint.width);
+        footprint.starts.last =
+            MAX(footprint.starts.first, footprint.starts.last - footprint.width);
     }
     return footprint;
 }
@@ -129,7 +132,8 @@ static bool parts_overlap(const Footprint *a, const Footprint *b, int32_t lead)
     if (period == 0)
         return true;
     lead = modulo(lead, period);
-    return lead < (a->period ? a->part : a->width) || period - lead < (b->period ? b->part : b->width);
+    return lead < (a->period ? a->part : a->width) ||
+           period - lead < (b->period ? b->part : b->width);
 }
 
 bool footprints_overlap(const Footprint *a, const Footprint *b)

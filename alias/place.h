@@ -18,10 +18,11 @@ typedef struct {
 
 typedef struct {
     ObjectId object;
-    Span array;     /* where the array starts; just 0 if the bound is the object itself */
-    int32_t extent; /* the array's size, or FAR */
-    int32_t offset; /* from the array's start */
-    int32_t stride; /* if not 0, any offset in the array that is congruent modulo this */
+    Span array;      /* where the array starts; just 0 if the bound is the object itself */
+    int32_t extent;  /* the array's size, or FAR */
+    int32_t offset;  /* from the array's start */
+    int32_t stride;  /* if not 0, any offset in the array that is congruent modulo this */
+    uint32_t member; /* identifies the member that the pointer was last stepped to; may be 0 */
 } Place;
 
 typedef struct {

@@ -135,11 +135,16 @@ static bool is_narrow(const Visit *v, const Node *node)
     return node->imm > 0 && node->imm < pointer_size(v);
 }
 
+static View view_of(const Visit *v, const Node *node)
+{
+    return (View){node->imm, node->imm != pointer_size(v)};
+}
+
 static void move_bytes(Visit *v, CellId to, CellId from, int64_t size)
 {
     CellId value = solver_add_cells(v->solver, 1);
-    solver_load(v->solver, from, size, value);
-    solver_store(v->solver, to, size, value);
+    solver_load(v->solver, from, (View){size, true}, value);
+    solver_store(v->solver, to, (View){size, true}, value);
 }
 
 /* A value narrower than a pointer holds part of one only on its way from memory to memory. */
@@ -149,8 +154,9 @@ static void visit_store(Visit *v, const Node *node)
     while (value && value->op == OP_ARITH && value->arith == ARITH_CONVERT)
         value = body_definition(v->body, value->a);
     if (!is_narrow(v, node))
-        solver_store(v->solver, cell_of(v, node->a), node->imm, cell_of(v, node->b));
-    else if (value && value->op == OP_LOAD && value->imm == node->imm)
+        solver_store(v->solver, cell_of(v, node->a), view_of(v, node), cell_of(v, node->b));
+    else if (v->solver->flow == POINTERS_ANYWHERE && value && value->op == OP_LOAD &&
+             value->imm == node->imm)
         move_bytes(v, cell_of(v, node->a), cell_of(v, value->a), node->imm);
 }
 
@@ -163,13 +169,15 @@ static void visit_update(Visit *v, const Node *node)
         stored = solver_add_cells(v->solver, 1);
         visit_arith(v, node, stored);
     }
-    solver_load(v->solver, cell_of(v, node->a), node->imm, cell_of(v, node->dest));
-    solver_store(v->solver, cell_of(v, node->a), node->imm, stored);
+    solver_load(v->solver, cell_of(v, node->a), view_of(v, node), cell_of(v, node->dest));
+    solver_store(v->solver, cell_of(v, node->a), view_of(v, node), stored);
 }
 
 static void visit_move(Visit *v, const Node *node)
 {
     int64_t word = pointer_size(v);
+    if (v->solver->flow == POINTERS_BY_MEMBER && node->imm < word && node->extra.count > 0)
+        return;
     if (node->imm <= word || node->imm > MAX_WORDS_MOVED * word) {
         move_bytes(v, cell_of(v, node->a), cell_of(v, node->b), node->imm);
         return;
@@ -213,7 +221,7 @@ static void visit_node(Visit *v, NodeId id)
         break;
     case OP_LOAD:
         if (!is_narrow(v, node))
-            solver_load(v->solver, cell_of(v, node->a), node->imm, cell_of(v, node->dest));
+            solver_load(v->solver, cell_of(v, node->a), view_of(v, node), cell_of(v, node->dest));
         break;
     case OP_STORE:
         visit_store(v, node);
@@ -285,7 +293,7 @@ static void seed_undefined_objects(PointsTo *pt)
         CellId address = solver_add_cells(&pt->solver, 2);
         solver_point(&pt->solver, address, place_start(code_object_of(id)));
         solver_point(&pt->solver, address + 1, place_start(HIDDEN_LIBC));
-        solver_store(&pt->solver, address, 0, address + 1);
+        solver_store(&pt->solver, address, (View){0, true}, address + 1);
     }
 }
 
@@ -298,12 +306,12 @@ static int compare_calls(const void *left, const void *right)
     return x != y ? (x > y) - (x < y) : (a->callee > b->callee) - (a->callee < b->callee);
 }
 
-PointsTo *points_to_new(Code *code)
+PointsTo *points_to_new(Code *code, PointerFlow flow)
 {
     PointsTo *pt = g_new0(PointsTo, 1);
     pt->code = code;
     sets_init(&pt->sets);
-    solver_init(&pt->solver, code, &pt->sets);
+    solver_init(&pt->solver, code, &pt->sets, flow);
     pt->solver.watcher = on_new_callee;
     pt->solver.watcher_context = pt;
     seed_undefined_objects(pt);
@@ -311,9 +319,14 @@ PointsTo *points_to_new(Code *code)
         if (code->program->functions.at[id].is_initializer)
             reach(pt, id);
     reach(pt, code->threads.at[MAIN_THREAD].body);
-    for (uint32_t visited = 0; visited < pt->reached.count; solver_run(&pt->solver))
+    for (uint32_t visited = 0; visited < pt->reached.count;) {
         while (visited < pt->reached.count)
             visit_body(pt, pt->reached.at[visited++]);
+        if (!solver_run(&pt->solver)) {
+            points_to_free(pt);
+            return NULL;
+        }
+    }
     VEC_SORT(pt->calls, compare_calls);
     return pt;
 }

@@ -27,7 +27,8 @@ typedef struct {
     IntMap known_calls;
 } PointsTo;
 
-PointsTo *points_to_new(Code *code);
+/* With POINTERS_ANYWHERE, returns NULL if the sets snowball. */
+PointsTo *points_to_new(Code *code, PointerFlow flow);
 void points_to_free(PointsTo *pt);
 
 /* A set of PlaceId. */

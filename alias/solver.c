@@ -3,7 +3,8 @@
 /* Past these limits precision is given up, on the safe side, to bound the work. */
 enum {
     MAX_PLACES_OF_OBJECT = 1024, /* further ones are "anywhere in it" */
-    MAX_PLACES_OF_CELL = 2048,   /* then they all escape */
+    MAX_NESTED_PLACES = 16,
+    MAX_PLACES_OF_CELL = 2048, /* then they all escape */
     /* In a program with its own allocator, one mix-up can snowball until every pointer seems to
      * point everywhere. Work out of all proportion to the program is the sign of that. */
     FREE_WORK = 150000,
@@ -33,6 +34,17 @@ static bool is_opaque(const Solver *s, ObjectId id)
            object->declared.storage == STORAGE_LITERAL;
 }
 
+static bool is_one_too_many(Solver *s, Place place)
+{
+    /* In reused memory, places pile up as one member is taken of another; count those apart. */
+    bool is_nested = place.array.first != 0 || place.stride != 0;
+    ObjectState *state = state_of(s, place.object);
+    if (s->flow == POINTERS_BY_MEMBER && s->code->objects.at[place.object].declared.size == 0 &&
+        is_nested)
+        return ++state->nested_count > MAX_NESTED_PLACES;
+    return ++state->place_count > MAX_PLACES_OF_OBJECT;
+}
+
 static PlaceId intern_place(Solver *s, Place place)
 {
     if (is_opaque(s, place.object))
@@ -41,9 +53,11 @@ static PlaceId intern_place(Solver *s, Place place)
     PlaceId id = intern(&s->places, &place, sizeof place);
     if (id == known) {
         VEC_PUSH(s->aliases, id);
-        if (++state_of(s, place.object)->place_count > MAX_PLACES_OF_OBJECT) {
-            PlaceId anywhere = intern_place(s, place_anywhere(place.object));
-            s->aliases.at[id] = anywhere;
+        if (is_one_too_many(s, place)) {
+            Place anywhere = place_anywhere(place.object);
+            anywhere.member = place.member;
+            PlaceId alias = intern_place(s, anywhere);
+            s->aliases.at[id] = alias;
         }
     }
     return s->aliases.at[id];
@@ -68,7 +82,8 @@ static void include(Solver *s, CellId id, SetId places)
     SetId grown = set_union(s->sets, cell->places, places);
     if (grown == cell->places)
         return;
-    if (set_members(s->sets, grown).count > (s->allowance > 0 ? MAX_PLACES_OF_CELL : FEW_PLACES_OF_CELL)) {
+    if (set_members(s->sets, grown).count >
+        (s->allowance > 0 ? MAX_PLACES_OF_CELL : FEW_PLACES_OF_CELL)) {
         s->has_given_up = true;
         VEC_PUSH(s->escaping, grown);
         cell->is_saturated = true;
@@ -92,17 +107,27 @@ void solver_copy(Solver *s, CellId from, CellId to)
         constrain(s, from, (Constraint){CONSTRAINT_COPY, to, 0, NO_ID});
 }
 
-static Memory memory_at(Solver *s, Footprint footprint)
+static bool passes_pointers(const Memory *a, const Memory *b)
 {
-    uint32_t id = intern(&s->footprints, &footprint, sizeof footprint);
+    return (a->member == b->member || a->member == NO_ID || b->member == NO_ID) &&
+           footprints_overlap(&a->footprint, &b->footprint);
+}
+
+static Memory memory_at(Solver *s, Footprint footprint, uint32_t member)
+{
+    struct {
+        Footprint footprint;
+        uint32_t member;
+    } key = {footprint, member};
+    uint32_t id = intern(&s->memory_keys, &key, sizeof key);
     if (id < s->memories.count)
         return s->memories.at[id];
     CellId cells = solver_add_cells(s, 2);
-    Memory memory = {footprint, cells, cells + 1, state_of(s, footprint.object)->memories};
+    Memory memory = {footprint, member, cells, cells + 1, state_of(s, footprint.object)->memories};
     state_of(s, footprint.object)->memories = VEC_PUSH(s->memories, memory);
     solver_copy(s, memory.written, memory.read);
     for (uint32_t other = memory.next; other != NO_ID; other = s->memories.at[other].next)
-        if (footprints_overlap(&footprint, &s->memories.at[other].footprint)) {
+        if (passes_pointers(&memory, &s->memories.at[other])) {
             s->allowance--;
             solver_copy(s, memory.written, s->memories.at[other].read);
             solver_copy(s, s->memories.at[other].written, memory.read);
@@ -112,7 +137,7 @@ static Memory memory_at(Solver *s, Footprint footprint)
 
 static Memory whole_memory(Solver *s, ObjectId object)
 {
-    return memory_at(s, place_footprint(place_anywhere(object), 0));
+    return memory_at(s, place_footprint(place_anywhere(object), 0), NO_ID);
 }
 
 void solver_escape(Solver *s, ObjectId object)
@@ -162,8 +187,16 @@ static SetId after_step(Solver *s, SetId places, uint32_t step)
     s->allowance -= set_members(s->sets, places).count;
     VEC_EACH (id, set_members(s->sets, places)) {
         Place place = *solver_place(s, *id);
-        if (take_step(s, &place, interned(&s->steps, step)))
-            VEC_PUSH(moved, intern_place(s, place));
+        const Step *taken = interned(&s->steps, step);
+        uint32_t member = place.member;
+        if (!take_step(s, &place, taken))
+            continue;
+        if (s->flow == POINTERS_BY_MEMBER)
+            place.member =
+                taken->kind == STEP_MEMBER
+                    ? (uint32_t)hash_mix(key_of(taken->record_size, (uint32_t)taken->amount))
+                    : member;
+        VEC_PUSH(moved, intern_place(s, place));
     }
     result = set_take(s->sets, &moved);
     *intmap_slot(&s->stepped, key_of(step, places)) = result;
@@ -171,32 +204,34 @@ static SetId after_step(Solver *s, SetId places, uint32_t step)
     return result;
 }
 
-static void connect(Solver *s, CellId gate, const Place *place, uint32_t size, bool writes)
+static void connect(Solver *s, CellId gate, const Place *place, const View *view, bool writes)
 {
-    bool is_literal = s->code->objects.at[place->object].declared.storage == STORAGE_LITERAL;
+    const Object *object = &s->code->objects.at[place->object].declared;
+    bool is_literal = object->storage == STORAGE_LITERAL;
     if (place->object == HIDDEN_EXTERNAL && writes) {
         solver_copy(s, gate, s->escapes);
     } else if (place->object == HIDDEN_EXTERNAL || (place->object == HIDDEN_LIBC && !writes)) {
         solver_point(s, gate, *place);
     } else if (!is_literal) {
         Memory memory =
-            memory_at(s, place_footprint(*place, is_opaque(s, place->object) ? 0 : size));
+            memory_at(s, place_footprint(*place, is_opaque(s, place->object) ? 0 : view->size),
+                      view->is_bulk || s->flow == POINTERS_ANYWHERE ? NO_ID : place->member);
         solver_copy(s, writes ? gate : memory.read, writes ? memory.written : gate);
     }
 }
 
 /* One cell that every load, or every store, through these places shares. */
-static CellId gate_for(Solver *s, SetId places, uint32_t size, bool writes)
+static CellId gate_for(Solver *s, SetId places, uint32_t view, bool writes)
 {
     IntMap *gates = writes ? &s->writers : &s->readers;
-    CellId gate = intmap_get(gates, key_of(size, places));
+    CellId gate = intmap_get(gates, key_of(view, places));
     if (gate != NO_ID)
         return gate;
     s->allowance -= set_members(s->sets, places).count;
     gate = solver_add_cells(s, 1);
-    *intmap_slot(gates, key_of(size, places)) = gate;
+    *intmap_slot(gates, key_of(view, places)) = gate;
     VEC_EACH (id, set_members(s->sets, places))
-        connect(s, gate, solver_place(s, *id), size, writes);
+        connect(s, gate, solver_place(s, *id), interned(&s->views, view), writes);
     return gate;
 }
 
@@ -238,18 +273,20 @@ void solver_step(Solver *s, CellId from, Step step, CellId to)
                   (Constraint){CONSTRAINT_STEP, to, intern(&s->steps, &step, sizeof step), NO_ID});
 }
 
-void solver_load(Solver *s, CellId address, int64_t size, CellId to)
+void solver_load(Solver *s, CellId address, View view, CellId to)
 {
     s->allowance += WORK_FOR_CONSTRAINT;
     if (address != NO_ID && to != NO_ID)
-        constrain(s, address, (Constraint){CONSTRAINT_LOAD, to, (uint32_t)MIN(size, FAR), NO_ID});
+        constrain(s, address,
+                  (Constraint){CONSTRAINT_LOAD, to, intern(&s->views, &view, sizeof view), NO_ID});
 }
 
-void solver_store(Solver *s, CellId address, int64_t size, CellId from)
+void solver_store(Solver *s, CellId address, View view, CellId from)
 {
     if (address != NO_ID && from != NO_ID)
-        constrain(s, address,
-                  (Constraint){CONSTRAINT_STORE, from, (uint32_t)MIN(size, FAR), NO_ID});
+        constrain(
+            s, address,
+            (Constraint){CONSTRAINT_STORE, from, intern(&s->views, &view, sizeof view), NO_ID});
 }
 
 void solver_watch(Solver *s, CellId cell, uint32_t detail)
@@ -281,10 +318,15 @@ static void let_escape(Solver *s)
     }
 }
 
-void solver_run(Solver *s)
+static bool is_spent(const Solver *s)
+{
+    return s->flow == POINTERS_ANYWHERE && s->allowance <= 0;
+}
+
+bool solver_run(Solver *s)
 {
     IdVec wave = {0};
-    while (s->queue.count > 0 || s->escaping.count > 0) {
+    while ((s->queue.count > 0 || s->escaping.count > 0) && !is_spent(s)) {
         let_escape(s);
         IdVec spare = wave;
         wave = s->queue;
@@ -295,6 +337,7 @@ void solver_run(Solver *s)
             propagate(s, *id);
     }
     VEC_FREE(wave);
+    return !is_spent(s);
 }
 
 SetId solver_contents(const Solver *s, const Footprint *footprint)
@@ -309,9 +352,12 @@ SetId solver_contents(const Solver *s, const Footprint *footprint)
     return contents;
 }
 
-void solver_init(Solver *s, Code *code, Sets *sets)
+void solver_init(Solver *s, Code *code, Sets *sets, PointerFlow flow)
 {
-    *s = (Solver){.code = code, .sets = sets, .allowance = FREE_WORK};
+    *s = (Solver){.code = code,
+                  .sets = sets,
+                  .flow = flow,
+                  .allowance = flow == POINTERS_ANYWHERE ? FREE_WORK : 4 * FREE_WORK};
     s->escapes = solver_add_cells(s, 1);
 }
 
@@ -319,7 +365,8 @@ void solver_clear(Solver *s)
 {
     interner_clear(&s->places);
     interner_clear(&s->steps);
-    interner_clear(&s->footprints);
+    interner_clear(&s->views);
+    interner_clear(&s->memory_keys);
     VEC_FREE(s->aliases);
     VEC_FREE(s->cells);
     VEC_FREE(s->constraints);

@@ -29,10 +29,25 @@ typedef struct {
     int64_t amount;
 } Step;
 
+/* A program with its own allocator uses the same bytes for one thing after another, and then every
+ * pointer soon seems to point everywhere. The first way stops when that happens. */
+typedef enum {
+    POINTERS_ANYWHERE, /* whatever is written to some bytes may be read from them */
+    /* What is written to a member of a record is read only from that member; and pointers are not
+     * copied a few bytes at a time, or in buffers of any length. */
+    POINTERS_BY_MEMBER,
+} PointerFlow;
+
+/* How memory is accessed. */
+typedef struct {
+    int64_t size;     /* 0: to the end of the array */
+    uint64_t is_bulk; /* a copy of records, which takes the pointers of every member */
+} View;
+
 typedef enum {
     CONSTRAINT_COPY,  /* `other` includes this cell */
     CONSTRAINT_STEP,  /* the same, after the Step `detail` */
-    CONSTRAINT_LOAD,  /* `other` includes `detail` bytes of what this cell points to */
+    CONSTRAINT_LOAD,  /* `other` includes what this cell points to, in the View `detail` */
     CONSTRAINT_STORE, /* the other way round */
     CONSTRAINT_WATCH, /* tells the watcher, with `detail`, of each new place */
 } ConstraintKind;
@@ -52,36 +67,38 @@ typedef struct {
 
 typedef struct {
     Footprint footprint;
+    uint32_t member; /* NO_ID: any */
     CellId written, read;
     uint32_t next; /* of the same object */
 } Memory;
 
 typedef struct {
     uint32_t memories; /* a list, through Memory.next */
-    uint32_t place_count;
+    uint32_t place_count, nested_count;
     bool has_escaped;
 } ObjectState;
 
 typedef struct {
     Code *code;
     Sets *sets;
-    Interner places, steps, footprints;
+    Interner places, steps, views, memory_keys;
     VEC(Cell) cells;
     VEC(Constraint) constraints;
-    VEC(Memory) memories; /* by footprint */
+    VEC(Memory) memories;
     VEC(ObjectState) objects;
     IdVec aliases; /* for each place, the one that stands for it */
     IdVec queue;
-    CellId escapes; /* whatever flows here escapes */
-    IdVec escaping; /* sets of places that are about to */
+    CellId escapes;    /* whatever flows here escapes */
+    IdVec escaping;    /* sets of places that are about to */
     int64_t allowance; /* of work, before the limits tighten */
+    PointerFlow flow;
     bool has_given_up; /* on telling apart the places of some cell */
     IntMap escaped, stepped, readers, writers;
     void (*watcher)(void *context, uint32_t detail, ObjectId object);
     void *watcher_context;
 } Solver;
 
-void solver_init(Solver *s, Code *code, Sets *sets);
+void solver_init(Solver *s, Code *code, Sets *sets, PointerFlow flow);
 void solver_clear(Solver *s);
 
 /* Returns the first of `count` new cells. */
@@ -91,13 +108,13 @@ CellId solver_add_cells(Solver *s, uint32_t count);
 void solver_point(Solver *s, CellId cell, Place place);
 void solver_copy(Solver *s, CellId from, CellId to);
 void solver_step(Solver *s, CellId from, Step step, CellId to);
-void solver_load(Solver *s, CellId address, int64_t size, CellId to);
-void solver_store(Solver *s, CellId address, int64_t size, CellId from);
+void solver_load(Solver *s, CellId address, View view, CellId to);
+void solver_store(Solver *s, CellId address, View view, CellId from);
 void solver_watch(Solver *s, CellId cell, uint32_t detail);
 void solver_escape(Solver *s, ObjectId object);
 
-/* Propagates until nothing changes. */
-void solver_run(Solver *s);
+/* Propagates until nothing changes; false if it has stopped before that. */
+bool solver_run(Solver *s);
 
 static inline const Place *solver_place(const Solver *s, PlaceId id)
 {

@@ -55,10 +55,20 @@ static bool *find_ignored(Facts *facts, const char *const *names)
     return is_ignored;
 }
 
-static void find_facts(Facts *facts, const Program *program, const AnalysisOptions *options)
+static void find_pointers(Facts *facts, const Program *program)
 {
     facts->code = code_new(program, &facts->roots);
-    facts->pt = points_to_new(facts->code);
+    facts->pt = points_to_new(facts->code, POINTERS_ANYWHERE);
+    if (facts->pt)
+        return;
+    code_free(facts->code); /* it has bodies that only the snowball reached */
+    facts->code = code_new(program, &facts->roots);
+    facts->pt = points_to_new(facts->code, POINTERS_BY_MEMBER);
+}
+
+static void find_facts(Facts *facts, const Program *program, const AnalysisOptions *options)
+{
+    find_pointers(facts, program);
     facts->calls = calls_new(facts->pt);
     facts->locations = locations_new(facts->pt, &facts->calls);
     facts->events = events_new(&facts->locations);

@@ -42,6 +42,19 @@ static void add_those_of_threads(Analysis *analysis)
     }
 }
 
+static void add_those_of_pointers(Analysis *analysis)
+{
+    const PointsTo *pt = analysis->facts->pt;
+    if (pt->solver.flow == POINTERS_BY_MEMBER)
+        add(analysis, (Position){0},
+            "memory is reused for many types, so a pointer is taken to be read back from the "
+            "member that it was written to, and not to travel in byte buffers");
+    if (pt->solver.has_given_up)
+        add(analysis, (Position){0},
+            "some pointers have too many targets to tell apart, and are taken to point to any of "
+            "them, which may cause false alarms");
+}
+
 static gint compare_assumptions(gconstpointer left, gconstpointer right, gpointer program)
 {
     const Assumption *a = left;
@@ -79,6 +92,7 @@ void collect_assumptions(Analysis *analysis)
     VEC_EACH (body, facts->pt->reached)
         add_those_of_body(analysis, facts->code->bodies.at[*body]);
     add_unknown_callees(analysis);
+    add_those_of_pointers(analysis);
     add_those_of_threads(analysis);
     g_qsort_with_data(analysis->assumptions.at, (gint)analysis->assumptions.count,
                       sizeof(Assumption), compare_assumptions, (gpointer)analysis->program);

@@ -40,6 +40,41 @@ static bool only_waits(Spins *s, VarId var, bool is_address)
     return computes && only_waits(s, node->a, is_address) && only_waits(s, node->b, is_address);
 }
 
+/* May-alias alone would mark half of a program whose heap is one big arena. */
+static bool is_same_variable(Events *events, const Event *event, const Event *spun)
+{
+    if (!event_is_access(event) ||
+        !locations_may_meet(events->locations, event->locations, spun->locations))
+        return false;
+    const char *name = event_access(events, event)->name.variable;
+    const char *spun_name = event_access(events, spun)->name.variable;
+    return name && spun_name ? g_str_equal(name, spun_name)
+                             : event_is_scalar(events, event) &&
+                                   event_node(events, event)->imm == event_node(events, spun)->imm;
+}
+
+static bool callee_writes(const Spins *s, const Event *load)
+{
+    const Calls *calls = s->events->locations->calls;
+    bool *is_called = g_new0(bool, calls->callees.count);
+    for (uint32_t at = calls_at(calls, (Spot){s->id, ENTRY_NODE}).first;
+         at < calls->pt->calls.count; at++) {
+        const CallEdge *call = &calls->pt->calls.at[at];
+        if (call->caller.body != s->id)
+            break;
+        is_called[call->callee] |= s->body->nodes.at[call->caller.node].op == OP_CALL &&
+                                   body_in_loop(s->body, call->caller.node, s->loop);
+    }
+    graph_spread(&calls->callees, is_called);
+    bool writes = false;
+    VEC_EACH (event, s->events->all)
+        writes =
+            writes || (is_called[event->spot.body] && event_writes(event) &&
+                       event->role == ROLE_WRITTEN && is_same_variable(s->events, event, load));
+    g_free(is_called);
+    return writes;
+}
+
 /* A loop that writes the variable is counting, and one that takes a lock is reading under it. */
 static bool loop_does_more(const Spins *s, const Event *load)
 {
@@ -54,7 +89,7 @@ static bool loop_does_more(const Spins *s, const Event *load)
             (event_writes(event) && events_share_address(s->events, event, load)))
             return true;
     }
-    return false;
+    return callee_writes(s, load);
 }
 
 static void inspect_branch(Spins *s, NodeId id)
@@ -75,19 +110,6 @@ static void inspect_branch(Spins *s, NodeId id)
             !loop_does_more(s, event))
             VEC_PUSH(s->spun, *load);
     }
-}
-
-/* May-alias alone would mark half of a program whose heap is one big arena. */
-static bool is_same_variable(Events *events, const Event *event, const Event *spun)
-{
-    if (!event_is_access(event) ||
-        !locations_may_meet(events->locations, event->locations, spun->locations))
-        return false;
-    const char *name = event_access(events, event)->name.variable;
-    const char *spun_name = event_access(events, spun)->name.variable;
-    return name && spun_name ? g_str_equal(name, spun_name)
-                             : event_is_scalar(events, event) &&
-                                   event_node(events, event)->imm == event_node(events, spun)->imm;
 }
 
 void mark_spun_variables(Events *events)
