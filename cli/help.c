@@ -2,29 +2,30 @@
 #include "cli/commands.h"
 
 static const struct {
-    const char *operands, *purpose, *examples;
+    const char *operands, *purpose;
 } commands[COMMAND_NONE] = {
-    [COMMAND_CHECK] =
-        {"[OPTIONS] INPUT", "show what a weaker memory model may reorder",
-         "  picket check ring.c -- -Iinclude     is what works on x86 safe on ARMv8?\n"
-         "  picket check -p build --assume-race-free      a whole project\n"
-         "  picket check --all-pairs lock.c               every pair of models\n"
-         "  picket check -p build --baseline picket.baseline   only new findings\n"},
-    [COMMAND_FIX] =
-        {"[OPTIONS] INPUT", "insert the fewest fences that prevent it",
-         "  picket fix ring.c | git apply                 repair through a patch\n"
-         "  picket fix --prefer orders --in-place ring.c  acquire and release instead\n"},
-    [COMMAND_PRUNE] = {"--to MODEL[,MODEL...] INPUT", "weaken fences that no listed model needs",
-                       "  picket prune --to x86,armv8 queue.c           fences that do nothing\n"},
-    [COMMAND_EXPLAIN] =
-        {"[OPTIONS] ID", "draw one stored finding, with its repairs",
-         "  picket explain 3fa9c1                         the start of an id will do\n"},
-    [COMMAND_REPORT] =
-        {"[OPTIONS]", "print, list or compare stored runs",
-         "  picket report --format html > report.html     the latest run as a page\n"},
-    [COMMAND_DUMP] =
-        {"cfg|alias|threads INPUT", "show how picket sees the program",
-         "  picket dump threads -p build                  did it find every thread?\n"},
+    [COMMAND_CHECK] = {"[OPTIONS] INPUT", "show what a weaker model may reorder"},
+    [COMMAND_FIX] = {"[OPTIONS] INPUT", "insert the fewest fences against it"},
+    [COMMAND_PRUNE] = {"--to MODEL,... INPUT", "weaken fences that no such model needs"},
+    [COMMAND_EXPLAIN] = {"[OPTIONS] ID", "draw one stored finding"},
+    [COMMAND_REPORT] = {"[OPTIONS]", "print, list or compare stored runs"},
+    [COMMAND_DUMP] = {"cfg|alias|threads INPUT", "show how picket sees the program"},
+};
+
+static const struct {
+    Command command;
+    const char *arguments, *purpose;
+} examples[] = {
+    {COMMAND_CHECK, "ring.c -- -Iinclude", "right on x86, but safe on ARMv8?"},
+    {COMMAND_CHECK, "-p build --assume-race-free", "a whole project"},
+    {COMMAND_CHECK, "--all-pairs lock.c", "every pair of models"},
+    {COMMAND_CHECK, "-p build --baseline known.txt", "fail on new findings only"},
+    {COMMAND_FIX, "ring.c | git apply", "repair through a patch"},
+    {COMMAND_FIX, "--prefer orders --in-place ring.c", "acquire and release, not fences"},
+    {COMMAND_PRUNE, "--to x86,armv8 queue.c", "drop fences that do nothing"},
+    {COMMAND_EXPLAIN, "3fa9c1", "the start of an id will do"},
+    {COMMAND_REPORT, "--format html > report.html", "the latest run as a page"},
+    {COMMAND_DUMP, "threads -p build", "did it find every thread?"},
 };
 
 static bool covers(Command asked, Command command)
@@ -59,7 +60,7 @@ void help_write(FILE *out, Command command)
           out);
     for (Command each = 0; each < COMMAND_NONE; each++)
         if (covers(command, each))
-            fprintf(out, "  picket %-7s %-28s %s\n", command_names[each], commands[each].operands,
+            fprintf(out, "  picket %-7s %-24s %s\n", command_names[each], commands[each].operands,
                     commands[each].purpose);
     if (flag_applies(FLAG_TO, command)) {
         fputs("\nINPUT is 'FILE... [-- COMPILER-FLAGS]' or '-p BUILD-DIR [FILE...]'.\n"
@@ -70,9 +71,12 @@ void help_write(FILE *out, Command command)
     }
     write_flags(out, command);
     fputs("\nExamples:\n", out);
-    for (Command each = 0; each < COMMAND_NONE; each++)
-        if (covers(command, each))
-            fputs(commands[each].examples, out);
+    for (size_t i = 0; i < G_N_ELEMENTS(examples); i++) {
+        g_autofree char *line =
+            g_strjoin(" ", command_names[examples[i].command], examples[i].arguments, NULL);
+        if (covers(command, examples[i].command))
+            fprintf(out, "  picket %-38s %s\n", line, examples[i].purpose);
+    }
     fputs("\nExit status: 0 robust or repaired, 1 findings, 2 bad usage or input,\n"
           "3 no findings but assumptions (with --strict). The manual: man picket\n",
           out);

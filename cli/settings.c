@@ -14,7 +14,7 @@ static bool find_key(const char *key, FlagId *found, GError **error)
     for (FlagId id = 0; id < FLAG_COUNT; id++) {
         if (flags[id].setting == SETTING_NONE)
             continue;
-        if (g_str_equal(key, flags[id].name)) {
+        if (g_ascii_strcasecmp(key, flags[id].name) == 0) {
             *found = id;
             return true;
         }
@@ -34,6 +34,20 @@ static void add_items(char ***list, const char *value)
             g_strv_builder_add(items, *part);
     g_strfreev(*list);
     *list = g_strv_builder_end(items);
+}
+
+/* Key files have neither quotes nor comments after a value, but people write both. */
+static char *bare_value(GKeyFile *file, const char *key)
+{
+    g_autofree char *value = g_key_file_get_value(file, GROUP, key, NULL);
+    char *closing = *value == '"' ? strchr(value + 1, '"') : NULL;
+    char *end = closing ? closing : value;
+    while (*end && !(*end == '#' && (end == value || g_ascii_isspace(end[-1]))))
+        end++;
+    *end = '\0';
+    g_strchomp(value);
+    return closing && !closing[1] ? g_strndup(value + 1, strlen(value) - 2)
+                                  : g_steal_pointer(&value);
 }
 
 static bool set_switch(char ***values, const char *key, const char *value, GError **error)
@@ -65,7 +79,7 @@ static bool read_line(Arguments *settings, const char *line, const char *folder,
     g_free(settings->origins[id]);
     settings->origins[id] = g_strdup(origin);
 
-    g_autofree char *value = g_key_file_get_value(file, GROUP, keys[0], NULL);
+    g_autofree char *value = bare_value(file, keys[0]);
     if (!flags[id].argument)
         return set_switch(&settings->values[id], keys[0], value, error);
     if (flags[id].setting == SETTING_LIST) {

@@ -121,10 +121,11 @@ static void lost_output_is_an_error(void **state G_GNUC_UNUSED)
 static void settings_apply_below_their_folder_and_flags_win(void **state G_GNUC_UNUSED)
 {
     g_autoptr(Sandbox) sandbox = with_ring();
-    sandbox_write(sandbox, ".picket",
-                  "\xef\xbb\xbf# ours\r\n[picket]\r\nfrom = sc\r\nto=x86 \r\nprefer = orders\r\ndb "
-                  "= runs.db\r\n"
-                  "strict = False");
+    sandbox_write(
+        sandbox, ".picket",
+        "\xef\xbb\xbf# ours\r\n[picket]\r\nFrom = \"sc\" # why\r\nto=x86 \r\nprefer = orders\r\ndb "
+        "= runs.db\r\n"
+        "strict = False");
     sandbox_expect(sandbox, 0,
                    "mkdir sub && cd sub && picket check ../ring.c && test -f ../runs.db");
     assert_string_equal(sandbox->out, "robust: sc -> x86\n");
