@@ -17,15 +17,19 @@ static uint32_t distance(const Endpoint *a, const Endpoint *b)
     return MIN(to >= from ? to - from : from - to + FAR_APART / 4, FAR_APART);
 }
 
-/* Lower is better: a confirmed cycle, through few threads, whose pairs lie close together. */
+/* Lower is better: a confirmed cycle, whose conflicts are plain from the names, through few
+ * threads, and whose pairs lie close together. */
 static uint64_t difficulty(const FindingView *view)
 {
-    uint64_t spread = 0;
     const Endpoint *endpoints = view->report->endpoints.at;
-    for (uint32_t i = 0; i < view->finding->cycle.count; i++)
-        spread += (i == 0 ? 2U : 1U) * (uint64_t)distance(&endpoints[view->visits[i].entry],
-                                                          &endpoints[view->visits[i].exit]);
-    return (uint64_t)!view->finding->is_confirmed << 48 |
+    uint64_t doubts = 0;
+    uint64_t spread = distance(view->first, view->second);
+    for (uint32_t i = 0; i < view->finding->cycle.count; i++) {
+        doubts += link_is_doubtful(view, i);
+        spread += distance(&endpoints[view->visits[i].entry], &endpoints[view->visits[i].exit]);
+    }
+    doubts += view->first->variable == view->second->variable;
+    return (uint64_t)!view->finding->is_confirmed << 60 | doubts << 48 |
            (uint64_t)view->finding->cycle.count << 32 | spread;
 }
 

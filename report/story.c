@@ -37,17 +37,29 @@ bool visit_is_single(const FindingView *view, uint32_t visit)
            view->visits[visit].on_reference == RULE_SINGLE_ACCESS;
 }
 
+static const Endpoint *link_target(const FindingView *view, uint32_t visit)
+{
+    return endpoint_at(view, view->visits[(visit + 1) % view->finding->cycle.count].entry);
+}
+
 Link story_link(const FindingView *view, uint32_t visit)
 {
-    uint32_t next = (visit + 1) % view->finding->cycle.count;
     EventKind from = endpoint_at(view, view->visits[visit].exit)->kind;
-    EventKind to = endpoint_at(view, view->visits[next].entry)->kind;
+    EventKind to = link_target(view, visit)->kind;
     if (!event_is_access(from) || !event_is_access(to))
         return LINK_SYNCHRONISES;
     /* A cycle leaves an update by its write, and enters it by its read if it can. */
     if (from != EVENT_STORE && from != EVENT_UPDATE)
         return LINK_READ_BEFORE;
     return to == EVENT_STORE ? LINK_OVERWRITTEN_BY : LINK_READ_BY;
+}
+
+bool link_is_doubtful(const FindingView *view, uint32_t visit)
+{
+    const Endpoint *from = endpoint_at(view, view->visits[visit].exit);
+    const Endpoint *to = link_target(view, visit);
+    return event_is_access(from->kind) && event_is_access(to->kind) &&
+           !g_str_equal(from->variable, to->variable) && !g_str_equal(from->object, to->object);
 }
 
 const char *link_label(Link link)
@@ -176,6 +188,22 @@ static void append_closing(GString *text, const FindingView *view, Link link, co
         g_string_append_printf(text, "%sahead of the earlier %s", joint, first);
 }
 
+/* Says so where an access is linked to one of another name. */
+static void append_overlaps(GString *text, const FindingView *view, uint32_t visit, bool is_entry,
+                            bool is_exit)
+{
+    bool before = is_entry && link_is_doubtful(view, visit - 1);
+    bool after =
+        is_exit && visit + 1 == view->finding->cycle.count && link_is_doubtful(view, visit);
+    const char *previous = endpoint_at(view, view->visits[visit - 1].exit)->object;
+    if (before && after && !g_str_equal(previous, view->first->object))
+        g_string_append_printf(text, "; it may overlap '%s' and '%s'", previous,
+                               view->first->object);
+    else if (before || after)
+        g_string_append_printf(text, "; it may overlap '%s'",
+                               before ? previous : view->first->object);
+}
+
 static char *tell_entry(const FindingView *view, uint32_t visit)
 {
     const Endpoint *entry = endpoint_at(view, view->visits[visit].entry);
@@ -194,6 +222,7 @@ static char *tell_entry(const FindingView *view, uint32_t visit)
     if (visit + 1 == view->finding->cycle.count && visit_is_single(view, visit))
         append_closing(text, view, story_link(view, visit),
                        link == LINK_READ_BEFORE ? " but " : ", ");
+    append_overlaps(text, view, visit, true, visit_is_single(view, visit));
     return g_string_free(text, FALSE);
 }
 
@@ -207,6 +236,7 @@ static char *tell_exit(const FindingView *view, uint32_t visit)
                   exit);
     if (is_last)
         append_closing(text, view, link, ", ");
+    append_overlaps(text, view, visit, false, true);
     return g_string_free(text, FALSE);
 }
 

@@ -37,6 +37,9 @@ bool event_is_access(EventKind kind);
 bool visit_is_single(const FindingView *view, uint32_t visit);
 Link story_link(const FindingView *view, uint32_t visit);
 
+/* Whether the link joins accesses that go by different names, and so only may overlap. */
+bool link_is_doubtful(const FindingView *view, uint32_t visit);
+
 /* A few words to write on the link's arrow. */
 const char *link_label(Link link);
 

@@ -49,6 +49,15 @@ static void text_tells_the_story(void **state G_GNUC_UNUSED)
         "not robust: x86 -> armv8, 2 findings (2 sync, 0 race) in 2 threads\n");
 }
 
+static void a_conflict_between_two_names_is_explained(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Report) report = sample_report("flag");
+    report->endpoints.at[3].object = report->endpoints.at[3].variable = "*p";
+    g_autofree char *text = sample_render(sample_write_text, report);
+    assert_contains(text, "and still read the old '*p' here; it may overlap 'data'\n");
+    assert_contains(text, "too late for the later load; it may overlap '*p'\n");
+}
+
 static void many_findings_fit_in_120_lines(void **state G_GNUC_UNUSED)
 {
     for (uint32_t variables = 1; variables < 80; variables++) {
@@ -276,6 +285,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(text_tells_the_story),
+        cmocka_unit_test(a_conflict_between_two_names_is_explained),
         cmocka_unit_test(many_findings_fit_in_120_lines),
         cmocka_unit_test(groups_put_sync_first_and_show_a_confirmed_example),
         cmocka_unit_test(accepted_findings_are_never_called_robust),

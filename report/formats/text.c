@@ -20,6 +20,7 @@ enum {
 typedef enum {
     DETAIL_HEADLINE,
     DETAIL_STORY,
+    DETAIL_SPACED_STORY,
     DETAIL_SOURCE,
 } Detail;
 
@@ -58,8 +59,8 @@ static void write_finding(const Terminal *terminal, const FindingView *view, Det
     if (!view->finding->is_confirmed) {
         terminal_locate(terminal, view->report, view->first->position, INK_NOTE);
         terminal_line(terminal, INK_PLAIN,
-                      "unconfirmed: the search gave up before it could join these steps into one "
-                      "execution, or rule that out");
+                      "unconfirmed: the search ran out of steps, so the notes above need not make "
+                      "up one execution");
     }
     Advice advice = story_advice(view);
     terminal_locate(terminal, view->report, advice.position, INK_NOTE);
@@ -74,8 +75,8 @@ static uint32_t lines_of(const Result *result, const Group *group, Detail detail
     const Finding *example = &result->verdict.findings.at[group->example];
     if (detail == DETAIL_HEADLINE)
         return 2;
-    return 2 + 2 * example->cycle.count + !example->is_confirmed +
-           (detail == DETAIL_SOURCE ? 3 : 0);
+    return 2 + 2 * example->cycle.count + !example->is_confirmed + (detail >= DETAIL_SPACED_STORY) +
+           (detail == DETAIL_SOURCE ? 2 : 0);
 }
 
 static void write_group(const Terminal *terminal, const Report *report, const Result *result,
@@ -87,18 +88,28 @@ static void write_group(const Terminal *terminal, const Report *report, const Re
                   class_names[group->finding_class], plural(count), count > 1 ? ", such as" : "");
     FindingView view = report_finding(report, result, group->example);
     write_finding(terminal, &view, detail);
-    if (detail == DETAIL_SOURCE)
+    if (detail >= DETAIL_SPACED_STORY)
         terminal_end_line(terminal);
+}
+
+/* The most at which all the groups fit, but no less than the story. */
+static Detail best_detail(const Result *result, const Group *groups, uint32_t count)
+{
+    for (Detail detail = DETAIL_SOURCE; detail > DETAIL_STORY; detail--) {
+        uint32_t lines = 0;
+        for (uint32_t i = 0; i < count; i++)
+            lines += lines_of(result, &groups[i], detail);
+        if (lines <= GROUP_LINES)
+            return detail;
+    }
+    return DETAIL_STORY;
 }
 
 static void write_groups(const Terminal *terminal, const Report *report, const Result *result)
 {
     g_auto(Groups) groups = groups_of(report, result);
     uint32_t shown = MIN(groups.count, groups.count > MOST_GROUPS ? MOST_GROUPS / 2 : MOST_GROUPS);
-    uint32_t in_full = 0;
-    for (uint32_t i = 0; i < shown; i++)
-        in_full += lines_of(result, &groups.at[i], DETAIL_SOURCE);
-    Detail best = in_full <= GROUP_LINES ? DETAIL_SOURCE : DETAIL_STORY;
+    Detail best = best_detail(result, groups.at, shown);
     uint32_t spare = GROUP_LINES - 2 * shown;
     for (uint32_t i = 0; i < shown; i++) {
         uint32_t extra = lines_of(result, &groups.at[i], best) - 2;
