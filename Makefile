@@ -1,7 +1,10 @@
 # make setup   install the Debian packages      make test   run every test
 # make         build build/picket               make lint   check format and style
+# make demo    check and fix an example         mk/ has the rest: bench, fuzz, install, deb
 
-LLVM_VERSION ?= 22
+# libclang's interface to inline assembly came with version 21.
+LLVM_FOUND := $(wildcard $(foreach v,22 23 24 21,/usr/lib/llvm-$v/include/clang-c/Index.h))
+LLVM_VERSION ?= $(or $(patsubst /usr/lib/llvm-%/include/clang-c/Index.h,%,$(firstword $(LLVM_FOUND))),22)
 LLVM_DIR ?= /usr/lib/llvm-$(LLVM_VERSION)
 CFLAGS ?= -O2 -g
 BUILD ?= build
@@ -25,7 +28,7 @@ C_FILES := $(SOURCES) $(TESTS) $(TEST_SUPPORT)
 
 all: $(BUILD)/picket
 
-$(BUILD)/%.o: %.c
+$(BUILD)/%.o: %.c | $(BUILD)/dependencies-found
 	@mkdir -p $(@D)
 	$(CC) $(INCLUDES) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
@@ -44,10 +47,10 @@ $(BUILD)/tests/%_test: $(BUILD)/tests/%_test.o $(BUILD)/libsupport.a $(BUILD)/li
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -lcmocka -o $@
 
 # Tests run from the top folder, and find the binary in $PICKET.
-run-%: $(BUILD)/tests/%_test
+run-%: $(BUILD)/tests/%_test $(BUILD)/picket
 	PICKET=$(abspath $(BUILD)/picket) $<
 
-run-tests: $(BUILD)/picket $(TESTS:tests/%_test.c=run-%)
+run-tests: $(TESTS:tests/%_test.c=run-%)
 
 test:
 	$(MAKE) run-tests
