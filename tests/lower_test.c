@@ -116,6 +116,29 @@ static void attributes_give_roles(void **state)
     program_free(program);
 }
 
+static void socket_addresses_are_passed_as_pointers(void **state)
+{
+    (void)state;
+    Program *program = parse_text(
+        "#include <sys/socket.h>\nstruct sockaddr peer; void f(void) { accept(0, &peer, 0); }",
+        "-D_GNU_SOURCE");
+    assert_string_equal(program->argument_names.at[1].text, "peer");
+    assert_int_equal(program->argument_names.at[1].size, 16);
+    assert_int_equal(program->accesses.count, 0);
+    program_free(program);
+}
+
+static void assembly_that_computes_reads_plainly(void **state)
+{
+    (void)state;
+    Program *program = parse_text("void f(long *p, long r) { __asm__(\"crc32q (%1), %0; movq (%1), "
+                                  "%0\" : \"+r\"(r) : \"r\"(p)); }",
+                                  "--target=x86_64-linux-gnu");
+    assert_int_equal(program->accesses.at[0].style, ACCESS_PLAIN);
+    assert_int_equal(program->accesses.at[1].style, ACCESS_ASSEMBLY);
+    program_free(program);
+}
+
 static void unknown_constructs_are_assumptions(void **state)
 {
     (void)state;
@@ -140,6 +163,8 @@ int main(void)
         cmocka_unit_test(static_values_store_only_addresses),
         cmocka_unit_test(names_tell_the_variable_and_the_macro_call),
         cmocka_unit_test(attributes_give_roles),
+        cmocka_unit_test(socket_addresses_are_passed_as_pointers),
+        cmocka_unit_test(assembly_that_computes_reads_plainly),
         cmocka_unit_test(unknown_constructs_are_assumptions),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

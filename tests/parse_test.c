@@ -28,6 +28,8 @@ static void flags_that_write_or_load_are_dropped(void **state)
                  "-I inc -DX=1");
     expect_flags("clang -Wp,-MMD,a.d,-DY -save-temps -Xclang -load -Xclang a.so -fplugin=a.so",
                  "-DY");
+    expect_flags("clang -Xclang -include-pch -Xclang a.pch -Xclang -include -Xclang a.h",
+                 "-includea.h");
     expect_flags("/opt/bin/aarch64-linux-gnu-clang-22 -include", "--target=aarch64-linux-gnu");
 }
 

@@ -51,6 +51,7 @@ typedef struct {
     Register address; /* a memory operand's register holds its address */
     int64_t offset;
     bool is_indexed; /* the offset is not known */
+    bool is_data;    /* a load that only feeds a computation, so it is no marked access */
     uint64_t size;   /* 0 if not known */
     MemoryOrder order, failure_order;
     uint32_t label; /* below Assembly.label_count */

@@ -193,7 +193,7 @@ static Register add_result(const Instruction *instruction, Register value, Regis
     return result;
 }
 
-static void translate_plain(const Instruction *instruction)
+static void translate_plain(Instruction *instruction)
 {
     Reader *reader = instruction->reader;
     const char *verb = instruction->verb;
@@ -201,6 +201,7 @@ static void translate_plain(const Instruction *instruction)
     bool only_writes =
         strstr(verb, "mov") == verb + (verb[0] == 'v') || g_str_has_prefix(verb, "set");
     bool only_reads = is_one_of(verb, " cmp test bt ");
+    instruction->access.is_data = memory != last && !only_writes && !only_reads;
     Register value = sources_of(instruction, last), loaded = NO_ID;
     if (memory != NO_ID && !strcmp(verb, "lea"))
         loaded = instruction->access.address;

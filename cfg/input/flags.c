@@ -97,6 +97,13 @@ static bool matches_any(const char *const *patterns, const char *word)
     return *patterns != NULL;
 }
 
+/* CMake names a precompiled header so. */
+static bool includes_through_xclang(const char *const *words)
+{
+    return !strcmp(words[0], "-Xclang") && !g_strcmp0(words[1], "-include") &&
+           !g_strcmp0(words[2], "-Xclang") && words[3];
+}
+
 static void filter(GPtrArray *kept, const char *const *words, const char *directory, int depth);
 
 static void read_response_file(GPtrArray *kept, const char *name, const char *directory, int depth)
@@ -123,6 +130,9 @@ static void filter(GPtrArray *kept, const char *const *words, const char *direct
                 return;
             g_ptr_array_add(kept, g_strdup(word));
             g_ptr_array_add(kept, g_strdup(*++words));
+        } else if (includes_through_xclang(words)) {
+            g_ptr_array_add(kept, g_strconcat("-include", words[3], NULL));
+            words += 3;
         } else if (g_strv_contains(dropped_with_value, word)) {
             words += words[1] != NULL;
         } else if (g_str_has_prefix(word, "-Wp,")) {

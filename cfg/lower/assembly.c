@@ -162,7 +162,7 @@ static VarId lower_access(const Inlined *inlined, const Step *step)
     Builder *builder = inlined->builder;
     Place place = place_of(inlined, step);
     Access access = place_access(builder, &place);
-    access.style = ACCESS_ASSEMBLY;
+    access.style = step->is_data ? ACCESS_PLAIN : ACCESS_ASSEMBLY;
     access.order = step->order;
     access.failure_order = step->failure_order;
     access.site = NO_ID;

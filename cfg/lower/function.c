@@ -25,8 +25,9 @@ static bool needs_address(Unit *unit, const Syntax *mention)
     case SYNTAX_PART:
     case SYNTAX_VA_ARG:
         return true;
-    case SYNTAX_CALL: /* a builtin that takes a va_list by reference */
-        return mention != syntax_last(mention->parent) || !type_is_integer(mention->type);
+    case SYNTAX_CALL: /* a builtin takes it by reference; but not va_start its second */
+        return mention->parent->children.count != 3 || mention != syntax_last(mention->parent) ||
+               !type_is_integer(mention->type);
     case SYNTAX_ASSEMBLY:
         return assembly_operand_is_memory(unit, mention->parent, mention);
     default:

@@ -75,7 +75,7 @@ static bool constant_must_stay(const Finder *finder, const Syntax *value)
     if (parent->kind == SYNTAX_ATOMIC)
         return value->type->class == TYPE_POINTER || parent->children.count < 3 ||
                value != syntax_child(parent, 2);
-    return value->type->class == TYPE_POINTER || parent->kind == SYNTAX_INITIALIZER_LIST ||
+    return !type_is_integer(value->type) || parent->kind == SYNTAX_INITIALIZER_LIST ||
            parent->kind == SYNTAX_DESIGNATED || is_builtin_call(finder, parent, "__");
 }
 
@@ -202,11 +202,12 @@ static Want add_value_sites(Finder *finder, Syntax *value, SiteForm form, const 
     const Text *best = texts_best(texts);
     bool is_best_certain =
         best && best->first->level != LEVEL_DEFINITION && !text_is_repeated(finder, *best);
+    bool wants_definition = want == WANT_ANY && !is_best_certain;
     VEC_EACH (text, *texts) {
         TextLevel level = text->first->level;
-        bool is_needed = level != LEVEL_DEFINITION ? want != WANT_NONE && text == best
-                                                   : want == WANT_ANY && !is_best_certain &&
-                                                         may_edit_definition(finder, value, *text);
+        bool is_needed = level != LEVEL_DEFINITION
+                             ? want != WANT_NONE && text == best
+                             : wants_definition && may_edit_definition(finder, value, *text);
         Site site = site_at(finder, form, *text);
         if ((level == LEVEL_FILE && !is_needed) ||
             (form == SITE_AFTER_VALUE && !describe_temporary(finder, value, *text, &site)))

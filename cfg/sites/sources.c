@@ -15,6 +15,7 @@ struct Defined {
 typedef struct {
     TokenList list;
     bool has_line_comments, names_stdatomic;
+    VEC(Extent) functions; /* the definitions, in order */
 } FileTokens;
 
 struct Sources {
@@ -22,7 +23,9 @@ struct Sources {
     GHashTable *macros; /* name -> its last Defined */
     GHashTable *files;  /* CXFile -> FileTokens */
     GString *name;
-    CXSourceLocation now; /* the end of the function at hand */
+    VEC(CXSourceLocation) calls; /* of macros, in the project's own files */
+    CXSourceLocation now;        /* the end of the text at hand */
+    CXFile file;                 /* that holds it */
     bool flags_forbid_mixing;
 };
 
@@ -39,49 +42,8 @@ static void file_tokens_free(void *memory)
 {
     FileTokens *file = memory;
     VEC_FREE(file->list.tokens);
+    VEC_FREE(file->functions);
     g_free(file);
-}
-
-static enum CXChildVisitResult list_macro(CXCursor cursor, CXCursor parent, void *context)
-{
-    (void)parent;
-    Sources *sources = context;
-    if (cursor.kind != CXCursor_MacroDefinition)
-        return CXChildVisit_Continue;
-    const char *name = unit_string(sources->unit, clang_getCursorSpelling(cursor));
-    Defined *defined = g_new0(Defined, 1);
-    defined->cursor = cursor;
-    g_hash_table_steal_extended(sources->macros, name, NULL, (void **)&defined->earlier);
-    g_hash_table_insert(sources->macros, (void *)name, defined);
-    return CXChildVisit_Continue;
-}
-
-static bool forbids_mixing(const char *flag)
-{
-    return !strcmp(flag, "-ansi") || !strcmp(flag, "-Wdeclaration-after-statement") ||
-           g_pattern_match_simple("-*std=*89", flag) || g_pattern_match_simple("-*std=*90", flag) ||
-           g_pattern_match_simple("-*std=*199409", flag);
-}
-
-Sources *sources_new(Unit *unit)
-{
-    Sources *sources = g_new0(Sources, 1);
-    sources->unit = unit;
-    sources->macros = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, defined_free);
-    sources->files = g_hash_table_new_full(NULL, NULL, NULL, file_tokens_free);
-    sources->name = g_string_new(NULL);
-    for (char **flag = unit->command->flags; *flag; flag++)
-        sources->flags_forbid_mixing |= forbids_mixing(*flag);
-    clang_visitChildren(clang_getTranslationUnitCursor(unit->tu), list_macro, sources);
-    return sources;
-}
-
-void sources_free(Sources *sources)
-{
-    g_hash_table_unref(sources->macros);
-    g_hash_table_unref(sources->files);
-    g_string_free(sources->name, true);
-    g_free(sources);
 }
 
 static FileId editable_file(Unit *unit, CXFile file, CXSourceLocation inside)
@@ -92,32 +54,40 @@ static FileId editable_file(Unit *unit, CXFile file, CXSourceLocation inside)
     return unit->program->files.at[id].is_system ? NO_ID : id;
 }
 
-static Defined *defined_now(const Sources *sources, const char *name)
+static bool is_defined_by(const Sources *sources, const Defined *defined, uint32_t offset)
+{
+    CXSourceLocation location = clang_getCursorLocation(defined->cursor);
+    CXFile file;
+    unsigned own;
+    clang_getSpellingLocation(location, &file, NULL, NULL, &own);
+    return file == sources->file ? own < offset
+                                 : clang_isBeforeInTranslationUnit(location, sources->now);
+}
+
+/* The last definition before `offset` in the file at hand. */
+static Defined *defined_at(const Sources *sources, const char *name, uint32_t offset)
 {
     Defined *defined = g_hash_table_lookup(sources->macros, name);
-    while (defined &&
-           !clang_isBeforeInTranslationUnit(clang_getCursorLocation(defined->cursor), sources->now))
+    while (defined && !is_defined_by(sources, defined, offset))
         defined = defined->earlier;
     return defined;
 }
 
 /* Macros from the command line and the compiler have no text, and stay unexpanded. */
-static const Macro *look_up(void *context, const char *name, uint32_t length)
+static const Macro *look_up(void *context, const char *name, uint32_t length, uint32_t offset)
 {
     Sources *sources = context;
     g_string_append_len(g_string_truncate(sources->name, 0), name, length);
-    Defined *defined = defined_now(sources, sources->name->str);
+    Defined *defined = defined_at(sources, sources->name->str, offset);
     if (defined && !defined->is_read) {
         defined->is_read = true;
         CXSourceLocation location = clang_getCursorLocation(defined->cursor);
-        CXFile file;
-        unsigned offset;
-        size_t size;
-        clang_getSpellingLocation(location, &file, NULL, NULL, &offset);
-        const char *text = file ? clang_getFileContents(sources->unit->tu, file, &size) : NULL;
-        if (!text)
+        Lexer lexer = unit_lexer(sources->unit, location, clang_getSpellingLocation);
+        if (lexer.size == 0)
             return NULL;
-        macro_read(&defined->macro, text, (uint32_t)size, offset);
+        CXFile file;
+        clang_getSpellingLocation(location, &file, NULL, NULL, NULL);
+        macro_read(&defined->macro, lexer.text, lexer.size, lexer.offset);
         defined->macro.body.handle = file;
         defined->macro.body.file = editable_file(sources->unit, file, location);
     }
@@ -159,7 +129,7 @@ static void read_code(FileTokens *file, Lexer lexer, const CXSourceRangeList *sk
     }
 }
 
-static const FileTokens *tokens_of(Sources *sources, CXFile handle, FileId id)
+static FileTokens *tokens_of(Sources *sources, CXFile handle, FileId id)
 {
     FileTokens *file = g_hash_table_lookup(sources->files, handle);
     if (file)
@@ -177,6 +147,14 @@ static const FileTokens *tokens_of(Sources *sources, CXFile handle, FileId id)
     return file;
 }
 
+static FileTokens *file_holding(Sources *sources, CXSourceLocation location)
+{
+    clang_getExpansionLocation(location, &sources->file, NULL, NULL, NULL);
+    if (!sources->file || clang_Location_isInSystemHeader(location))
+        return NULL;
+    return tokens_of(sources, sources->file, editable_file(sources->unit, sources->file, location));
+}
+
 /* Whether some declaration follows a statement, or opens a `for`. */
 static bool mixes_declarations(const Syntax *syntax)
 {
@@ -192,16 +170,14 @@ static bool mixes_declarations(const Syntax *syntax)
 
 void sites_find(Sources *sources, Syntax *body)
 {
-    Unit *unit = sources->unit;
     CXSourceLocation start = syntax_start(body);
-    Finder finder = {.unit = unit};
-    clang_getExpansionLocation(start, &finder.file, NULL, NULL, NULL);
-    if (!finder.file || clang_Location_isInSystemHeader(start))
+    const FileTokens *file = file_holding(sources, start);
+    if (!file)
         return;
-    const FileTokens *file =
-        tokens_of(sources, finder.file, editable_file(unit, finder.file, start));
+    Finder finder = {.unit = sources->unit, .file = sources->file};
     sources->now = clang_getRangeEnd(clang_getCursorExtent(body->cursor));
-    finder.sees_stdatomic = file->names_stdatomic && defined_now(sources, "atomic_thread_fence");
+    finder.sees_stdatomic =
+        file->names_stdatomic && defined_at(sources, "atomic_thread_fence", offset_of(start));
     /* Code that shows no sign of C99 may well be built as C89, whatever flags we were given. */
     finder.declares_first =
         sources->flags_forbid_mixing ||
@@ -215,4 +191,90 @@ void sites_find(Sources *sources, Syntax *body)
     }
     expansion_clear(&finder.expansion);
     g_clear_pointer(&finder.argument_uses, g_hash_table_unref);
+}
+
+static void add_macro(Sources *sources, CXCursor cursor)
+{
+    const char *name = unit_string(sources->unit, clang_getCursorSpelling(cursor));
+    Defined *defined = g_new0(Defined, 1);
+    defined->cursor = cursor;
+    g_hash_table_steal_extended(sources->macros, name, NULL, (void **)&defined->earlier);
+    g_hash_table_insert(sources->macros, (void *)name, defined);
+}
+
+static void add_function(Sources *sources, CXSourceRange range)
+{
+    FileTokens *file = file_holding(sources, clang_getRangeStart(range));
+    if (file)
+        VEC_PUSH(file->functions, (Extent){offset_of(clang_getRangeStart(range)),
+                                           offset_of(clang_getRangeEnd(range))});
+}
+
+static enum CXChildVisitResult survey(CXCursor cursor, CXCursor parent, void *context)
+{
+    (void)parent;
+    Sources *sources = context;
+    if (cursor.kind == CXCursor_MacroDefinition)
+        add_macro(sources, cursor);
+    else if (cursor.kind == CXCursor_MacroExpansion)
+        VEC_PUSH(sources->calls, clang_getCursorLocation(cursor));
+    else if (cursor.kind == CXCursor_FunctionDecl && clang_isCursorDefinition(cursor))
+        add_function(sources, clang_getCursorExtent(cursor));
+    return CXChildVisit_Continue;
+}
+
+static int compare_offset(const void *key, const void *element)
+{
+    uint32_t offset = *(const uint32_t *)key;
+    const Extent *extent = element;
+    return (offset > extent->end) - (offset < extent->begin);
+}
+
+/* A macro that also serves outside functions, say to list a struct's members, cannot hold a fence.
+ * Counting those expansions, which have no sites, rules it out. */
+static void count_calls_outside_functions(Sources *sources)
+{
+    VEC_EACH (call, sources->calls) {
+        const FileTokens *file = file_holding(sources, *call);
+        uint32_t offset = file ? offset_of(*call) : 0;
+        if (!file ||
+            (file->functions.count && bsearch(&offset, file->functions.at, file->functions.count,
+                                              sizeof(Extent), compare_offset)))
+            continue;
+        Finder finder = {.unit = sources->unit};
+        sources->now = *call;
+        if (expand(&finder.expansion, &file->list, offset, offset, look_up, sources))
+            count_expansions(&finder, (Slice){0});
+        expansion_clear(&finder.expansion);
+    }
+    VEC_FREE(sources->calls);
+}
+
+static bool forbids_mixing(const char *flag)
+{
+    return !strcmp(flag, "-ansi") || !strcmp(flag, "-Wdeclaration-after-statement") ||
+           g_pattern_match_simple("-*std=*89", flag) || g_pattern_match_simple("-*std=*90", flag) ||
+           g_pattern_match_simple("-*std=*199409", flag);
+}
+
+Sources *sources_new(Unit *unit)
+{
+    Sources *sources = g_new0(Sources, 1);
+    sources->unit = unit;
+    sources->macros = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, defined_free);
+    sources->files = g_hash_table_new_full(NULL, NULL, NULL, file_tokens_free);
+    sources->name = g_string_new(NULL);
+    for (char **flag = unit->command->flags; *flag; flag++)
+        sources->flags_forbid_mixing |= forbids_mixing(*flag);
+    clang_visitChildren(clang_getTranslationUnitCursor(unit->tu), survey, sources);
+    count_calls_outside_functions(sources);
+    return sources;
+}
+
+void sources_free(Sources *sources)
+{
+    g_hash_table_unref(sources->macros);
+    g_hash_table_unref(sources->files);
+    g_string_free(sources->name, true);
+    g_free(sources);
 }

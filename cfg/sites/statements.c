@@ -44,7 +44,7 @@ static Want add_line_sites(Finder *finder, IdVec *list, SiteForm form, uint32_t 
         Site site = site_at(finder, form, *text);
         if (model && text->first->level == LEVEL_FILE)
             site.model = outer_offset(finder, model);
-        site_attach(finder, list, site, *text, want == WANT_ANY);
+        site_attach(finder, list, site, *text, want != WANT_NONE);
         want = want_besides(&site, want);
     }
     VEC_FREE(texts);
@@ -104,7 +104,7 @@ static Want add_body_sites(Finder *finder, Syntax *body, const Texts *texts, Sit
             site.model = follows_else ? expansion->tokens.at[body->span.first - 1].outer
                                       : outer_offset(finder, body->parent);
         site_attach(finder, form == SITE_BEFORE_BODY ? &body->before : &body->after, site, *text,
-                    want == WANT_ANY);
+                    want != WANT_NONE);
         want = want_besides(&site, want);
     }
     return want;

@@ -221,9 +221,10 @@ static bool rescan(Expander *expander, Range *range, uint32_t piece)
     if (expander->is_too_large || out->tokens.count == out->pieces.at[piece].output.first)
         return false;
     Output *last = &VEC_LAST(out->tokens);
-    const Macro *macro = last->kind == TOKEN_WORD && !last->is_blocked
-                             ? expander->lookup(expander->context, last->spelling, last->length)
-                             : NULL;
+    const Macro *macro =
+        last->kind == TOKEN_WORD && !last->is_blocked
+            ? expander->lookup(expander->context, last->spelling, last->length, expander->outer)
+            : NULL;
     last->is_blocked = last->is_blocked || (macro && is_active(range->scope, macro));
     if (!macro || last->is_blocked || (macro->is_function && !next_is(range, "(")))
         return false;

@@ -61,7 +61,8 @@ typedef struct {
     GStringChunk *pasted;
 } Expansion;
 
-typedef const Macro *MacroLookup(void *context, const char *name, uint32_t length);
+/* The macro of that name that is in force at `offset` in the file, or NULL. */
+typedef const Macro *MacroLookup(void *context, const char *name, uint32_t length, uint32_t offset);
 
 /* Reads the definition whose name is at `offset`. The caller sets the body's handle and file. */
 void macro_read(Macro *macro, const char *text, uint32_t size, uint32_t offset);

@@ -262,8 +262,10 @@ static bool is_in_compiled_file(const Unit *unit, CXSourceLocation location)
 static bool is_root_function(Unit *unit, CXCursor function, CXSourceLocation location)
 {
     bool is_defined = clang_isCursorDefinition(function);
-    if (is_defined && (clang_getCursorLinkage(function) == CXLinkage_External ||
-                       is_in_compiled_file(unit, location)))
+    bool is_exported = is_defined && clang_getCursorLinkage(function) == CXLinkage_External;
+    if (clang_Location_isInSystemHeader(location))
+        return is_exported && !clang_Cursor_isFunctionInlined(function);
+    if (is_exported || (is_defined && is_in_compiled_file(unit, location)))
         return true;
     if (!clang_Cursor_hasAttrs(function))
         return false;
@@ -279,7 +281,7 @@ static enum CXChildVisitResult queue_root(CXCursor cursor, CXCursor parent, void
         return CXChildVisit_Continue;
     CXSourceLocation location = clang_getCursorLocation(cursor);
     if (cursor.kind == CXCursor_FunctionDecl) {
-        if (!clang_Location_isInSystemHeader(location) && is_root_function(unit, cursor, location))
+        if (is_root_function(unit, cursor, location))
             unit_function(unit, cursor);
         return CXChildVisit_Continue;
     }

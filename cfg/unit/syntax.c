@@ -176,7 +176,10 @@ static void classify_generic(Unit *unit, Syntax *syntax, Cursors *children)
 
 static bool is_implicit_cast(CXCursor cursor, CXCursor child)
 {
-    return clang_equalLocations(clang_getCursorLocation(cursor), clang_getCursorLocation(child)) ||
+    /* Locations are cheaper to compare than extents, but `vector.x` starts where `vector` does. */
+    bool may_be_part = clang_getCanonicalType(clang_getCursorType(child)).kind == CXType_ExtVector;
+    return (!may_be_part && clang_equalLocations(clang_getCursorLocation(cursor),
+                                                 clang_getCursorLocation(child))) ||
            clang_equalRanges(clang_getCursorExtent(cursor), clang_getCursorExtent(child));
 }
 
@@ -339,6 +342,29 @@ static void correct_array_type(Unit *unit, Syntax *syntax)
     }
 }
 
+/* Clang passes an argument for a transparent union as a compound literal that nobody wrote. The C
+ * library uses those for socket addresses, and means the pointer itself. */
+static void unwrap_transparent_union(Syntax *syntax)
+{
+    if (syntax->kind != SYNTAX_COMPOUND_LITERAL || !syntax->parent ||
+        syntax->parent->kind != SYNTAX_CALL)
+        return;
+    Syntax *list = syntax_last(syntax);
+    if (list->children.count != 1 ||
+        !clang_equalLocations(syntax_start(syntax), syntax_start(list)))
+        return;
+    Syntax *value = VEC_POP(list->children);
+    syntax_free(list);
+    syntax->kind = SYNTAX_IMPLICIT_CAST;
+    syntax->children.at[0] = value;
+    value->parent = syntax;
+    CXCursor callee = clang_getCursorReferenced(syntax->parent->cursor);
+    if (callee.kind == CXCursor_FunctionDecl &&
+        clang_Cursor_isNull(clang_getCursorDefinition(callee)) &&
+        clang_Location_isInSystemHeader(clang_getCursorLocation(callee)))
+        syntax->type = value->type;
+}
+
 static void summarize(Syntax *syntax)
 {
     SyntaxKind kind = syntax->kind;
@@ -388,6 +414,7 @@ static Syntax *build(Copier *copier, CXCursor cursor, Syntax *parent)
     copier->depth--;
     copier->stack.count = first;
     correct_array_type(unit, syntax);
+    unwrap_transparent_union(syntax);
     summarize(syntax);
     return syntax;
 }

@@ -8,8 +8,9 @@ typedef VEC(Macro) Macros;
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-static const Macro *look_up(void *context, const char *name, uint32_t length)
+static const Macro *look_up(void *context, const char *name, uint32_t length, uint32_t offset)
 {
+    (void)offset;
     VEC_EACH (macro, *(Macros *)context)
         if (macro->name.end - macro->name.begin == length &&
             !memcmp(macro->body.text + macro->name.begin, name, length))
