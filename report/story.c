@@ -46,6 +46,8 @@ Link story_link(const FindingView *view, uint32_t visit)
 {
     EventKind from = endpoint_at(view, view->visits[visit].exit)->kind;
     EventKind to = link_target(view, visit)->kind;
+    if (!view->finding->is_confirmed && visit > 0 && visit + 1 < view->finding->cycle.count)
+        return LINK_UNKNOWN;
     if (!event_is_access(from) || !event_is_access(to))
         return LINK_SYNCHRONISES;
     /* A cycle leaves an update by its write, and enters it by its read if it can. */
@@ -58,17 +60,17 @@ bool link_is_doubtful(const FindingView *view, uint32_t visit)
 {
     const Endpoint *from = endpoint_at(view, view->visits[visit].exit);
     const Endpoint *to = link_target(view, visit);
-    return event_is_access(from->kind) && event_is_access(to->kind) &&
+    Link link = story_link(view, visit);
+    return link != LINK_SYNCHRONISES && link != LINK_UNKNOWN &&
            !g_str_equal(from->variable, to->variable) && !g_str_equal(from->object, to->object);
 }
 
 const char *link_label(Link link)
 {
     static const char *const labels[] = {
-        [LINK_READ_BY] = "is read by",
-        [LINK_OVERWRITTEN_BY] = "is overwritten by",
-        [LINK_READ_BEFORE] = "does not see",
-        [LINK_SYNCHRONISES] = "synchronises with",
+        [LINK_READ_BY] = "is read by",       [LINK_OVERWRITTEN_BY] = "is overwritten by",
+        [LINK_READ_BEFORE] = "does not see", [LINK_SYNCHRONISES] = "synchronises with",
+        [LINK_UNKNOWN] = "may lead to",
     };
     return labels[link];
 }
@@ -214,7 +216,7 @@ static char *tell_entry(const FindingView *view, uint32_t visit)
     if (link == LINK_READ_BY || link == LINK_OVERWRITTEN_BY) {
         append_action(text, link == LINK_READ_BY ? "see the new" : "then overwrite", entry);
     } else {
-        g_string_append(text, "then ");
+        g_string_append(text, link == LINK_UNKNOWN ? "" : "then ");
         append_action(text, synchronising_verb(entry->kind), entry);
     }
     if (link == LINK_READ_BEFORE)

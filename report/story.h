@@ -11,6 +11,7 @@ typedef enum {
     LINK_OVERWRITTEN_BY, /* two stores */
     LINK_READ_BEFORE,    /* a load, and a store that it does not see */
     LINK_SYNCHRONISES,
+    LINK_UNKNOWN, /* the gap in an unconfirmed cycle */
 } Link;
 
 /* One access on the cycle. Steps 0 and 1 are the finding's own pair. */

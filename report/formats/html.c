@@ -63,7 +63,8 @@ static void write_body(const Page *page, const FindingView *view)
     g_autofree char *target = story_rule(view, 0, true);
     Advice advice = story_advice(view);
     g_autofree char *repair = advice.text;
-    markup_put(out, "<div class=\"body\"><div><p class=\"headline\">%s.</p>", headline);
+    markup_put(out, "<div class=\"body%s\"><div><p class=\"headline\">%s.</p>",
+               view->finding->cycle.count > 2 ? " wide" : "", headline);
     svg_write(out, view);
     markup_put(out, "<p class=\"why\">%s. %s.</p><p class=\"fix\"><b>Fix</b> at ", reference,
                target);
@@ -80,6 +81,13 @@ static void write_body(const Page *page, const FindingView *view)
     fputs("</ol></div>", out);
 }
 
+static const char *initial_state(uint32_t number)
+{
+    if (number < MOST_OPEN)
+        return " open";
+    return number < MOST_READY ? "" : " hidden";
+}
+
 static void write_finding(Page *page, const Result *result, uint32_t index)
 {
     FILE *out = page->out;
@@ -94,9 +102,8 @@ static void write_finding(Page *page, const Result *result, uint32_t index)
         "<span class=\"tag %s\">%s</span><span class=\"tag\">%s</span>"
         "<span class=\"what\"><code>%s</code> then <code>%s</code> in <code>%s</code></span>",
         view.label.id, model_name(view.models.reference), model_name(view.models.target), kind,
-        class_name, status, story_variable(&view), page->written < MOST_OPEN ? " open" : "",
-        class_name, class_name, kind, view.first->object, view.second->object,
-        view.first->function);
+        class_name, status, story_variable(&view), initial_state(page->written), class_name,
+        class_name, kind, view.first->object, view.second->object, view.first->function);
     if (view.label.status != STATUS_NEW)
         fprintf(out, "<span class=\"tag\">%s</span>", status);
     if (!view.finding->is_confirmed)
@@ -126,16 +133,17 @@ static uint32_t fair_share(const Groups *groups, uint32_t budget)
     return share;
 }
 
-/* New findings by group, each group's best example first; then the accepted ones. */
+/* The best example of each group, then the other new findings by group, then the accepted ones. */
 static void write_result(Page *page, const Result *result, uint32_t budget)
 {
     uint32_t end = page->written + budget;
     g_auto(Groups) groups = groups_of(page->report, result);
     uint32_t share = fair_share(&groups, budget);
-    VEC_EACH (group, groups) {
-        uint32_t group_end = MIN(page->written + share, end);
-        if (page->written < group_end)
+    VEC_EACH (group, groups)
+        if (page->written < end)
             write_finding(page, result, group->example);
+    VEC_EACH (group, groups) {
+        uint32_t group_end = MIN(page->written + share - 1, end);
         VEC_EACH (index, group->findings)
             if (*index != group->example && page->written < group_end)
                 write_finding(page, result, *index);
@@ -163,7 +171,7 @@ static void write_findings(Page *page)
                      total <= MOST_FINDINGS
                          ? total
                          : (MOST_FINDINGS - page->written) / (report->results.count - i));
-    fputs("</div>", page->out);
+    fputs("</div><button id=\"more\" hidden>Show more</button>", page->out);
     if (page->written < total)
         fprintf(page->out,
                 "<p class=\"why\">This page has %u of the %u findings, taken evenly from each "

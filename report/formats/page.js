@@ -8,7 +8,10 @@
     (finding) => `${finding.firstElementChild.textContent} ${finding.dataset.variable}`.toLowerCase());
   const search = form.querySelector("input");
   const count = form.querySelector("output");
+  const more = document.getElementById("more");
   const menus = new Map();
+  const PAGE = 100;
+  let limit = PAGE;
 
   function addMenu(key, title) {
     const tally = new Map();
@@ -29,14 +32,16 @@
   function filter() {
     const words = search.value.toLowerCase().split(/\s+/);
     const chosen = [...menus].filter(([, menu]) => menu.value).map(([key, menu]) => [key, menu.value]);
-    let shown = 0;
+    let matches = 0;
     findings.forEach((finding, i) => {
       const fits = words.every((word) => texts[i].includes(word)) &&
         chosen.every(([key, value]) => finding.dataset[key] === value);
-      if (finding.hidden === fits) finding.hidden = !fits;
-      shown += fits;
+      const shows = fits && matches < limit;
+      if (finding.hidden === shows) finding.hidden = !shows;
+      matches += fits;
     });
-    count.value = `${shown} of ${findings.length}`;
+    count.value = `${matches} of ${findings.length}`;
+    more.hidden = matches <= limit;
   }
 
   function reveal() {
@@ -44,6 +49,7 @@
     if (!findings.includes(finding)) return;
     form.reset();
     filter();
+    finding.hidden = false;
     finding.open = true;
     finding.scrollIntoView();
   }
@@ -54,7 +60,14 @@
   addMenu("kind", "All kinds");
   addMenu("status", "New and accepted");
   form.hidden = false;
-  form.addEventListener("input", filter);
+  form.addEventListener("input", () => {
+    limit = PAGE;
+    filter();
+  });
+  more.addEventListener("click", () => {
+    limit *= 3;
+    filter();
+  });
   form.addEventListener("submit", (event) => event.preventDefault());
   document.addEventListener("toggle", ({ target }) => {
     const waiting = target.querySelector("script");

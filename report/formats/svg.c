@@ -96,7 +96,7 @@ void svg_write(FILE *out, const FindingView *view)
         const Step *step = &steps.at[i];
         if (!step->is_exit) {
             g_autofree char *whole = story_thread(view, step->visit);
-            g_autofree char *thread = text_shorten(whole, BOX_CHARACTERS);
+            g_autofree char *thread = text_shorten(whole, BOX_CHARACTERS - 5);
             markup_put(out, "<text class=\"thread\" x=\"%u\" y=\"%u\">thread %s</text>", at.x + 14,
                        at.y - 10, thread);
         }

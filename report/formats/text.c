@@ -59,8 +59,8 @@ static void write_finding(const Terminal *terminal, const FindingView *view, Det
     if (!view->finding->is_confirmed) {
         terminal_locate(terminal, view->report, view->first->position, INK_NOTE);
         terminal_line(terminal, INK_PLAIN,
-                      "unconfirmed: the search ran out of steps, so the notes above need not make "
-                      "up one execution");
+                      "unconfirmed: the search gave up before it could join these steps up, or "
+                      "rule that out");
     }
     Advice advice = story_advice(view);
     terminal_locate(terminal, view->report, advice.position, INK_NOTE);
