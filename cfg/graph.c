@@ -3,11 +3,11 @@
 
 bool *function_reachable(const Function *function, NodeId start)
 {
-    bool *is_reached = g_new0(bool, function->nodes.count);
+    bool *is_reached = g_new0(bool, (size_t)function->nodes.count + EXIT_NODE + 1);
     IdVec stack = {0};
     VEC_PUSH(stack, start);
     while (stack.count) {
-        for (NodeId id = VEC_POP(stack); id != NO_ID && !is_reached[id];) {
+        for (NodeId id = VEC_POP(stack); id < function->nodes.count && !is_reached[id];) {
             is_reached[id] = true;
             const Node *node = &function->nodes.at[id];
             if (node->other != NO_ID)
@@ -56,7 +56,7 @@ static void remove_labels(Function *function)
 
 static void remove_unreachable(Function *function)
 {
-    g_autofree bool *is_kept = function_reachable(function, ENTRY_NODE);
+    bool *is_kept = function_reachable(function, ENTRY_NODE);
     g_autofree NodeId *moved = ids_new_unset(function->nodes.count);
     is_kept[EXIT_NODE] = true;
     uint32_t count = 0;
@@ -66,6 +66,7 @@ static void remove_unreachable(Function *function)
             function->nodes.at[count++] = function->nodes.at[id];
         }
     }
+    g_free(is_kept);
     function->nodes.at = g_renew(Node, function->nodes.at, count);
     function->nodes.count = function->nodes.capacity = count;
     VEC_EACH (node, function->nodes) {

@@ -75,6 +75,16 @@ static void find_next(const Outline *outline, NodeId id, bool *is_seen, IdVec *f
     find_next(outline, node->other, is_seen, found);
 }
 
+static IdVec followers_of(const Outline *outline, const Node *node)
+{
+    bool *is_seen = g_new0(bool, outline->function->nodes.count);
+    IdVec next = {0};
+    find_next(outline, node->next, is_seen, &next);
+    find_next(outline, node->other, is_seen, &next);
+    g_free(is_seen);
+    return next;
+}
+
 static void outline_from(const Outline *outline, NodeId id)
 {
     const Node *node = &outline->function->nodes.at[id];
@@ -82,10 +92,7 @@ static void outline_from(const Outline *outline, NodeId id)
     if (outline->is_listed[id])
         return;
     outline->is_listed[id] = true;
-    g_autofree bool *is_seen = g_new0(bool, outline->function->nodes.count);
-    IdVec next = {0};
-    find_next(outline, node->next, is_seen, &next);
-    find_next(outline, node->other, is_seen, &next);
+    IdVec next = followers_of(outline, node);
     VEC_EACH (follower, next) {
         g_string_append_c(outline->out, follower == next.at ? '(' : ' ');
         outline_from(outline, *follower);
@@ -171,14 +178,12 @@ static void no_two_accesses_lack_a_site(void **state)
 {
     const Fixture *fixture = *state;
     Program *program = parse_file(fixture->path, fixture->flags);
-    g_autofree bool *all = memset(g_malloc(program->sites.count), true, program->sites.count);
+    bool *all = memset(g_malloc(program->sites.count), true, program->sites.count);
     VEC_EACH (function, program->functions) {
         VEC_EACH (node, function->nodes) {
             if (function->is_initializer || !may_be_shared(program, node))
                 continue;
-            g_autofree bool *is_seen = g_new0(bool, function->nodes.count);
-            IdVec next = {0};
-            find_next(&(Outline){program, function, all, NULL, NULL}, node->next, is_seen, &next);
+            IdVec next = followers_of(&(Outline){program, function, all, NULL, NULL}, node);
             VEC_EACH (id, next) {
                 const Node *follower = &function->nodes.at[*id];
                 if (*id == EXIT_NODE ||
@@ -188,6 +193,7 @@ static void no_two_accesses_lack_a_site(void **state)
             VEC_FREE(next);
         }
     }
+    g_free(all);
     program_free(program);
 }
 

@@ -140,7 +140,8 @@ static bool translate_line(Reader *reader, uint32_t index)
 /* An address in a register that nothing here fills comes from somewhere that we cannot see. */
 static bool addresses_are_known(const Assembly *assembly, const AsmStatement *statement)
 {
-    g_autofree bool *is_filled = g_new0(bool, assembly->register_count + 1);
+    bool are_known = true;
+    bool *is_filled = g_new0(bool, assembly->register_count + 1);
     for (uint32_t i = 0; i < statement->operand_count; i++) {
         const AsmOperand *operand = &statement->operands[i];
         is_filled[assembly->homes.at[i]] |=
@@ -149,13 +150,13 @@ static bool addresses_are_known(const Assembly *assembly, const AsmStatement *st
     }
     VEC_EACH (step, assembly->steps) {
         bool is_access = step->kind >= STEP_LOAD && step->kind <= STEP_CAS;
-        if (is_access && (step->address == NO_ID || !is_filled[step->address]))
-            return false;
+        are_known &= !is_access || (step->address != NO_ID && is_filled[step->address]);
         if (step->dest != NO_ID)
             is_filled[step->dest] = is_access || (step->a != NO_ID && is_filled[step->a]) ||
                                     (step->b != NO_ID && is_filled[step->b]);
     }
-    return true;
+    g_free(is_filled);
+    return are_known;
 }
 
 bool assembly_translate(Assembly *assembly, const AsmStatement *statement)

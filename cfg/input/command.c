@@ -57,13 +57,14 @@ static GStrv words_of(const json_t *entry)
     GStrv words = NULL;
     if (!json_is_array(arguments))
         return command && g_shell_parse_argv(command, NULL, &words, NULL) ? words : NULL;
-    words = g_new0(char *, json_array_size(arguments) + 1);
-    for (size_t i = 0; words && i < json_array_size(arguments); i++) {
-        words[i] = g_strdup(json_string_value(json_array_get(arguments, i)));
-        if (!words[i])
-            g_clear_pointer(&words, g_strfreev);
+    g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
+    for (size_t i = 0; i < json_array_size(arguments); i++) {
+        const char *word = json_string_value(json_array_get(arguments, i));
+        if (!word)
+            return NULL;
+        g_strv_builder_add(builder, word);
     }
-    return words;
+    return g_strv_builder_end(builder);
 }
 
 static char *macro_flags(char *const *flags)

@@ -313,11 +313,11 @@ static bool is_fence_named(const char *name, const char *kind)
 bool lower_atomic_call(Builder *builder, const Syntax *call, const char *name, VarId *result)
 {
     *result = NO_ID;
-    bool has_arguments = call->children.count > 1;
-    if (fixed_fence_order(name) != ORDER_RELAXED)
-        emit_fence(builder, fence_access(builder, call, fixed_fence_order(name)));
-    else if (!has_arguments)
+    MemoryOrder fixed = fixed_fence_order(name);
+    if (fixed == ORDER_RELAXED && call->children.count == 1)
         return false;
+    if (fixed != ORDER_RELAXED)
+        emit_fence(builder, fence_access(builder, call, fixed));
     else if (is_fence_named(name, "thread_fence"))
         lower_thread_fence(builder, call);
     else if (is_fence_named(name, "signal_fence") ||

@@ -112,7 +112,8 @@ static void expand_parameter(Expander *expander, const Scope *scope, uint32_t pa
 static void add_argument(Scope *scope, Range argument)
 {
     uint32_t parameter = argument.end == argument.at + 1 ? next_parameter(&argument) : NO_ID;
-    Slice spread = parameter == NO_ID ? (Slice){0} : arguments_of(argument.scope, parameter);
+    Slice spread = !argument.scope || parameter == NO_ID ? (Slice){0}
+                                                         : arguments_of(argument.scope, parameter);
     if (spread.count <= 1)
         VEC_PUSH(scope->arguments, argument);
     for (uint32_t i = 0; spread.count > 1 && i < spread.count; i++)
@@ -153,9 +154,9 @@ static void stringify(Expander *expander, Range *range, uint32_t piece)
 
 static void expand_optional(Expander *expander, Range *range, uint32_t piece)
 {
-    const Scope *scope = range->scope;
-    Scope list = {0};
     Range inside = *range;
+    const Scope *scope = inside.scope;
+    Scope list = {0};
     collect_arguments(&list, range);
     VEC_FREE(list.arguments);
     inside.at++;
@@ -172,7 +173,7 @@ static void substitute(Expander *expander, Range *range, uint32_t piece, bool is
     Token token = list->tokens.at[range->at];
     uint32_t parameter = next_parameter(range);
     range->at++;
-    if (parameter != NO_ID)
+    if (range->scope && parameter != NO_ID)
         expand_parameter(expander, range->scope, parameter, piece,
                          is_pasted || next_is(range, "##"));
     else if (range->scope && token_is(list->text, token, "#") && next_parameter(range) != NO_ID)

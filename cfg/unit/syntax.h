@@ -94,12 +94,13 @@ void syntax_free(Syntax *syntax);
 
 static inline Syntax *syntax_child(const Syntax *syntax, uint32_t index)
 {
+    g_assert(syntax->children.at && index < syntax->children.count);
     return syntax->children.at[index];
 }
 
 static inline Syntax *syntax_last(const Syntax *syntax)
 {
-    return VEC_LAST(syntax->children);
+    return syntax_child(syntax, syntax->children.count - 1);
 }
 
 static inline bool syntax_is_expression(const Syntax *syntax)

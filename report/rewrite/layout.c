@@ -59,8 +59,7 @@ const char *line_ending(const Layout *layout, uint32_t offset)
 static uint32_t past_line_comment(const Layout *layout, uint32_t offset)
 {
     while (offset < layout->size && !is_line_end(layout->text[offset]))
-        if (layout->text[offset++] == '\\' && offset < layout->size)
-            offset += has_at(layout, offset, "\r\n") ? 2 : 1;
+        offset += has_at(layout, offset, "\\\r\n") ? 3 : has_at(layout, offset, "\\") ? 2 : 1;
     return offset;
 }
 

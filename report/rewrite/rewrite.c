@@ -169,7 +169,7 @@ static bool finish_file(Editor *editor, const SourceFile *file, GHashTable *text
 GHashTable *rewrite_sources(const Program *program, const Repair *repairs, size_t count,
                             GError **error)
 {
-    g_autofree Editor *editors = g_new0(Editor, program->files.count + 1);
+    Editor *editors = g_new0(Editor, program->files.count + 1);
     for (const Repair *repair = repairs; repair < repairs + count; repair++) {
         const Site *site = &program->sites.at[repair->site];
         Editor *editor = &editors[site->position.file];
@@ -184,5 +184,6 @@ GHashTable *rewrite_sources(const Program *program, const Repair *repairs, size_
         ok = ok && finish_file(&editors[file], &program->files.at[file], texts, error);
         editor_clear(&editors[file]);
     }
+    g_free(editors);
     return ok ? g_steal_pointer(&texts) : NULL;
 }
