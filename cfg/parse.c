@@ -7,6 +7,7 @@
 #include "cfg/fragment.h"
 
 #include <pthread.h>
+#include <sys/resource.h>
 
 /* Clang recurses once for each level of nesting. Only the pages that get used cost memory. */
 static const size_t largest_stack = (size_t)512 << 20;
@@ -56,17 +57,25 @@ static void *work(void *context)
     return NULL;
 }
 
-/* GLib's threads cannot be given a stack size. A cap on address space may force a smaller one. */
-static bool start_worker(pthread_t *thread, Batch *batch)
+/* Under a cap on address space, the stacks take no more than a quarter of it. */
+static size_t stack_size(unsigned threads)
 {
-    bool is_started = false;
-    for (size_t size = largest_stack; !is_started && size >= smallest_stack; size /= 2) {
-        pthread_attr_t attributes;
-        pthread_attr_init(&attributes);
-        pthread_attr_setstacksize(&attributes, size);
-        is_started = pthread_create(thread, &attributes, work, batch) == 0;
-        pthread_attr_destroy(&attributes);
-    }
+    struct rlimit cap;
+    size_t size = largest_stack;
+    while (size > smallest_stack && getrlimit(RLIMIT_AS, &cap) == 0 &&
+           size > cap.rlim_cur / 4 / threads)
+        size /= 2;
+    return size;
+}
+
+/* GLib's threads cannot be given a stack size. */
+static bool start_worker(pthread_t *thread, Batch *batch, size_t stack)
+{
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, stack);
+    bool is_started = pthread_create(thread, &attributes, work, batch) == 0;
+    pthread_attr_destroy(&attributes);
     return is_started;
 }
 
@@ -81,7 +90,7 @@ static bool parse_all(Batch *batch, GError **error)
     CrashGuard guard;
     crash_guard_install(&guard);
     unsigned running = 0;
-    while (running < wanted && start_worker(&threads[running], batch))
+    while (running < wanted && start_worker(&threads[running], batch, stack_size(wanted)))
         running++;
     for (unsigned i = 0; i < running; i++)
         pthread_join(threads[i], NULL);

@@ -243,6 +243,20 @@ static void braces_follow_the_file(void **state)
         "\n  }\n}\n");
 }
 
+static void declarations_stay_first_in_what_may_be_c89(void **state)
+{
+    (void)state;
+    expect_edit(
+        "/* http://a */ int x; int f(void) { int a = x;\nint b = x; return a + b; }",
+        SITE_BEFORE_VALUE, 2, ORDER_RELEASE,
+        "/* http://a */ int x; int f(void) { int a = x;\nint b = "
+        "(__atomic_thread_fence(__ATOMIC_RELEASE), x); return a + b; } /* order *p before q */");
+    expect_edit("// C99\nint x; int f(void) { int a = x;\nint b = x;\nreturn a + b; }",
+                SITE_BEFORE_STATEMENT, 3, ORDER_RELEASE,
+                "// C99\nint x; int f(void) { int a = x;\n" RELEASE
+                "\nint b = x;\nreturn a + b; }");
+}
+
 static void orders_are_respelled(void **state)
 {
     (void)state;
@@ -321,6 +335,7 @@ int main(void)
         BOTH(macros),
         cmocka_unit_test(lines_follow_the_file),
         cmocka_unit_test(braces_follow_the_file),
+        cmocka_unit_test(declarations_stay_first_in_what_may_be_c89),
         cmocka_unit_test(orders_are_respelled),
         cmocka_unit_test(store_fence_is_defined_once_and_read_back),
         cmocka_unit_test(unsafe_text_has_no_site),

@@ -13,15 +13,22 @@ static Text text_of(const Finder *finder, Slice span)
     return text;
 }
 
-static Text order_text(const Finder *finder, const Syntax *order, uint8_t *value)
+/* The same for a node or for `core` within its parentheses, which may be a macro's argument. */
+static Text text_of_either(Finder *finder, const Syntax *node, const Syntax *core)
+{
+    Text outer = text_of(finder, node->span), inner = text_of(finder, core->span);
+    bool is_better = inner.first && (!outer.first || (inner.first->level < outer.first->level &&
+                                                      !text_is_repeated(finder, inner)));
+    return is_better ? inner : outer;
+}
+
+static Text order_text(Finder *finder, const Syntax *order, uint8_t *value)
 {
     int64_t folded;
     if (!order->is_constant || !syntax_fold(order, &folded) || folded < 0 || folded > ORDER_SEQ_CST)
         return (Text){0};
     *value = (uint8_t)folded;
-    Text outer = text_of(finder, order->span);
-    Text inner = text_of(finder, syntax_uncast(order)->span);
-    return inner.first && (!outer.first || inner.first->level < outer.first->level) ? inner : outer;
+    return text_of_either(finder, order, syntax_uncast(order));
 }
 
 /* A repeated argument may serve operations that allow different orders. */
@@ -57,7 +64,7 @@ static bool can_be_atomic(const Syntax *lvalue)
 
 static void add_load_site(Finder *finder, Syntax *lvalue)
 {
-    Text text = text_of(finder, lvalue->span);
+    Text text = text_of_either(finder, lvalue, syntax_unwrap(lvalue));
     if (text.first)
         ((Syntax *)syntax_unwrap(lvalue))->order_site =
             site_add(finder, site_at(finder, SITE_VOLATILE_LOAD, text), text, true);

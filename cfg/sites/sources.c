@@ -105,11 +105,10 @@ static uint32_t offset_of(CXSourceLocation location)
 static void read_code(FileTokens *file, Lexer lexer, const CXSourceRangeList *skipped)
 {
     unsigned range = 0;
-    uint32_t previous_end = 0, stretch = 0;
+    uint32_t stretch = 0;
     bool in_directive = false, follows_directive = false, follows_pragma = false;
-    for (Token token; (token = lexer_next(&lexer)).kind != TOKEN_END; previous_end = token.end) {
-        file->has_line_comments |=
-            memmem(lexer.text + previous_end, token.begin - previous_end, "//", 2) != NULL;
+    for (Token token; (token = lexer_next(&lexer)).kind != TOKEN_END;) {
+        file->has_line_comments |= token.follows_line_comment;
         if (token.starts_line) {
             in_directive = token_is(lexer.text, token, "#");
             while (range < skipped->count &&

@@ -48,7 +48,7 @@ static bool skip_splice(Lexer *lexer)
     return true;
 }
 
-static bool skip_comment(Lexer *lexer)
+static bool skip_comment(Lexer *lexer, Token *next)
 {
     if (skip(lexer, "/*")) {
         while (lexer->offset < lexer->size && !skip(lexer, "*/"))
@@ -57,28 +57,28 @@ static bool skip_comment(Lexer *lexer)
     }
     if (!skip(lexer, "//"))
         return false;
+    next->follows_line_comment = true;
     while (lexer->offset < lexer->size && !is_line_end(peek(lexer, 0)))
         if (!skip_splice(lexer))
             lexer->offset++;
     return true;
 }
 
-/* Returns whether a line ended. */
-static bool skip_blanks(Lexer *lexer)
+/* Notes on `next` what came before it. */
+static void skip_blanks(Lexer *lexer, Token *next)
 {
-    bool line_ended = lexer->offset == 0;
-    if (line_ended)
+    next->starts_line = lexer->offset == 0;
+    if (next->starts_line)
         skip(lexer, "\xef\xbb\xbf");
     while (lexer->offset < lexer->size) {
         char c = peek(lexer, 0);
         if (g_ascii_isspace(c) || c == '\v' || c == '\0') {
-            line_ended |= is_line_end(c);
+            next->starts_line |= is_line_end(c);
             lexer->offset++;
-        } else if (!skip_splice(lexer) && !skip_comment(lexer)) {
+        } else if (!skip_splice(lexer) && !skip_comment(lexer, next)) {
             break;
         }
     }
-    return line_ended;
 }
 
 /* An open quote ends with its line, as it may in text that #if leaves out. */
@@ -120,7 +120,8 @@ static void skip_punctuation(Lexer *lexer)
 
 Token lexer_next(Lexer *lexer)
 {
-    Token token = {.starts_line = skip_blanks(lexer), .kind = TOKEN_LITERAL};
+    Token token = {.kind = TOKEN_LITERAL};
+    skip_blanks(lexer, &token);
     token.begin = lexer->offset;
     char c = peek(lexer, 0);
     if (lexer->offset >= lexer->size) {

@@ -16,6 +16,7 @@ typedef struct {
     uint32_t begin, end;
     TokenKind kind;
     bool starts_line; /* of the lines that remain once backslashes have joined them */
+    bool follows_line_comment;
     /* Set by whoever leaves directives out. Tokens with none between them share a stretch. */
     bool follows_directive, follows_pragma;
     uint32_t stretch;
