@@ -35,6 +35,7 @@ static void bad_usage_names_its_cause(void **state G_GNUC_UNUSED)
         {"check --all-pairs --to x86 ring.c", "do not go together"},
         {"check --baseline none ring.c", "none: there is no such baseline"},
         {"check --db ring.c ring.c", "ring.c: this is not a picket database"},
+        {"check --db no/x.db ring.c", "no/x.db: cannot write in its folder"},
         {"check --write-baseline ring.c ring.c", "will not replace it"},
         {"check ring.c -- -Dpush=1", "ring.c:12:13: error: "},
         {"fix --strategy best ring.c", "minimal, paper, mapping or naive"},

@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 enum {
     HEADER_SIZE = 100,
@@ -89,6 +90,12 @@ Store *store_open(const char *path, bool may_create, GError **error)
     }
     if (!store_vet(path, error))
         return NULL;
+    /* SQLite would report only that its second try, for reading, found no file. */
+    g_autofree char *folder = g_path_get_dirname(path);
+    if (may_create && access(folder, W_OK) != 0) {
+        error_set(error, "%s: cannot write in its folder: %s", path, g_strerror(errno));
+        return NULL;
+    }
     g_autoptr(Store) store = g_new0(Store, 1);
     store->path = g_strdup(path);
     /* To SQLite, ":memory:" and "file:..." are not the names of files. */
