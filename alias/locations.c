@@ -5,7 +5,7 @@
 static void add_pointees(const PointsTo *pt, EdgeVec *edges, uint32_t from, SetId places)
 {
     VEC_EACH (place, set_members(&pt->sets, places))
-        edges_add(edges, from, solver_place(&pt->solver, *place)->object);
+        edges_add(edges, from, place_object(pt, *place));
 }
 
 /* A second thread reaches globals, what threads are given and return, what has escaped, and all
@@ -20,7 +20,7 @@ static bool *find_shared_objects(PointsTo *pt)
     EdgeVec edges = {0};
     VEC_EACH (memory, pt->solver.memories) {
         SetId held = pt->solver.cells.at[memory->written].places;
-        edges_add(&edges, memory->footprint.object, objects + held);
+        edges_add(&edges, solver_object(&pt->solver, memory->footprint.object), objects + held);
         if (!is_listed[held])
             add_pointees(pt, &edges, objects + held, held);
         is_listed[held] = true;
@@ -75,10 +75,11 @@ SetId locations_at(Locations *l, SetId places, int64_t size)
         return set;
     IdVec found = {0};
     VEC_EACH (id, set_members(&l->pt->sets, places)) {
-        const Place *place = solver_place(&l->pt->solver, *id);
+        Place place = *solver_place(&l->pt->solver, *id);
+        place.object = place_object(l->pt, *id);
         Footprint footprint =
-            place->object < HIDDEN_COUNT ? whole(place->object) : place_footprint(*place, size);
-        if (l->is_shared[place->object] && footprint.starts.last + footprint.width > 0)
+            place.object < HIDDEN_COUNT ? whole(place.object) : place_footprint(place, size);
+        if (l->is_shared[place.object] && footprint.starts.last + footprint.width > 0)
             VEC_PUSH(found, location_add(l, footprint));
     }
     set = set_take(&l->pt->sets, &found);
@@ -93,7 +94,7 @@ static SetId reach_of(Locations *l, SetId places)
     const Solver *solver = &l->pt->solver;
     IdVec found = {0};
     VEC_EACH (id, set_members(&l->pt->sets, places)) {
-        Footprint object = whole(solver_place(solver, *id)->object);
+        Footprint object = whole(place_object(l->pt, *id));
         if (!l->is_shared[object.object])
             continue;
         VEC_PUSH(found, location_add(l, object));
@@ -179,6 +180,8 @@ static bool is_one_object(const Locations *l, ObjectId id)
 {
     const CodeObject *object = &l->pt->code->objects.at[id];
     const Object *declared = &object->declared;
+    if (solver_is_merged(&l->pt->solver, id))
+        return false;
     if (declared->storage == STORAGE_STACK)
         return l->calls->runs_once[declared->owner];
     if (declared->storage == STORAGE_HEAP)

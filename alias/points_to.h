@@ -34,4 +34,10 @@ void points_to_free(PointsTo *pt);
 /* A set of PlaceId. */
 SetId points_to(const PointsTo *pt, BodyId body, VarId var);
 
+/* The object that a place is in. */
+static inline ObjectId place_object(const PointsTo *pt, PlaceId place)
+{
+    return solver_object(&pt->solver, solver_place(&pt->solver, place)->object);
+}
+
 #endif

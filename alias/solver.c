@@ -1,5 +1,7 @@
 #include "alias/solver.h"
 
+#include "alias/merging.h"
+
 /* Past these limits precision is given up, on the safe side, to bound the work. */
 enum {
     MAX_PLACES_OF_OBJECT = 1024, /* further ones are "anywhere in it" */
@@ -8,7 +10,7 @@ enum {
     /* In a program with its own allocator, one mix-up can snowball until every pointer seems to
      * point everywhere. Work out of all proportion to the program is the sign of that. */
     FREE_WORK = 150000,
-    WORK_FOR_CONSTRAINT = 2,
+    WORK_FOR_CONSTRAINT = 4,
     FEW_PLACES_OF_CELL = 32, /* the limit from then on */
 };
 
@@ -17,12 +19,26 @@ static void constrain(Solver *s, CellId cell, Constraint constraint);
 static ObjectState *state_of(Solver *s, ObjectId object)
 {
     while (s->objects.count <= object)
-        VEC_PUSH(s->objects, (ObjectState){.memories = NO_ID});
+        VEC_PUSH(s->objects, (ObjectState){.memories = NO_ID, .merged_into = NO_ID});
     return &s->objects.at[object];
+}
+
+ObjectId solver_object(const Solver *s, ObjectId object)
+{
+    while (object < s->objects.count && s->objects.at[object].merged_into != NO_ID)
+        object = s->objects.at[object].merged_into;
+    return object;
+}
+
+bool solver_is_merged(const Solver *s, ObjectId object)
+{
+    object = solver_object(s, object);
+    return object < s->objects.count && s->objects.at[object].stands_for_others;
 }
 
 bool solver_has_escaped(const Solver *s, ObjectId object)
 {
+    object = solver_object(s, object);
     return object < s->objects.count && s->objects.at[object].has_escaped;
 }
 
@@ -47,6 +63,7 @@ static bool is_one_too_many(Solver *s, Place place)
 
 static PlaceId intern_place(Solver *s, Place place)
 {
+    place.object = solver_object(s, place.object);
     if (is_opaque(s, place.object))
         place = place_anywhere(place.object);
     uint32_t known = s->places.values.count;
@@ -71,6 +88,23 @@ CellId solver_add_cells(Solver *s, uint32_t count)
     return first;
 }
 
+static SetId current(Solver *s, SetId places)
+{
+    SetId known = s->has_merged ? intmap_get(&s->current, places) : places;
+    if (known != NO_ID)
+        return known;
+    IdVec ids = {0};
+    VEC_EACH (id, set_members(s->sets, places)) {
+        const Place *place = solver_place(s, *id);
+        VEC_PUSH(ids,
+                 solver_object(s, place->object) == place->object ? *id : intern_place(s, *place));
+    }
+    known = set_take(s->sets, &ids);
+    *intmap_slot(&s->current, places) = known;
+    VEC_FREE(ids);
+    return known;
+}
+
 static void include(Solver *s, CellId id, SetId places)
 {
     Cell *cell = &s->cells.at[id];
@@ -79,8 +113,11 @@ static void include(Solver *s, CellId id, SetId places)
             VEC_PUSH(s->escaping, places);
         return;
     }
-    SetId grown = set_union(s->sets, cell->places, places);
-    if (grown == cell->places)
+    if (places == cell->places)
+        return;
+    SetId held = current(s, cell->places);
+    SetId grown = set_union(s->sets, held, current(s, places));
+    if (grown == held)
         return;
     if (set_members(s->sets, grown).count >
         (s->allowance > 0 ? MAX_PLACES_OF_CELL : FEW_PLACES_OF_CELL)) {
@@ -115,6 +152,7 @@ static bool passes_pointers(const Memory *a, const Memory *b)
 
 static Memory memory_at(Solver *s, Footprint footprint, uint32_t member)
 {
+    footprint.object = solver_object(s, footprint.object);
     struct {
         Footprint footprint;
         uint32_t member;
@@ -142,6 +180,7 @@ static Memory whole_memory(Solver *s, ObjectId object)
 
 void solver_escape(Solver *s, ObjectId object)
 {
+    object = solver_object(s, object);
     const CodeObject *declared = &s->code->objects.at[object];
     if (object == HIDDEN_EXTERNAL || state_of(s, object)->has_escaped)
         return;
@@ -153,6 +192,36 @@ void solver_escape(Solver *s, ObjectId object)
     Memory memory = whole_memory(s, object);
     solver_point(s, memory.written, place_start(HIDDEN_EXTERNAL));
     solver_copy(s, memory.read, s->escapes);
+}
+
+/* What is written to either is read from both. */
+static void merge(Solver *s, ObjectId object, ObjectId into)
+{
+    ObjectState old = *state_of(s, object);
+    state_of(s, into)->stands_for_others = true;
+    state_of(s, object)->merged_into = into;
+    s->has_merged = true;
+    intmap_reset(&s->current);
+    for (uint32_t at = old.memories; at != NO_ID; at = s->memories.at[at].next) {
+        Memory own = s->memories.at[at];
+        Memory common = memory_at(s, own.footprint, own.member);
+        solver_copy(s, own.written, common.written);
+        solver_copy(s, common.read, own.read);
+    }
+    if (old.has_escaped)
+        solver_escape(s, into);
+}
+
+static void thin_out(Solver *s, CellId id)
+{
+    SetId places = current(s, s->cells.at[id].places);
+    if (intmap_add(&s->uncrowded, places)) {
+        EdgeVec merges = find_crowds(s, places);
+        VEC_EACH (pair, merges)
+            merge(s, pair->from, pair->to);
+        VEC_FREE(merges);
+    }
+    s->cells.at[id].places = current(s, s->cells.at[id].places);
 }
 
 static bool take_step(const Solver *s, Place *place, const Step *step)
@@ -297,6 +366,7 @@ void solver_watch(Solver *s, CellId cell, uint32_t detail)
 
 static void propagate(Solver *s, CellId id)
 {
+    thin_out(s, id);
     Cell cell = s->cells.at[id];
     SetId fresh = set_difference(s->sets, cell.places, cell.propagated);
     s->cells.at[id].is_queued = false;
@@ -374,6 +444,8 @@ void solver_clear(Solver *s)
     VEC_FREE(s->objects);
     VEC_FREE(s->queue);
     VEC_FREE(s->escaping);
+    intmap_clear(&s->current);
+    intmap_clear(&s->uncrowded);
     intmap_clear(&s->escaped);
     intmap_clear(&s->stepped);
     intmap_clear(&s->readers);

@@ -75,7 +75,8 @@ typedef struct {
 typedef struct {
     uint32_t memories; /* a list, through Memory.next */
     uint32_t place_count, nested_count;
-    bool has_escaped;
+    ObjectId merged_into; /* or NO_ID */
+    bool has_escaped, stands_for_others;
 } ObjectState;
 
 typedef struct {
@@ -93,7 +94,9 @@ typedef struct {
     int64_t allowance; /* of work, before the limits tighten */
     PointerFlow flow;
     bool has_given_up; /* on telling apart the places of some cell */
-    IntMap escaped, stepped, readers, writers;
+    IntMap current;    /* set -> the same with merged objects replaced; empty after each merge */
+    bool has_merged;
+    IntMap uncrowded, escaped, stepped, readers, writers;
     void (*watcher)(void *context, uint32_t detail, ObjectId object);
     void *watcher_context;
 } Solver;
@@ -121,6 +124,9 @@ static inline const Place *solver_place(const Solver *s, PlaceId id)
     return interned(&s->places, id);
 }
 
+/* The object that stands for this one; a place may name one that has since been merged away. */
+ObjectId solver_object(const Solver *s, ObjectId object);
+bool solver_is_merged(const Solver *s, ObjectId object);
 bool solver_has_escaped(const Solver *s, ObjectId object);
 
 /* The places that have been written to the memory that overlaps a footprint. */

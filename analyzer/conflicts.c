@@ -211,7 +211,7 @@ static bool expose_racy_pointers(Search *s)
         SetId contents =
             is_weak ? solver_contents(&l->pt->solver, location_footprint(l, id)) : EMPTY_SET;
         VEC_EACH (place, set_members(&l->pt->sets, contents)) {
-            bool *is_exposed = &s->is_exposed[solver_place(&l->pt->solver, *place)->object];
+            bool *is_exposed = &s->is_exposed[place_object(l->pt, *place)];
             has_grown |= !*is_exposed;
             *is_exposed = true;
         }

@@ -201,7 +201,7 @@ static bool is_stable(const Events *events, const Event *event, const bool *chan
     /* Writes to private memory are no events, so we have not seen them. */
     VEC_EACH (place, set_members(&l->pt->sets,
                                  points_to(l->pt, event->spot.body, event_node(events, event)->a)))
-        if (!l->is_shared[solver_place(&l->pt->solver, *place)->object])
+        if (!l->is_shared[place_object(l->pt, *place)])
             return false;
     return true;
 }

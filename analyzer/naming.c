@@ -45,7 +45,8 @@ static const Object *only_object(const Events *events, SetId locations)
     ObjectId only = NO_ID;
     VEC_EACH (location, set_members(events_sets(events), locations)) {
         ObjectId object = location_footprint(events->locations, *location)->object;
-        if (only != NO_ID && only != object)
+        if ((only != NO_ID && only != object) ||
+            solver_is_merged(&events->locations->pt->solver, object))
             return NULL;
         only = object;
     }
