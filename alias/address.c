@@ -22,8 +22,8 @@ static bool is_pure(const Node *node)
     case OP_ARRAY:
     case OP_INDEX:
         return true;
-    case OP_ARITH: /* these two each stand for many operators */
-        return node->arith != ARITH_OTHER && node->arith != ARITH_OPAQUE;
+    case OP_ARITH: /* from ARITH_CONVERT on, only `imm` tells one operator from another */
+        return node->arith < ARITH_CONVERT || (node->arith != ARITH_OPAQUE && node->imm != 0);
     default:
         return false;
     }

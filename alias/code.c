@@ -21,6 +21,8 @@ static const struct {
     [HIDDEN_EXIT_HANDLERS] = {"exit handlers", STORAGE_STATIC},
     [HIDDEN_EXIT_VALUES] = {"thread results", STORAGE_STATIC},
     [HIDDEN_EVENT_BASE] = {"the default event base", STORAGE_STATIC},
+    [HIDDEN_SELF] = {"a thread", STORAGE_LITERAL},
+    [HIDDEN_LOST] = {"lost pointers", STORAGE_HEAP},
     [HIDDEN_CLIENT] = {"the caller's memory", STORAGE_HEAP},
 };
 
@@ -65,8 +67,11 @@ Code *code_new(const Program *program, const Roots *roots)
         code_add_object(code, hidden_objects[hidden].name, hidden_objects[hidden].storage, NO_ID);
     VEC_EACH (object, program->objects)
         VEC_PUSH(code->objects, (CodeObject){*object, OBJECT_MEMORY, NO_ID});
-    for (FunctionId id = 0; id < program->functions.count; id++)
+    VEC_EACH (function, program->functions) {
+        code->cancels |= g_str_equal(function->name, "pthread_cancel");
+        code->peeks_at_semaphores |= g_str_equal(function->name, "sem_getvalue");
         VEC_PUSH(code->bodies, NULL);
+    }
     code->callbacks = VEC_PUSH(code->bodies, NULL);
     add_thread(code, (Spawn){.creator = NO_ID, .node = NO_ID, .function = roots->main});
     return code;

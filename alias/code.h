@@ -26,6 +26,8 @@ typedef enum {
     HIDDEN_EXIT_VALUES, /* of pthread_exit */
     HIDDEN_EVENT_BASE,  /* libevent's default one */
     HIDDEN_CLIENT,      /* memory of a library's callers */
+    HIDDEN_SELF,        /* what pthread_self returns: the handle of any thread */
+    HIDDEN_LOST, /* holds pointers that were cut up, printed, or sent where we cannot follow */
     HIDDEN_COUNT,
 } Hidden;
 
@@ -116,7 +118,8 @@ typedef struct {
     GHashTable *library; /* name -> LibraryFunction */
     IntMap lock_objects; /* FunctionId -> the object of a declared lock that takes no argument */
     ObjectId *function_objects;
-    bool *was_copied; /* for each function: some body holds its text */
+    bool cancels, peeks_at_semaphores; /* somewhere in the program */
+    bool *was_copied;                  /* for each function: some body holds its text */
     GStringChunk *strings;
 } Code;
 

@@ -1,5 +1,7 @@
 #include "alias/declared_locks.h"
 
+#include <string.h>
+
 /* The first pair that names the function. */
 static const LockPair *pair_of(const Code *code, FunctionId function)
 {
@@ -17,7 +19,50 @@ LockRole declared_lock_role(const Code *code, FunctionId function)
     return code->program->functions.at[function].lock_role;
 }
 
-/* The lock is what the attribute names, else the first pointer argument, else the only one. */
+static bool is_lock_type(const Function *function, uint32_t index)
+{
+    const char *type =
+        index < function->parameters.count ? function->parameters.at[index].pointee : NULL;
+    return type && (strstr(type, "lock") || strstr(type, "mutex"));
+}
+
+static bool is_text(const Function *function, uint32_t index)
+{
+    return index > 0 && index < function->parameters.count &&
+           g_strcmp0(function->parameters.at[index].pointee, "char") == 0;
+}
+
+/* The pointer argument that is the lock, by its type or else the first; NO_ID if there is none. */
+static uint32_t find_lock_argument(Draft *d, const Function *function, const CallSite *site)
+{
+    uint32_t found = NO_ID;
+    uint32_t pointers = 0;
+    for (uint32_t i = site->arguments.count; i-- > 0;)
+        if (call_passes_pointer(d->code, site, i) && !is_text(function, i)) {
+            pointers++;
+            found = found == NO_ID || is_lock_type(function, i) || !is_lock_type(function, found)
+                        ? i
+                        : found;
+        }
+    if (pointers > 1 && site->call != NO_ID)
+        draft_assumption(
+            d, site->position,
+            code_format(d->code, "'%s' takes several pointers; argument %u is taken to be the lock",
+                        function->name, found + 1),
+            NO_ID, 0);
+    return found;
+}
+
+/* An integer may pick one of many locks, unless it follows a text, as __LINE__ does __FILE__. */
+static bool picks_by_number(const Draft *d, const Function *function, const CallSite *site)
+{
+    for (uint32_t i = 0; i < site->arguments.count && !is_text(function, i); i++)
+        if (!call_passes_pointer(d->code, site, i))
+            return true;
+    return false;
+}
+
+/* The lock is what the attribute names, else a pointer argument, else the only one. */
 static VarId draft_lock_address(Draft *d, FunctionId id, const CallSite *site)
 {
     Code *code = d->code;
@@ -27,20 +72,14 @@ static VarId draft_lock_address(Draft *d, FunctionId id, const CallSite *site)
         return call_argument(site, function->lock_parameter);
     if (!pair && function->lock_object != NO_ID)
         return draft_address(d, code_object_of(function->lock_object));
-    for (uint32_t i = 0; i < site->arguments.count; i++)
-        if (call_passes_pointer(code, site, i))
-            return site->arguments.at[i];
-    ObjectId *object = intmap_slot(&code->lock_objects, pair ? pair->release : id);
-    if (*object == NO_ID)
-        *object = code_add_object(code, function->name, STORAGE_STATIC, NO_ID);
-    VarId lock = draft_address(d, *object);
-    if (site->arguments.count == 0)
-        return lock;
-    /* An integer argument may pick one of several locks. */
-    lock = draft_value(d, OP_INDEX, lock, NO_ID);
-    VEC_LAST(d->body->nodes).b = site->arguments.at[0];
-    VEC_LAST(d->body->nodes).imm = 1;
-    return lock;
+    VarId lock = call_argument(site, find_lock_argument(d, function, site));
+    if (lock == NO_ID) {
+        ObjectId *object = intmap_slot(&code->lock_objects, pair ? pair->release : id);
+        if (*object == NO_ID)
+            *object = code_add_object(code, function->name, STORAGE_STATIC, NO_ID);
+        lock = draft_address(d, *object);
+    }
+    return picks_by_number(d, function, site) ? draft_value(d, OP_INSIDE, lock, NO_ID) : lock;
 }
 
 static bool has_source(const Draft *d, FunctionId function)

@@ -59,6 +59,13 @@ static VarId draft_allocation(const Expansion *x, VarId count, VarId size)
     return memory;
 }
 
+/* Pointers in a buffer that is sent may come out of a call that we cannot match with this one. */
+static void draft_sending(const Expansion *x, VarId buffer)
+{
+    if (x->function->behaviour == DOES_SEND)
+        draft_poke(x->d, draft_address(x->d, HIDDEN_LOST), draft_peek(x->d, buffer, 0), 0);
+}
+
 /* A list of buffers may be two pointers away, as in a message header. */
 static void draft_scattered(const Expansion *x, unsigned op, uint32_t index)
 {
@@ -73,12 +80,24 @@ static void draft_scattered(const Expansion *x, unsigned op, uint32_t index)
     Node node = call_access(x->d, x->site, op, index, ROLE_LIBRARY);
     node.a = buffers;
     draft_node(x->d, node);
+    draft_sending(x, buffers);
+}
+
+static VarId draft_filled_allocation(const Expansion *x, VarId count, VarId size)
+{
+    Node fill = call_access(x->d, x->site, OP_STORE, NO_ID, ROLE_LIBRARY);
+    VEC_LAST(x->d->code->accesses).access.name.text = "new memory";
+    fill.a = draft_allocation(x, count, size);
+    draft_node(x->d, fill);
+    return fill.a;
 }
 
 static VarId draft_stored_pointer(const Expansion *x, char letter)
 {
     if (letter == 'n')
         return draft_allocation(x, NO_ID, NO_ID);
+    if (letter == 'N' || letter == 'G')
+        return draft_filled_allocation(x, NO_ID, NO_ID);
     if (letter == 'e')
         return draft_value(x->d, OP_INSIDE, argument(x, 0), NO_ID);
     return draft_address(x->d, HIDDEN_LIBC);
@@ -92,20 +111,25 @@ static void draft_argument_access(const Expansion *x, unsigned op, uint32_t inde
         give_size(x->d, &node, x->size);
     } else if (strchr("io", letter)) {
         node.imm = name && name->size > 1 ? (int64_t)name->size : 0;
-    } else if (strchr("nel", letter)) {
+    } else if (strchr("nNGel", letter)) {
         node.imm = pointer_size(x->d);
         node.b = draft_stored_pointer(x, letter);
     }
     draft_node(x->d, node);
-    if (letter == (op == OP_LOAD ? 'v' : 'V'))
+    if (strchr(op == OP_LOAD ? "v" : "VG", letter))
         draft_scattered(x, op, index);
+    bool is_printed = strchr(x->function->arguments, '*') && name && name->size != 1; /* by %p */
+    if (op == OP_LOAD && is_printed)
+        draft_poke(x->d, draft_address(x->d, HIDDEN_LOST), node.a, 0);
+    else if (op == OP_LOAD && letter == 'r')
+        draft_sending(x, node.a);
 }
 
 static void draft_accesses(const Expansion *x, unsigned op)
 {
     for (uint32_t i = 0; i < x->site->arguments.count; i++) {
         char letter = letter_for(x->function, i);
-        if (strchr(op == OP_LOAD ? "rRivVx" : "wWoVfnelx", letter) &&
+        if (strchr(op == OP_LOAD ? "rRivVx" : "wWoVfnNGelx", letter) &&
             call_passes_pointer(x->d->code, x->site, i))
             draft_argument_access(x, op, i, letter);
     }
@@ -127,8 +151,12 @@ static VarId draft_result(const Expansion *x)
     case 'm':
     case 'M':
         return draft_allocation(x, argument(x, x->function->result == 'M'), NO_ID);
+    case 's':
+        return draft_address(x->d, HIDDEN_SELF);
+    case 'w':
+        return draft_filled_allocation(x, NO_ID, NO_ID);
     case 'c':
-        return draft_allocation(x, argument(x, 0), argument(x, 1));
+        return draft_filled_allocation(x, argument(x, 0), argument(x, 1));
     default:
         return argument(x, (uint32_t)(x->function->result - '0'));
     }
@@ -224,12 +252,15 @@ static VarId draft_event_behaviour(const Expansion *x, VarId result)
 
 static void draft_limit(const Expansion *x)
 {
+    static const char *const texts[] = {
+        [DOES_SIGNALS] = "signal handlers are not analysed",
+        [DOES_NOTIFY] = "a function that the system runs for this call, in a thread of its own, is "
+                        "not analysed",
+        [DOES_SHARE] = "memory may be shared with other processes, whose accesses are not seen",
+        [DOES_SWITCH_STACKS] = "a switch of stacks is taken to be an ordinary call that returns",
+    };
     Behaviour behaviour = x->function->behaviour;
-    const char *text =
-        behaviour == DOES_SIGNALS ? "signal handlers are not analysed"
-        : behaviour == DOES_SWITCH_STACKS
-            ? "a switch of stacks is taken to be an ordinary call that returns"
-            : "memory may be shared with other processes, whose accesses are not seen";
+    const char *text = texts[behaviour == DOES_MAP ? DOES_SHARE : behaviour];
     draft_assumption(x->d, x->site->position, text, behaviour == DOES_MAP ? argument(x, 3) : NO_ID,
                      LINUX_MAP_SHARED);
 }
@@ -279,6 +310,7 @@ static VarId draft_behaviour(const Expansion *x, VarId result)
         draft_poke(d, draft_address(d, HIDDEN_EXIT_HANDLERS), argument(x, 0), 0);
         break;
     case DOES_SIGNALS:
+    case DOES_NOTIFY:
     case DOES_MAP:
     case DOES_SHARE:
     case DOES_SWITCH_STACKS:

@@ -6,12 +6,14 @@
  *   f  frees                            n     stores a pointer to new memory
  *   e  stores a pointer into argument 0 l     stores a pointer to the library's own memory
  *   *  the letter before, for the rest  x     reads and writes a string or buffer
+ *   N  as n, and fills that memory      G     as N, or fills the memory that is already there
  *
  * and one for the result:
  *
  *   -  no pointer    0, 1, 2  that argument    <  a pointer into argument 0
  *   l  the library's own memory             t  memory of this thread's own
- *   n  new memory    m, M  new memory of as many bytes as argument 0, 1    c  as calloc */
+ *   n  new memory    m, M  new memory of as many bytes as argument 0, 1    c  as calloc
+ *   w  new memory, which it fills           s  the handle of this thread */
 #include "alias/library.h"
 
 #include <string.h>
@@ -48,10 +50,10 @@ static const LibraryFunction functions[] = {
     {"calloc", "", 'c', DOES_FENCE},
     {"aligned_alloc memalign", "", 'M', DOES_FENCE},
     {"posix_memalign", "n", '-', DOES_FENCE},
-    {"realloc reallocarray mremap", "f", 'n', DOES_REALLOCATE},
+    {"realloc reallocarray mremap", "f", 'w', DOES_REALLOCATE},
     {"free munmap", "f", '-', DOES_FENCE},
-    {"strdup strndup wcsdup", "r", 'n', DOES_FENCE},
-    {"realpath", "rw", 'n', DOES_FENCE},
+    {"strdup strndup wcsdup", "r", 'w', DOES_FENCE},
+    {"realpath", "rw", 'w', DOES_FENCE},
     {"mmap mmap64", "", 'n', DOES_MAP},
     {"shmat", "", 'n', DOES_SHARE},
 
@@ -61,7 +63,7 @@ static const LibraryFunction functions[] = {
      "cosh tanh floor floorf ceil ceilf round roundf lround llround rint lrint trunc fmod fmodf "
      "fmin fminf fmax fmaxf fma hypot ldexp copysign erf isalpha isdigit isalnum isspace isupper "
      "islower isprint ispunct isxdigit iscntrl isgraph isblank isascii tolower toupper htons htonl "
-     "ntohs ntohl difftime pthread_self pthread_equal thrd_current thrd_equal getpagesize "
+     "ntohs ntohl difftime pthread_equal thrd_equal getpagesize "
      "malloc_usable_size __sched_cpucount __fdelt_chk __libc_current_sigrtmin "
      "__libc_current_sigrtmax __ctype_get_mb_cur_max __cmsg_nxthdr prefetch "
      "setjmp _setjmp sigsetjmp __sigsetjmp longjmp _longjmp siglongjmp __longjmp_chk "
@@ -77,21 +79,23 @@ static const LibraryFunction functions[] = {
     {"printf puts perror warn warnx setenv unsetenv putenv system openlog", "r*", '-', DOES_FENCE},
     {"fprintf dprintf syslog", "-r*", '-', DOES_FENCE},
     {"err errx", "-r*", '-', DOES_EXIT},
+    {"verr verrx", "-rv", '-', DOES_EXIT},
+    {"error error_at_line", "--r*", '-', DOES_EXIT},
     {"sprintf", "wr*", '-', DOES_NOTHING_ELSE},
     {"snprintf strftime", "w-r*", '-', DOES_NOTHING_ELSE},
-    {"asprintf", "nr*", '-', DOES_FENCE},
+    {"asprintf", "Nr*", '-', DOES_FENCE},
     {"vprintf", "rv", '-', DOES_FENCE},
     {"vfprintf vdprintf vsyslog", "-rv", '-', DOES_FENCE},
     {"vsprintf", "wrv", '-', DOES_NOTHING_ELSE},
     {"vsnprintf", "w-rv", '-', DOES_NOTHING_ELSE},
-    {"vasprintf", "nrv", '-', DOES_FENCE},
+    {"vasprintf", "Nrv", '-', DOES_FENCE},
     {"sscanf", "rrw*", '-', DOES_NOTHING_ELSE},
     {"scanf", "rw*", '-', DOES_RECEIVE},
     {"fscanf", "-rw*", '-', DOES_RECEIVE},
     {"fputs fwrite fputs_unlocked fwrite_unlocked", "r", '-', DOES_SEND},
     {"fread fread_unlocked", "w", '-', DOES_RECEIVE},
     {"fgets", "w", '0', DOES_RECEIVE},
-    {"getline getdelim", "no", '-', DOES_RECEIVE},
+    {"getline getdelim", "Go", '-', DOES_RECEIVE},
     {"fgetc getc getchar", "", '-', DOES_RECEIVE},
     {"fputc putc putchar fflush fclose pclose", "", '-', DOES_SEND},
     {"fopen fopen64 freopen popen opendir getenv secure_getenv getpwnam getgrnam gethostbyname "
@@ -108,9 +112,10 @@ static const LibraryFunction functions[] = {
     {"writev pwritev sendmsg sendmmsg", "-v", '-', DOES_SEND},
     {"close shutdown eventfd_write kill raise pthread_kill connect", "", '-', DOES_SEND},
     {"read pread pread64 recv", "-W#", '-', DOES_RECEIVE},
-    {"recvfrom", "-W#-oo", '-', DOES_RECEIVE},
+    {"recvfrom", "-W#-wo", '-', DOES_RECEIVE},
     {"readv preadv recvmsg recvmmsg", "-V", '-', DOES_RECEIVE},
-    {"accept accept4 eventfd_read waitpid sigwait", "-oo", '-', DOES_RECEIVE},
+    {"accept accept4", "-wo", '-', DOES_RECEIVE},
+    {"eventfd_read waitpid sigwait", "-o", '-', DOES_RECEIVE},
     {"poll ppoll", "x", '-', DOES_RECEIVE},
     {"select pselect", "-oooo", '-', DOES_RECEIVE},
     {"epoll_ctl", "---i", '-', DOES_EPOLL_ADD},
@@ -124,8 +129,10 @@ static const LibraryFunction functions[] = {
     {"readlink", "rw", '-', DOES_FENCE},
     {"time gettimeofday timespec_get mktime timegm times uname sysinfo wait sigemptyset sigfillset "
      "sigaddset sigdelset", "oo", '-', DOES_FENCE},
-    {"fstat fstat64 clock_gettime clock_getres getrusage getrlimit getrlimit64 getsockname "
-     "getpeername fcntl fcntl64 ioctl tcgetattr", "-oo", '-', DOES_FENCE},
+    {"fstat fstat64 clock_gettime clock_getres getrusage getrlimit getrlimit64 tcgetattr "
+     "fcntl fcntl64", "-oo", '-', DOES_FENCE},
+    {"getsockname getpeername", "-wo", '-', DOES_FENCE},
+    {"ioctl", "--x", '-', DOES_FENCE},
     {"localtime_r gmtime_r", "io", '1', DOES_FENCE},
     {"ctime_r asctime_r", "iw", '1', DOES_FENCE},
     {"nanosleep thrd_sleep", "io", '-', DOES_FENCE},
@@ -134,7 +141,7 @@ static const LibraryFunction functions[] = {
      "pthread_setschedparam sched_setscheduler", "--io", '-', DOES_FENCE},
     {"sched_getaffinity pthread_getaffinity_np", "--o", '-', DOES_FENCE},
     {"setsockopt", "---R#", '-', DOES_FENCE},
-    {"getsockopt", "---oo", '-', DOES_FENCE},
+    {"getsockopt", "---wo", '-', DOES_FENCE},
     {"getaddrinfo", "rril", '-', DOES_FENCE},
     {"getnameinfo", "i-w-w", '-', DOES_FENCE},
     {"inet_ntop", "-iw", '2', DOES_FENCE},
@@ -153,9 +160,11 @@ static const LibraryFunction functions[] = {
     {"exit quick_exit", "", '-', DOES_EXIT},
     {"atexit at_quick_exit", "", '-', DOES_AT_EXIT},
     {"signal sysv_signal sigaction", "", '-', DOES_SIGNALS},
+    {"timer_create mq_notify aio_read aio_write lio_listio clone", "", '-', DOES_NOTIFY},
     {"swapcontext setcontext", "", '-', DOES_SWITCH_STACKS},
 
     /* Threads */
+    {"pthread_self thrd_current", "", 's', DOES_NOTHING_ELSE},
     {"pthread_create", "", '-', DOES_CREATE},
     {"thrd_create", "", '-', DOES_CREATE_C11},
     {"pthread_join thrd_join", "", '-', DOES_JOIN},
@@ -181,7 +190,8 @@ static const LibraryFunction functions[] = {
     {"pthread_setspecific tss_set", "", '-', DOES_KEY_SET},
     {"pthread_getspecific tss_get", "", '-', DOES_KEY_GET},
     {"pthread_setname_np", "-r", '-', DOES_FENCE},
-    {"sem_getvalue pthread_attr_getstacksize pthread_setcancelstate pthread_setcanceltype", "-o", '-', DOES_FENCE},
+    {"sem_getvalue", "", '-', DOES_SEMAPHORE_PEEK},
+    {"pthread_attr_getstacksize pthread_setcancelstate pthread_setcanceltype", "-o", '-', DOES_FENCE},
     {"pthread_cond_signal pthread_cond_broadcast cnd_signal cnd_broadcast pthread_detach "
      "thrd_detach pthread_testcancel", "", '-', DOES_FENCE},
     {"pthread_mutex_init pthread_mutex_destroy pthread_mutex_consistent pthread_cond_init "

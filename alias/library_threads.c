@@ -26,27 +26,53 @@ static void draft_join(Draft *d, const CallSite *site)
     draft_node(d, result);
 }
 
-/* An attempt that fails orders nothing on the target, and tells the thread nothing: C11 lets a
- * try-lock fail for no reason. */
-static VarId draft_attempt(Draft *d, const CallSite *site, Sync sync)
+/* An operation that may fail: two paths, each with its own result. */
+typedef struct {
+    VarId result;
+    NodeId choice, failure;
+} Attempt;
+
+/* Drafts the failure, which is a fence if `order` says so; what follows is the success. */
+static Attempt begin_attempt(Draft *d, const CallSite *site, MemoryOrder order)
 {
-    VarId result = draft_variable(d);
-    NodeId choice = draft_choice(d);
+    Attempt attempt = {draft_variable(d), draft_choice(d), NO_ID};
+    Node fence = call_access(d, site, OP_FENCE, NO_ID, ROLE_LIBRARY);
+    VEC_LAST(d->code->accesses).access.order = order;
+    draft_node(d, fence);
+    Node error = node_new(OP_NONZERO);
+    error.dest = attempt.result;
+    attempt.failure = draft_node(d, error);
+    d->last = NO_ID;
+    draft_merge(d, attempt.choice);
+    return attempt;
+}
+
+static VarId end_attempt(Draft *d, Attempt attempt)
+{
+    draft_constant(d, 0);
+    VEC_LAST(d->body->nodes).dest = attempt.result;
+    NodeId end = draft_node(d, node_new(OP_NOP));
+    d->body->nodes.at[attempt.failure].next = end;
+    return attempt.result;
+}
+
+/* A try that fails orders nothing on the target, and tells the thread nothing: C17 lets a try-lock
+ * fail for no reason. */
+static VarId draft_try(Draft *d, const CallSite *site, Sync sync)
+{
+    Attempt attempt = begin_attempt(d, site, ORDER_POSSIBLE);
     if (sync == SYNC_JOIN)
         draft_join(d, site);
     else
         draft_sync(d, site, sync, SYNC_BY_UPDATE, call_argument(site, 0));
-    draft_constant(d, 0);
-    VEC_LAST(d->body->nodes).dest = result;
-    NodeId success = d->last;
-    d->last = NO_ID;
-    draft_merge(d, choice);
-    draft_possible_fence(d);
-    draft_value(d, OP_NONZERO, NO_ID, NO_ID);
-    VEC_LAST(d->body->nodes).dest = result;
-    NodeId end = draft_node(d, node_new(OP_NOP));
-    d->body->nodes.at[success].next = end;
-    return result;
+    return end_attempt(d, attempt);
+}
+
+static VarId draft_create(Draft *d, const CallSite *site, uint32_t function)
+{
+    Attempt attempt = begin_attempt(d, site, ORDER_SEQ_CST);
+    draft_spawn(d, site, function);
+    return end_attempt(d, attempt);
 }
 
 /* The function runs as if under a write lock, and its callers hold the read lock ever after. */
@@ -59,6 +85,26 @@ static void draft_once(Draft *d, const CallSite *site)
     draft_sync(d, site, SYNC_UNLOCK, SYNC_BY_STORE, control);
     draft_merge(d, is_first);
     draft_sync(d, site, SYNC_LOCK_SHARED, SYNC_BY_LOAD, control);
+}
+
+/* sem_getvalue makes a semaphore's count a variable that can be polled, with no order. */
+static void draft_count_access(Draft *d, const CallSite *site, unsigned op, MemoryOrder order)
+{
+    Node node = call_access(d, site, op, 0, ROLE_LIBRARY);
+    Access *access = &VEC_LAST(d->code->accesses).access;
+    access->style = ACCESS_ATOMIC;
+    access->order = order;
+    access->is_record = false;
+    node.imm = sizeof(int);
+    draft_node(d, node);
+}
+
+static void draft_semaphore_peek(Draft *d, const CallSite *site)
+{
+    draft_count_access(d, site, OP_LOAD, ORDER_RELAXED);
+    Node result = call_access(d, site, OP_STORE, 1, ROLE_LIBRARY);
+    result.imm = sizeof(int);
+    draft_node(d, result);
 }
 
 static void draft_simple_sync(Draft *d, Behaviour behaviour, const CallSite *site)
@@ -87,26 +133,28 @@ VarId draft_thread_behaviour(Draft *d, Behaviour behaviour, const CallSite *site
     switch (behaviour) {
     case DOES_CREATE:
     case DOES_CREATE_C11:
-        draft_spawn(d, site, behaviour == DOES_CREATE ? 2 : 1);
-        break;
+        return draft_create(d, site, behaviour == DOES_CREATE ? 2 : 1);
     case DOES_JOIN:
         draft_join(d, site);
         break;
     case DOES_TRY_JOIN:
-        return draft_attempt(d, site, SYNC_JOIN);
+        return draft_try(d, site, SYNC_JOIN);
     case DOES_THREAD_EXIT:
         draft_poke(d, draft_address(d, HIDDEN_EXIT_VALUES), call_argument(site, 0), 0);
         draft_thread_exit(d, site);
         break;
     case DOES_TRY_LOCK:
-        return draft_attempt(d, site, SYNC_LOCK);
+        return draft_try(d, site, SYNC_LOCK);
     case DOES_TRY_READ_LOCK:
-        return draft_attempt(d, site, SYNC_LOCK_SHARED);
+        return draft_try(d, site, SYNC_LOCK_SHARED);
     case DOES_TRY_SEMAPHORE_WAIT:
-        return draft_attempt(d, site, SYNC_WAIT);
+        return draft_try(d, site, SYNC_WAIT);
     case DOES_CONDITION_WAIT:
         draft_sync(d, site, SYNC_UNLOCK, SYNC_BY_UPDATE, call_argument(site, 1));
         draft_sync(d, site, SYNC_LOCK, SYNC_BY_UPDATE, call_argument(site, 1));
+        break;
+    case DOES_SEMAPHORE_PEEK:
+        draft_semaphore_peek(d, site);
         break;
     case DOES_ONCE:
         draft_once(d, site);
@@ -121,6 +169,8 @@ VarId draft_thread_behaviour(Draft *d, Behaviour behaviour, const CallSite *site
     case DOES_KEY_GET:
         return draft_peek(d, draft_address(d, HIDDEN_SPECIFIC), 0);
     default:
+        if (behaviour == DOES_SEMAPHORE_POST && d->code->peeks_at_semaphores)
+            draft_count_access(d, site, OP_UPDATE, ORDER_RELEASE);
         draft_simple_sync(d, behaviour, site);
     }
     return NO_ID;

@@ -34,6 +34,10 @@ static bool *find_shared_objects(PointsTo *pt)
         is_shared[id] = code->objects.at[id].declared.storage == STORAGE_STATIC ||
                         code->objects.at[id].kind == OBJECT_THREAD ||
                         solver_has_escaped(&pt->solver, id) || id == HIDDEN_EXTERNAL;
+    if (pt->has_recovered) {
+        is_shared[HIDDEN_LOST] = true;
+        add_pointees(pt, &edges, HIDDEN_LOST, pt->solver.cells.at[pt->lost].places);
+    }
     Graph pointers = graph_take(count, &edges);
     graph_spread(&pointers, is_shared);
     for (ObjectId id = 0; id < objects; id++)

@@ -18,6 +18,14 @@ static int compare_candidates(const void *left, const void *right)
     return (a->object > b->object) - (a->object < b->object);
 }
 
+/* Memory of unknown size is alike only if one line allocates it. */
+static uint64_t likeness_of(const Object *object)
+{
+    uint64_t trait = object->size ? object->size
+                                  : hash_mix(key_of(object->position.file, object->position.line));
+    return (object->storage == STORAGE_LITERAL ? 0 : trait << 3) | object->storage;
+}
+
 static void add_crowd(EdgeVec *merges, const Candidate *first, const Candidate *end)
 {
     uint32_t before = merges->count;
@@ -40,10 +48,7 @@ EdgeVec find_crowds(const Solver *s, SetId places)
         Storage storage = object->declared.storage;
         if (id >= HIDDEN_COUNT && object->kind == OBJECT_MEMORY && storage != STORAGE_STATIC &&
             storage != STORAGE_THREAD)
-            VEC_PUSH(
-                candidates,
-                (Candidate){(storage == STORAGE_LITERAL ? 0 : object->declared.size << 3) | storage,
-                            id});
+            VEC_PUSH(candidates, (Candidate){likeness_of(&object->declared), id});
     }
     VEC_SORT(candidates, compare_candidates);
     for (uint32_t first = 0, end = 0; first < candidates.count; first = end) {

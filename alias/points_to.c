@@ -94,6 +94,14 @@ static bool may_step_again(const Visit *v, const Node *node, int64_t step)
     return v->flows_on[node->dest] && step != 0 && !is_container_of && !has_fixed_start;
 }
 
+/* (char *)record + record->offset, where the offset may be the distance to another object. */
+static bool is_self_relative(const Body *body, const Node *node)
+{
+    const Node *offset = body_definition(body, node->b);
+    return ABS(node->imm) == 1 && offset && offset->op == OP_LOAD &&
+           address_of(body, offset->a).base == address_of(body, node->a).base;
+}
+
 static void visit_index(Visit *v, const Node *node)
 {
     int64_t bytes = 0;
@@ -101,8 +109,9 @@ static void visit_index(Visit *v, const Node *node)
     if (constant_step(v->body, node, &bytes))
         step = (Step){may_step_again(v, node, bytes) ? STEP_INDEX : STEP_SHIFT, 0, bytes};
     solver_step(v->solver, cell_of(v, node->a), step, cell_of(v, node->dest));
-    /* (char *)0 + address */
-    if (body_constant(v->body, node->a, &bytes))
+    if (body_constant(v->body, node->a, &bytes) ||
+        (v->solver->flow == POINTERS_ANYWHERE &&
+         is_self_relative(v->body, node))) /* the address is in b */
         solver_step(v->solver, cell_of(v, node->b), (Step){STEP_ANYWHERE, 0, 0},
                     cell_of(v, node->dest));
 }
@@ -160,6 +169,16 @@ static void visit_store(Visit *v, const Node *node)
         move_bytes(v, cell_of(v, node->a), cell_of(v, value->a), node->imm);
 }
 
+static void visit_load(Visit *v, const Node *node)
+{
+    const Node *address = body_definition(v->body, node->a);
+    bool walks_bytes = address && (address->op == OP_INDEX || address->op == OP_PHI) &&
+                       v->solver->flow == POINTERS_ANYWHERE;
+    if (!is_narrow(v, node) || walks_bytes)
+        solver_load(v->solver, cell_of(v, node->a), view_of(v, node),
+                    is_narrow(v, node) ? v->pt->lost : cell_of(v, node->dest));
+}
+
 static void visit_update(Visit *v, const Node *node)
 {
     if (is_narrow(v, node))
@@ -207,21 +226,30 @@ static void visit_pointer(Visit *v, const Node *node)
         visit_index(v, node);
     else if (node->op == OP_ARRAY)
         visit_array(v, node);
-    else if (node->op == OP_ARITH && node->width >= pointer_size(v))
-        visit_arith(v, node, dest);
+    else if (node->op == OP_ARITH)
+        visit_arith(v, node, node->width >= pointer_size(v) ? dest : v->pt->lost);
+}
+
+static void note_base(Visit *v, const Node *access)
+{
+    VarId base = address_of(v->body, access->a).base;
+    const Node *source = body_definition(v->body, base);
+    if (source && (source->op == OP_LOAD || source->op == OP_ARITH))
+        VEC_PUSH(v->pt->bases, cell_of(v, base));
 }
 
 static void visit_node(Visit *v, NodeId id)
 {
     const Node *node = &v->body->nodes.at[id];
+    if (node_makes_access(node))
+        note_base(v, node);
     switch (node->op) {
     case OP_PHI:
         VEC_EACH (operand, body_extra(v->body, node))
             solver_copy(v->solver, cell_of(v, *operand), cell_of(v, node->dest));
         break;
     case OP_LOAD:
-        if (!is_narrow(v, node))
-            solver_load(v->solver, cell_of(v, node->a), view_of(v, node), cell_of(v, node->dest));
+        visit_load(v, node);
         break;
     case OP_STORE:
         visit_store(v, node);
@@ -297,6 +325,43 @@ static void seed_undefined_objects(PointsTo *pt)
     }
 }
 
+static void gather_lost_pointers(PointsTo *pt)
+{
+    CellId holder = solver_add_cells(&pt->solver, 2);
+    pt->lost = holder + 1;
+    solver_point(&pt->solver, holder, place_start(HIDDEN_LOST));
+    solver_load(&pt->solver, holder, (View){0, true}, pt->lost);
+}
+
+/* A pointer that is used, though we have seen nothing put in it, may be any that we lost track of.
+ */
+static void recover_lost_pointers(PointsTo *pt)
+{
+    ids_sort_unique(&pt->bases);
+    VEC_EACH (base, pt->bases)
+        if (pt->solver.cells.at[*base].places == EMPTY_SET) {
+            solver_copy(&pt->solver, pt->lost, *base);
+            pt->has_recovered = true;
+        }
+    pt->bases.count = 0;
+}
+
+static bool solve(PointsTo *pt)
+{
+    uint32_t visited = 0;
+    while (visited < pt->reached.count || pt->bases.count > 0) {
+        if (visited == pt->reached.count && pt->solver.flow == POINTERS_ANYWHERE)
+            recover_lost_pointers(pt);
+        else if (visited == pt->reached.count)
+            pt->bases.count = 0;
+        while (visited < pt->reached.count)
+            visit_body(pt, pt->reached.at[visited++]);
+        if (!solver_run(&pt->solver))
+            return false;
+    }
+    return true;
+}
+
 static int compare_calls(const void *left, const void *right)
 {
     const CallEdge *a = left;
@@ -314,18 +379,15 @@ PointsTo *points_to_new(Code *code, PointerFlow flow)
     solver_init(&pt->solver, code, &pt->sets, flow);
     pt->solver.watcher = on_new_callee;
     pt->solver.watcher_context = pt;
+    gather_lost_pointers(pt);
     seed_undefined_objects(pt);
     for (FunctionId id = 0; id < code->program->functions.count; id++)
         if (code->program->functions.at[id].is_initializer)
             reach(pt, id);
     reach(pt, code->threads.at[MAIN_THREAD].body);
-    for (uint32_t visited = 0; visited < pt->reached.count;) {
-        while (visited < pt->reached.count)
-            visit_body(pt, pt->reached.at[visited++]);
-        if (!solver_run(&pt->solver)) {
-            points_to_free(pt);
-            return NULL;
-        }
+    if (!solve(pt)) {
+        points_to_free(pt);
+        return NULL;
     }
     VEC_SORT(pt->calls, compare_calls);
     return pt;
@@ -336,6 +398,7 @@ void points_to_free(PointsTo *pt)
     solver_clear(&pt->solver);
     sets_clear(&pt->sets);
     VEC_FREE(pt->first_cell);
+    VEC_FREE(pt->bases);
     VEC_FREE(pt->reached);
     VEC_FREE(pt->indirect_calls);
     VEC_FREE(pt->calls);

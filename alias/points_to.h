@@ -25,6 +25,9 @@ typedef struct {
     VEC(Spot) indirect_calls;
     VEC(CallEdge) calls; /* by caller */
     IntMap known_calls;
+    CellId lost;        /* what HIDDEN_LOST holds */
+    bool has_recovered; /* any of those */
+    IdVec bases; /* cells of pointers that are dereferenced, and come from memory or arithmetic */
 } PointsTo;
 
 /* With POINTERS_ANYWHERE, returns NULL if the sets snowball. */

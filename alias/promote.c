@@ -86,8 +86,13 @@ static Node replacement(Promoter *p, Node node)
     copy.next = node.next;
     copy.dest = node.op == OP_LOAD ? node.dest : *var;
     copy.a = node.op == OP_LOAD ? *var : node.b;
-    if (copy.dest == NO_ID || copy.a == NO_ID)
+    if (copy.dest == NO_ID || copy.a == NO_ID) {
         copy.op = copy.dest == NO_ID ? OP_NOP : OP_UNKNOWN;
+    } else if (node.op == OP_LOAD && node.imm < p->code->program->pointer_size) {
+        copy.op = OP_ARITH; /* it may be read with the other sign */
+        copy.arith = ARITH_CONVERT;
+        copy.width = (uint8_t)node.imm;
+    }
     return copy;
 }
 

@@ -117,16 +117,30 @@ static void draft_main(Draft *d, const CallSite *site)
     }
 }
 
+/* Whether the spawn is in a copy of the function that it starts, or in one that such a copy starts.
+ */
+static bool is_own_descendant(const Code *code, const Spawn *spawn)
+{
+    for (const Spawn *older = spawn; older->creator != NO_ID && older->creator > code->callbacks;) {
+        older = &code->threads.at[older->creator - code->callbacks - 1];
+        if (older->function == spawn->function)
+            return true;
+    }
+    return false;
+}
+
 /* A thread gets its own copy of its function where it can, so that two threads of one function
  * keep their arguments apart. */
 static void draft_thread_function(Draft *d, const Spawn *spawn, VarId function, VarId argument)
 {
     if (spawn->has_constant_argument)
         argument = draft_constant(d, spawn->argument);
-    VarId result = spawn->function == NO_ID
-                       ? draft_call(d, function, &argument, 1)
-                       : draft_direct_call(d, spawn->function, &argument, 1,
-                                           inline_plan_copies_root(d->code->plan, spawn->function));
+    VarId result =
+        spawn->function == NO_ID
+            ? draft_call(d, function, &argument, 1)
+            : draft_direct_call(d, spawn->function, &argument, 1,
+                                !is_own_descendant(d->code, spawn) &&
+                                    inline_plan_copies_root(d->code->plan, spawn->function));
     draft_poke(d, draft_address(d, spawn->handle), result, 0);
 }
 
@@ -157,10 +171,14 @@ Body *build_thread(Code *code, ThreadId thread)
         draft_main(&d, &site);
     } else {
         draft_sync(&d, &site, SYNC_START, SYNC_BY_UPDATE, draft_address(&d, spawn.handle));
+        /* A thread that never returns may still be cancelled, and then runs its destructors. */
+        NodeId cancellation = code->cancels ? draft_choice(&d) : NO_ID;
         if (spawn.is_client)
             draft_client(&d);
         else
             draft_thread_function(&d, &spawn, function, argument);
+        if (code->cancels)
+            draft_merge(&d, cancellation);
         draft_thread_exit(&d, &site);
     }
     draft_jump(&d, EXIT_NODE);

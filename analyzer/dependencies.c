@@ -133,7 +133,7 @@ enum {
 
 typedef struct {
     const Body *body;
-    NodeId load;
+    NodeId load, use;
     NodeId open_phis[MAX_CHAIN];
     unsigned depth, steps;
 } Chain;
@@ -147,6 +147,8 @@ static bool phi_derives(Chain *c, NodeId id)
         if (c->open_phis[i] == id)
             return true;
     const Node *phi = &c->body->nodes.at[id];
+    if (phi->detail <= c->load && c->load < c->use) /* it holds what an earlier round has loaded */
+        return false;
     Members from = graph_next(&c->body->predecessors, phi->detail);
     Members values = body_extra(c->body, phi);
     bool has_any = false;
@@ -181,6 +183,7 @@ static bool derives(Chain *c, VarId var)
 
 bool address_depends_on(const Events *events, const Event *access, const Event *load)
 {
-    Chain chain = {.body = event_body(events, load), .load = load->spot.node};
+    Chain chain = {
+        .body = event_body(events, load), .load = load->spot.node, .use = access->spot.node};
     return access->spot.body == load->spot.body && derives(&chain, event_node(events, access)->a);
 }

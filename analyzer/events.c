@@ -70,7 +70,7 @@ static SetId threads_named(Events *events, SetId places)
     bool is_lost = false;
     VEC_EACH (place, set_members(&pt->sets, places)) {
         ObjectId object = solver_place(&pt->solver, *place)->object;
-        is_lost |= object == HIDDEN_EXTERNAL;
+        is_lost |= object == HIDDEN_EXTERNAL || object == HIDDEN_SELF;
         if (pt->code->objects.at[object].kind == OBJECT_THREAD)
             VEC_PUSH(threads, pt->code->objects.at[object].index);
     }
@@ -175,8 +175,12 @@ const Access *event_access(const Events *events, const Event *event)
 
 bool event_is_scalar(const Events *events, const Event *event)
 {
-    return event_is_access(event) && event_node(events, event)->imm > 0 &&
-           !event_access(events, event)->is_record;
+    if (!event_is_access(event))
+        return false;
+    const Access *access = event_access(events, event);
+    int64_t size = event_node(events, event)->imm;
+    return size > 0 && !access->is_record &&
+           (size <= (int64_t)sizeof(uint64_t) || access->style >= ACCESS_ATOMIC);
 }
 
 bool events_share_address(const Events *events, const Event *a, const Event *b)

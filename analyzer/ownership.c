@@ -15,16 +15,23 @@ typedef enum {
     GIFT_NUMBER,  /* i */
 } GiftKind;
 
+/* The element of some array that has a given index. */
 typedef struct {
-    GiftKind kind;
-    int64_t size; /* of an element */
-} Gift;
+    VarId base;  /* its address */
+    SetId array; /* one exact place */
+    int64_t size;
+} Slot;
 
 typedef struct {
     Events *events;
     Interner *guards;
     ThreadId thread;
-    Gift gift;
+    const Spawn *spawn;
+    const Body *creator;
+    GiftKind kind;
+    VarId gift;    /* its value number in the creator */
+    VarId counter; /* of the creator's loop, if that runs once; else NO_ID */
+    Slot element;  /* if the gift is one */
 } Owner;
 
 /* The pointer that all indices and offsets were added to. */
@@ -66,70 +73,25 @@ static bool lies_within(const Body *body, const Node *node, VarId base, int64_t 
            address.offset + width <= size;
 }
 
-/* For array[number], where the array is at one fixed offset in whatever object it is in. */
-static bool find_own_element(const Owner *o, const Event *event, VarId number, Guard *guard)
+/* Finds array[index] around an address, where the array is at one fixed offset in one object. */
+static bool find_slot(const Owner *o, BodyId id, VarId pointer, VarId index, Slot *slot)
 {
-    const Body *body = event_body(o->events, event);
-    const Node *node = event_node(o->events, event);
     const PointsTo *pt = o->events->locations->pt;
-    Address address = address_of(body, node->a);
+    const Body *body = pt->code->bodies.at[id];
+    Address address = address_of(body, pointer);
     Element element = {0};
     for (unsigned depth = 0; depth < MAX_NESTING && address_as_element(body, address, &element);
          depth++) {
-        if (element.index != number) {
-            address = element.array;
-            continue;
+        if (element.index == index) {
+            *slot = (Slot){address.base, points_to(pt, id, body_definition(body, address.base)->a),
+                           element.scale};
+            PlaceId only = set_only(&pt->sets, slot->array);
+            const Place *array = only == NO_ID ? NULL : solver_place(&pt->solver, only);
+            return array && array->stride == 0 && array->array.stride == 0;
         }
-        PlaceId only = set_only(
-            &pt->sets, points_to(pt, event->spot.body, body_definition(body, address.base)->a));
-        const Place *array = only == NO_ID ? NULL : solver_place(&pt->solver, only);
-        if (!array || array->stride != 0 || array->array.stride != 0)
-            return false;
-        *guard = (Guard){GUARD_OWN_ELEMENT, o->thread, array->array.first + array->offset,
-                         element.scale};
-        return lies_within(body, node, address.base, element.scale);
+        address = element.array;
     }
     return false;
-}
-
-static void claim(const Owner *o, Event *event, VarId gift)
-{
-    const Body *body = event_body(o->events, event);
-    const Node *node = event_node(o->events, event);
-    Guard guard = {GUARD_OWN_ARGUMENT, o->thread, 0, 0};
-    bool is_own = o->gift.kind == GIFT_MEMORY    ? root_of(body, node->a) == gift
-                  : o->gift.kind == GIFT_ELEMENT ? lies_within(body, node, gift, o->gift.size)
-                                                 : find_own_element(o, event, gift, &guard);
-    if (is_own)
-        guard_add(o->events, event, guard_intern(o->guards, guard, false));
-}
-
-/* Says whether each thread surely gets a different argument. `gift` is its value number. */
-static bool find_gift(Owner *o, const Spawn *spawn, VarId *gift)
-{
-    const Body *body = events_code(o->events)->bodies.at[spawn->creator];
-    LoopId loop = body->loop[spawn->node];
-    VarId argument = body->nodes.at[spawn->node].b;
-    if (argument == NO_ID || !body_is_reducible(body))
-        return false;
-    *gift = value_unconverted(body, argument);
-    const Node *made = body_definition(body, *gift);
-    o->gift.kind = GIFT_MEMORY;
-    if (made && made->op == OP_ALLOCATE)
-        return body->loop[body->definition[*gift]] == loop;
-    CountedLoop counted;
-    if (!loop_is_counted(body, loop, &counted) || body->loops.at[loop].parent != NO_ID ||
-        !o->events->locations->calls->runs_once[spawn->creator])
-        return false;
-    o->gift.kind = GIFT_NUMBER;
-    if (*gift == counted.counter)
-        return true;
-    Element element;
-    if (!address_as_element(body, (Address){*gift, 0}, &element))
-        return false;
-    o->gift = (Gift){GIFT_ELEMENT, element.scale};
-    return element.index == counted.counter &&
-           body->anchor[element.array.base] < body->loops.at[loop].header;
 }
 
 static bool may_be_owned(const Event *event)
@@ -137,25 +99,168 @@ static bool may_be_owned(const Event *event)
     return event_is_access(event) && event->role < ROLE_UNKNOWN;
 }
 
-static void find_gifts(Owner *o, const Spawn *spawn)
+static void claim(const Owner *o, Event *event, Guard guard)
 {
-    VarId gift = NO_ID;
-    if (!find_gift(o, spawn, &gift))
+    guard_add(o->events, event, guard_intern(o->guards, guard, false));
+}
+
+/* For an access by whoever has the pointer that the thread is given. */
+static void claim_by_pointer(const Owner *o, Event *event, VarId gift)
+{
+    const Body *body = event_body(o->events, event);
+    const Node *node = event_node(o->events, event);
+    if (may_be_owned(event) && o->kind != GIFT_NUMBER &&
+        (o->kind == GIFT_MEMORY ? root_of(body, node->a) == gift
+                                : lies_within(body, node, gift, o->element.size)))
+        claim(o, event, (Guard){GUARD_OWN_ARGUMENT, o->thread, 0, 0});
+}
+
+/* For an access by whoever has the thread's number. */
+static void claim_by_number(const Owner *o, Event *event, VarId number)
+{
+    const Node *node = event_node(o->events, event);
+    Slot slot;
+    if (!may_be_owned(event) || number == NO_ID ||
+        !find_slot(o, event->spot.body, node->a, number, &slot) ||
+        !lies_within(event_body(o->events, event), node, slot.base, slot.size))
         return;
-    Events *events = o->events;
-    const Code *code = events_code(events);
-    Slice span = events->of_body[spawn->body];
-    for (EventId id = span.first; id < span.first + span.count; id++)
-        if (may_be_owned(&events->all.at[id]))
-            claim(o, &events->all.at[id], code->bodies.at[spawn->body]->parameters.at[1]);
-    /* The creator has the piece until it starts the thread. */
-    const Body *creator = code->bodies.at[spawn->creator];
-    LoopId loop = creator->loop[spawn->node];
-    for (EventId id = event_at(events, (Spot){spawn->creator, spawn->node});
-         loop != NO_ID && id-- > events->of_body[spawn->creator].first;)
-        if (may_be_owned(&events->all.at[id]) &&
-            body_in_loop(creator, events->all.at[id].spot.node, loop))
-            claim(o, &events->all.at[id], gift);
+    const Place *array = solver_place(&o->events->locations->pt->solver,
+                                      set_only(events_sets(o->events), slot.array));
+    claim(o, event,
+          (Guard){GUARD_OWN_ELEMENT, o->thread, array->array.first + array->offset, slot.size});
+    if (o->kind == GIFT_ELEMENT && slot.array == o->element.array && slot.size == o->element.size)
+        claim(o, event, (Guard){GUARD_OWN_ARGUMENT, o->thread, 0, 0});
+}
+
+/* Says whether each thread surely gets a different argument. */
+static bool find_gift(Owner *o)
+{
+    const Body *body = o->creator;
+    LoopId loop = body->loop[o->spawn->node];
+    VarId argument = body->nodes.at[o->spawn->node].b;
+    if (argument == NO_ID || !body_is_reducible(body))
+        return false;
+    CountedLoop counted;
+    bool is_counted = loop_is_counted(body, loop, &counted) &&
+                      body->loops.at[loop].parent == NO_ID &&
+                      o->events->locations->calls->runs_once[o->spawn->creator];
+    o->counter = is_counted ? counted.counter : NO_ID;
+    o->gift = value_unconverted(body, argument);
+    const Node *made = body_definition(body, o->gift);
+    o->kind = made && made->op == OP_ALLOCATE ? GIFT_MEMORY
+              : o->gift == o->counter         ? GIFT_NUMBER
+                                              : GIFT_ELEMENT;
+    if (o->kind == GIFT_MEMORY)
+        return body->loop[body->definition[o->gift]] == loop;
+    return is_counted && (o->kind == GIFT_NUMBER ||
+                          (find_slot(o, o->spawn->creator, o->gift, o->counter, &o->element) &&
+                           o->element.base == o->gift));
+}
+
+/* Whether the load, of part of the argument, gives the thread's number: the creator has put its
+ * counter there, and nothing else writes there but to allocate or free it. */
+static bool loads_number(const Owner *o, const Event *load, int64_t offset)
+{
+    const Events *events = o->events;
+    bool is_set = false;
+    VEC_EACH (event, events->all) {
+        if (!event_writes(event) || event->role == ROLE_FREE ||
+            !locations_may_meet(events->locations, event->locations, load->locations))
+            continue;
+        const Node *store = event_node(events, event);
+        bool is_earlier = event->spot.body == o->spawn->creator &&
+                          body_dominates(o->creator, event->spot.node, o->spawn->node);
+        bool sets = is_earlier && store->imm == event_node(events, load)->imm &&
+                    store->b != NO_ID && value_unconverted(o->creator, store->b) == o->counter &&
+                    address_equal(address_of(o->creator, store->a), (Address){o->gift, offset});
+        if (!sets && (!is_earlier || is_set))
+            return false;
+        is_set |= sets;
+    }
+    return is_set;
+}
+
+static void claim_for_thread(const Owner *o)
+{
+    const Body *body = events_code(o->events)->bodies.at[o->spawn->body];
+    VarId argument = body->parameters.at[1];
+    Slice span = o->events->of_body[o->spawn->body];
+    Event *events = &o->events->all.at[span.first];
+    IntMap is_number = {0}; /* by offset in the argument */
+    IntMap numbers = {0};
+    if (o->kind == GIFT_NUMBER)
+        intmap_add(&numbers, argument);
+    for (Event *event = events; event < events + span.count; event++) {
+        const Node *node = event_node(o->events, event);
+        Address address = address_of(body, node->a);
+        Element element;
+        claim_by_pointer(o, event, argument);
+        for (unsigned depth = 0; depth < MAX_NESTING && address_as_element(body, address, &element);
+             depth++, address = element.array)
+            if (intmap_get(&numbers, element.index) != NO_ID)
+                claim_by_number(o, event, element.index);
+        address = address_of(body, node->a);
+        if (event->kind != EVENT_LOAD || address.base != argument || node->dest == NO_ID ||
+            o->counter == NO_ID || o->kind == GIFT_NUMBER)
+            continue;
+        uint32_t *known =
+            intmap_slot(&is_number, key_of((uint32_t)node->imm, (uint32_t)address.offset));
+        *known = *known == NO_ID ? loads_number(o, event, address.offset) : *known;
+        if (*known)
+            intmap_add(&numbers, body->number[node->dest]);
+    }
+    intmap_clear(&is_number);
+    intmap_clear(&numbers);
+}
+
+/* The counter of the join's loop, if that is the number of the thread that it joins: the handles
+ * are kept by number, and stored nowhere else. */
+static VarId number_joined(const Owner *o, const Event *join)
+{
+    const Body *body = o->creator;
+    const Node *spawn = &body->nodes.at[o->spawn->node];
+    const Node *store = &body->nodes.at[spawn->next];
+    const Node *load = body_definition(body, event_node(o->events, join)->a);
+    SetId handle = points_to(o->events->locations->pt, o->spawn->creator, spawn->dest);
+    CountedLoop counted;
+    Slot kept;
+    Slot taken;
+    if (!load || load->op != OP_LOAD || store->op != OP_STORE ||
+        !loop_is_counted(body, body->loop[join->spot.node], &counted) ||
+        points_to(o->events->locations->pt, o->spawn->creator, load->dest) != handle ||
+        !find_slot(o, o->spawn->creator, store->a, o->counter, &kept) ||
+        !find_slot(o, o->spawn->creator, load->a, counted.counter, &taken) ||
+        kept.array != taken.array || kept.size != taken.size)
+        return NO_ID;
+    VEC_EACH (node, body->nodes)
+        if (node->op == OP_STORE && node != store &&
+            points_to(o->events->locations->pt, o->spawn->creator, node->b) == handle)
+            return NO_ID;
+    return counted.counter;
+}
+
+/* The creator has a thread's piece until it starts the thread, and again once it has joined it. */
+static void claim_for_creator(const Owner *o)
+{
+    Slice span = o->events->of_body[o->spawn->creator];
+    LoopId loop = o->creator->loop[o->spawn->node];
+    const Event *join = NULL;
+    VarId joined = NO_ID;
+    for (Event *event = &o->events->all.at[span.first];
+         event < &o->events->all.at[span.first] + span.count; event++) {
+        NodeId node = event->spot.node;
+        if (node < o->spawn->node && loop != NO_ID && body_in_loop(o->creator, node, loop)) {
+            claim_by_pointer(o, event, o->gift);
+            claim_by_number(o, event, o->counter);
+        } else if (event->kind == EVENT_JOIN && o->counter != NO_ID &&
+                   number_joined(o, event) != NO_ID) {
+            join = event;
+            joined = number_joined(o, event);
+        } else if (join && body_dominates(o->creator, join->spot.node, node) &&
+                   body_in_loop(o->creator, node, o->creator->loop[join->spot.node])) {
+            claim_by_number(o, event, joined);
+        }
+    }
 }
 
 void find_ownership(Events *events, Interner *guards)
@@ -168,8 +273,15 @@ void find_ownership(Events *events, Interner *guards)
             (event->is_fresh || is_own_frame(events, event)))
             guard_add(events, event, own_frame);
     for (ThreadId thread = MAIN_THREAD + 1; thread < code->threads.count; thread++) {
-        Owner owner = {events, guards, thread, {GIFT_MEMORY, 0}};
-        if (!events->locations->calls->runs_once[code->threads.at[thread].body])
-            find_gifts(&owner, &code->threads.at[thread]);
+        const Spawn *spawn = &code->threads.at[thread];
+        Owner owner = {.events = events,
+                       .guards = guards,
+                       .thread = thread,
+                       .spawn = spawn,
+                       .creator = code->bodies.at[spawn->creator]};
+        if (!events->locations->calls->runs_once[spawn->body] && find_gift(&owner)) {
+            claim_for_thread(&owner);
+            claim_for_creator(&owner);
+        }
     }
 }

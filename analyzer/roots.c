@@ -62,11 +62,23 @@ static void add_defined_functions(const Program *program, bool are_entries, Root
     }
 }
 
+/* A library also hands out its static functions, in tables of operations. */
+static void add_tabled_functions(const Program *program, Roots *roots)
+{
+    VEC_EACH (function, program->functions)
+        if (function->is_initializer)
+            VEC_EACH (node, function->nodes)
+                if (node->op == OP_FUNCTION && program->functions.at[node->detail].nodes.count > 0)
+                    VEC_PUSH(roots->entries, node->detail);
+}
+
 bool roots_find(const Program *program, const AnalysisOptions *options, Roots *roots,
                 GError **error)
 {
     *roots = (Roots){.main = NO_ID};
     add_defined_functions(program, options->library, roots);
+    if (options->library)
+        add_tabled_functions(program, roots);
     for (const char *const *name = options->entries; name && *name; name++)
         if (!add_entry(program, *name, roots, error))
             return false;

@@ -3,7 +3,9 @@
 #include "alias/address.h"
 
 enum {
-    MAX_STEPS = 48 /* through the computation of one condition */
+    MAX_STEPS = 48, /* through the computation of one condition */
+    MAX_IDLE_STEPS = 64,
+    MAX_GETTER_DEPTH = 3,
 };
 
 typedef struct {
@@ -16,6 +18,40 @@ typedef struct {
     IdVec spun;
 } Spins;
 
+/* Collects the loads whose values a function returns, as they are or compared with something. */
+static void collect_returned(Spins *s, BodyId id, VarId var, unsigned depth)
+{
+    const Body *body = events_code(s->events)->bodies.at[id];
+    const Node *node = body_definition(body, var);
+    if (!node || depth > MAX_GETTER_DEPTH)
+        return;
+    EventId load =
+        node->op == OP_LOAD ? event_at(s->events, (Spot){id, body->definition[var]}) : NO_ID;
+    if (load != NO_ID)
+        VEC_PUSH(s->loads, load);
+    if (node->op == OP_ARITH)
+        collect_returned(s, id, node->a, depth + 1);
+    if (node->op == OP_PHI)
+        VEC_EACH (operand, body_extra(body, node))
+            collect_returned(s, id, *operand, depth + 1);
+}
+
+/* A getter is a function that does nothing but load. */
+static bool calls_getter(Spins *s, NodeId call)
+{
+    const Calls *calls = s->events->locations->calls;
+    Slice edges = calls_at(calls, (Spot){s->id, call});
+    for (uint32_t i = 0; i < edges.count; i++) {
+        BodyId callee = calls->pt->calls.at[edges.first + i].callee;
+        Slice span = s->events->of_body[callee];
+        for (EventId id = span.first; id < span.first + span.count; id++)
+            if (s->events->all.at[id].kind != EVENT_LOAD)
+                return false;
+        collect_returned(s, callee, events_code(s->events)->bodies.at[callee]->result, 0);
+    }
+    return true;
+}
+
 /* Whether only another thread can change the value from one round of the loop to the next. */
 static bool only_waits(Spins *s, VarId var, bool is_address)
 {
@@ -25,8 +61,10 @@ static bool only_waits(Spins *s, VarId var, bool is_address)
         return true;
     if (!body_in_loop(s->body, at, s->loop))
         return true;
-    if (s->steps++ == MAX_STEPS)
+    if (s->steps++ >= MAX_STEPS)
         return false;
+    if (node->op == OP_CALL)
+        return !is_address && calls_getter(s, at);
     if (node->op == OP_LOAD) {
         EventId load = event_at(s->events, (Spot){s->id, at});
         if (load != NO_ID && !is_address)
@@ -48,9 +86,7 @@ static bool is_same_variable(Events *events, const Event *event, const Event *sp
         return false;
     const char *name = event_access(events, event)->name.variable;
     const char *spun_name = event_access(events, spun)->name.variable;
-    return name && spun_name ? g_str_equal(name, spun_name)
-                             : event_is_scalar(events, event) &&
-                                   event_node(events, event)->imm == event_node(events, spun)->imm;
+    return name && spun_name ? g_str_equal(name, spun_name) : event->locations == spun->locations;
 }
 
 static bool callee_writes(const Spins *s, const Event *load)
@@ -85,31 +121,86 @@ static bool loop_does_more(const Spins *s, const Event *load)
             continue;
         bool takes_lock = (event->kind == EVENT_UPDATE && order_acquires(event->order)) ||
                           event->kind == EVENT_LOCK;
-        if ((takes_lock && body_dominates(s->body, event->spot.node, load->spot.node)) ||
+        if ((takes_lock && (load->spot.body != s->id ||
+                            body_dominates(s->body, event->spot.node, load->spot.node))) ||
             (event_writes(event) && events_share_address(s->events, event, load)))
             return true;
     }
     return callee_writes(s, load);
 }
 
+/* Whether the way from `id` leads back to the branch through nothing but waiting. */
+static bool idles(Spins *s, NodeId id, NodeId branch, unsigned *steps)
+{
+    for (; id != NO_ID && id != branch && *steps < MAX_IDLE_STEPS;
+         id = s->body->nodes.at[id].next) {
+        const Node *node = &s->body->nodes.at[id];
+        EventId event = event_at(s->events, (Spot){s->id, id});
+        *steps += node->op != OP_SITE && node->op != OP_NOP;
+        if (!body_in_loop(s->body, id, s->loop) || node->op == OP_CALL ||
+            (event != NO_ID && s->events->all.at[event].kind != EVENT_LOAD &&
+             s->events->all.at[event].kind != EVENT_FENCE))
+            return false;
+        if (node->op == OP_BRANCH && !only_waits(s, node->a, true))
+            return false;
+        if (node->other != NO_ID && idles(s, node->other, branch, steps))
+            return true;
+        *steps += node->next <= id;
+    }
+    return id == branch;
+}
+
+static bool side_idles(Spins *s, NodeId side, NodeId branch)
+{
+    unsigned steps = 0;
+    s->steps = 0;
+    return idles(s, side, branch, &steps);
+}
+
 static void inspect_branch(Spins *s, NodeId id)
 {
     const Node *branch = &s->body->nodes.at[id];
     s->loop = s->body->loop[id];
-    if (branch->op != OP_BRANCH || s->loop == NO_ID ||
-        (body_in_loop(s->body, branch->next, s->loop) &&
-         body_in_loop(s->body, branch->other, s->loop)))
-        return;
     s->steps = 0;
     s->loads.count = 0;
-    if (!only_waits(s, branch->a, false))
+    if (branch->op != OP_BRANCH || s->loop == NO_ID || !only_waits(s, branch->a, false) ||
+        s->loads.count == 0)
         return;
+    bool is_idle = side_idles(s, branch->next, id) != side_idles(s, branch->other, id);
+    bool ends_loop = !body_in_loop(s->body, branch->next, s->loop) ||
+                     !body_in_loop(s->body, branch->other, s->loop);
     VEC_EACH (load, s->loads) {
         const Event *event = &s->events->all.at[*load];
         if (event->group != NO_ID && !event->is_marked && event->guards == EMPTY_SET &&
-            !loop_does_more(s, event))
+            (is_idle || ends_loop) &&
+            ((is_idle && event->unique != NO_ID) || !loop_does_more(s, event)))
             VEC_PUSH(s->spun, *load);
     }
+}
+
+/* A variable that is atomic in one place synchronises in all of them, as when a lock that is taken
+ * by an exchange is released by a plain store. */
+static void mark_mixed_variables(Events *events)
+{
+    SetId marked = EMPTY_SET; /* locations */
+    GHashTable *names = g_hash_table_new(g_str_hash, g_str_equal);
+    VEC_EACH (event, events->all) {
+        if (!event->is_marked || event->group == NO_ID)
+            continue;
+        marked = set_union(events_sets(events), marked, event->locations);
+        if (event_access(events, event)->name.variable)
+            g_hash_table_add(names, (gpointer)event_access(events, event)->name.variable);
+    }
+    VEC_EACH (event, events->all) {
+        if (event->group == NO_ID || event->is_fresh || !event_is_scalar(events, event))
+            continue;
+        const char *name = event_access(events, event)->name.variable;
+        if (event->unique != NO_ID)
+            event->is_marked |= set_has(events_sets(events), marked, event->unique);
+        if (name && g_hash_table_contains(names, name))
+            event->is_marked |= locations_may_meet(events->locations, marked, event->locations);
+    }
+    g_hash_table_unref(names);
 }
 
 void mark_spun_variables(Events *events)
@@ -127,6 +218,7 @@ void mark_spun_variables(Events *events)
             VEC_EACH (event, events->all)
                 event->is_marked |= event->group != NO_ID && is_same_variable(events, event, spun);
     }
+    mark_mixed_variables(events);
     VEC_FREE(s.loads);
     VEC_FREE(s.spun);
 }
