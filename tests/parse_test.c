@@ -30,6 +30,7 @@ static void flags_that_write_or_load_are_dropped(void **state)
                  "-DY");
     expect_flags("clang -Xclang -include-pch -Xclang a.pch -Xclang -include -Xclang a.h",
                  "-includea.h");
+    expect_flags("clang -DLATIN=caf\xe9", "-DLATIN=caf\xe9");
     expect_flags("/opt/bin/aarch64-linux-gnu-clang-22 -include", "--target=aarch64-linux-gnu");
 }
 

@@ -103,9 +103,10 @@ static void outline_from(const Outline *outline, NodeId id)
 
 static char *outline_of(const Program *program, const Function *function, const bool *is_chosen)
 {
-    g_autofree bool *is_listed = g_new0(bool, function->nodes.count);
+    bool *is_listed = g_new0(bool, function->nodes.count);
     GString *out = g_string_new(function->name);
     outline_from(&(Outline){program, function, is_chosen, is_listed, out}, ENTRY_NODE);
+    g_free(is_listed);
     return g_string_free(out, false);
 }
 

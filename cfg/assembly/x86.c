@@ -2,6 +2,7 @@
  * operand only computes, unless it is listed as doing more. */
 #include "cfg/assembly/reader.h"
 
+#include <fnmatch.h>
 #include <string.h>
 
 typedef struct {
@@ -87,8 +88,8 @@ static void read_size(Instruction *instruction)
     g_autofree char *stem = g_strndup(verb, length - 1);
     if (is_one_of(verb, " cmpxchg8b cmpxchg16b ")) {
         instruction->access.size = verb[strlen("cmpxchg")] == '8' ? 8 : 16;
-    } else if (g_pattern_match_simple("movz??", verb) ||
-               (g_pattern_match_simple("movs??", verb) && suffix_size(verb[length - 1]))) {
+    } else if (fnmatch("movz??", verb, 0) == 0 ||
+               (fnmatch("movs??", verb, 0) == 0 && suffix_size(verb[length - 1]))) {
         instruction->access.size = suffix_size(verb[length - 2]);
     } else if (!is_one_of(verb, sized) && is_one_of(stem, sized) && suffix_size(verb[length - 1])) {
         instruction->access.size = suffix_size(verb[length - 1]);

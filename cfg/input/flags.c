@@ -1,6 +1,7 @@
 /* Flags that are not listed here pass; Clang complains of those it does not know, and goes on. */
 #include "cfg/input/flags.h"
 
+#include <fnmatch.h>
 #include <string.h>
 
 enum {
@@ -92,7 +93,7 @@ static const char *const dropped[] = {"-c",
 
 static bool matches_any(const char *const *patterns, const char *word)
 {
-    while (*patterns && !g_pattern_match_simple(*patterns, word))
+    while (*patterns && fnmatch(*patterns, word, 0) != 0)
         patterns++;
     return *patterns != NULL;
 }

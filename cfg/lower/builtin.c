@@ -1,6 +1,7 @@
 /* Compiler builtins that are no library function and no atomic operation. */
 #include "cfg/lower/lower.h"
 
+#include <fnmatch.h>
 #include <string.h>
 
 typedef enum {
@@ -55,7 +56,7 @@ static Builtin find_builtin(const char *name)
         {"*va_end", BUILTIN_VA_END},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(builtins); i++)
-        if (g_pattern_match_simple(builtins[i].pattern, name))
+        if (fnmatch(builtins[i].pattern, name, 0) == 0)
             return builtins[i].builtin;
     return BUILTIN_LIBRARY;
 }

@@ -1,6 +1,7 @@
 /* Gives the expander a unit's text and macros, and runs the steps for one function. */
 #include "cfg/sites/finder.h"
 
+#include <fnmatch.h>
 #include <string.h>
 
 typedef struct Defined Defined;
@@ -252,8 +253,8 @@ static void count_calls_outside_functions(Sources *sources)
 static bool forbids_mixing(const char *flag)
 {
     return !strcmp(flag, "-ansi") || !strcmp(flag, "-Wdeclaration-after-statement") ||
-           g_pattern_match_simple("-*std=*89", flag) || g_pattern_match_simple("-*std=*90", flag) ||
-           g_pattern_match_simple("-*std=*199409", flag);
+           fnmatch("-*std=*89", flag, 0) == 0 || fnmatch("-*std=*90", flag, 0) == 0 ||
+           fnmatch("-*std=*199409", flag, 0) == 0;
 }
 
 Sources *sources_new(Unit *unit)

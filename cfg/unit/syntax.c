@@ -353,10 +353,12 @@ static void unwrap_transparent_union(Syntax *syntax)
     if (list->children.count != 1 ||
         !clang_equalLocations(syntax_start(syntax), syntax_start(list)))
         return;
-    Syntax *value = VEC_POP(list->children);
+    Syntax *value = syntax_last(list);
+    list->children.count = 0;
     syntax_free(list);
     syntax->kind = SYNTAX_IMPLICIT_CAST;
-    syntax->children.at[0] = value;
+    syntax->children.count = 0;
+    VEC_PUSH(syntax->children, value);
     value->parent = syntax;
     CXCursor callee = clang_getCursorReferenced(syntax->parent->cursor);
     if (callee.kind == CXCursor_FunctionDecl &&
