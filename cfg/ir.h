@@ -81,7 +81,8 @@ typedef enum {
     ARITH_OPAQUE,  /* depends on both, and holds no pointer: floating point */
 } Arith;
 
-/* Operands that an operation does not use are NO_ID. */
+/* Operands that an operation does not use are NO_ID. On ARITH_OTHER and ARITH_CONVERT, an `imm`
+ * other than 0 names the exact operation: with equal widths and operands, the results are equal. */
 typedef struct {
     uint8_t op;    /* Op */
     uint8_t arith; /* Arith */

@@ -1,6 +1,11 @@
 /* Operators that compute, and those that assign what they compute. */
 #include "cfg/lower/lower.h"
 
+/* A code for emit_exact that no binary operator has. */
+enum {
+    COMPLEMENT = CXBinaryOperator_Comma + 1
+};
+
 typedef struct {
     VarId value;
     const Type *type;
@@ -92,8 +97,12 @@ VarId lower_binary(Builder *builder, const Syntax *expression)
     Operand left = operand_at(builder, expression, 0);
     Operand right = operand_at(builder, expression, 1);
     bool swaps = expression->op == CXBinaryOperator_GT || expression->op == CXBinaryOperator_GE;
-    return compute(builder, arith_of(expression->op), swaps ? right : left, swaps ? left : right,
-                   expression->type);
+    Arith arith = arith_of(expression->op);
+    if (arith == ARITH_OTHER && type_is_integer(left.type) && type_is_integer(right.type))
+        return emit_exact(builder,
+                          arith_node(arith, left.value, right.value, expression->type->size),
+                          expression->op, left.type, right.type);
+    return compute(builder, arith, swaps ? right : left, swaps ? left : right, expression->type);
 }
 
 VarId lower_unary(Builder *builder, const Syntax *expression)
@@ -105,8 +114,11 @@ VarId lower_unary(Builder *builder, const Syntax *expression)
         Operand zero = {emit_constant(builder, 0), operand.type};
         return compute(builder, ARITH_SUB, zero, operand, expression->type);
     }
-    Arith arith = expression->op == CXUnaryOperator_LNot ? ARITH_NOT : ARITH_OTHER;
-    return emit_arith(builder, arith, operand.value, NO_ID, expression->type->size);
+    Node node = arith_node(expression->op == CXUnaryOperator_LNot ? ARITH_NOT : ARITH_OTHER,
+                           operand.value, NO_ID, expression->type->size);
+    bool is_complement = node.arith == ARITH_OTHER && type_is_integer(operand.type);
+    return is_complement ? emit_exact(builder, node, COMPLEMENT, operand.type, operand.type)
+                         : emit_value(builder, node);
 }
 
 /* As an assignment's result: narrow types are computed as int and converted back. */

@@ -94,13 +94,24 @@ VarId emit_unknown(Builder *builder)
     return emit_value(builder, node_of(OP_UNKNOWN));
 }
 
-VarId emit_arith(Builder *builder, Arith arith, VarId a, VarId b, uint64_t width)
+Node arith_node(Arith arith, VarId a, VarId b, uint64_t width)
 {
     Node node = node_of(OP_ARITH);
     node.arith = (uint8_t)arith;
     node.width = (uint8_t)MIN(width, UINT8_MAX);
     node.a = a;
     node.b = b;
+    return node;
+}
+
+VarId emit_arith(Builder *builder, Arith arith, VarId a, VarId b, uint64_t width)
+{
+    return emit_value(builder, arith_node(arith, a, b, width));
+}
+
+VarId emit_exact(Builder *builder, Node node, int code, const Type *first, const Type *second)
+{
+    node.imm = code * 4 + (first->class == TYPE_SIGNED) * 2 + (second->class == TYPE_SIGNED);
     return emit_value(builder, node);
 }
 

@@ -55,6 +55,10 @@ VarId emit_value(Builder *builder, Node node);
 VarId emit_constant(Builder *builder, int64_t value);
 VarId emit_unknown(Builder *builder);
 VarId emit_arith(Builder *builder, Arith arith, VarId a, VarId b, uint64_t width);
+/* Integer arithmetic that `code`, which is not 0, and the two types' signs tell from all other. */
+VarId emit_exact(Builder *builder, Node node, int code, const Type *first, const Type *second);
+Node arith_node(Arith arith, VarId a, VarId b, uint64_t width);
+
 VarId emit_object(Builder *builder, ObjectId object);
 VarId emit_function(Builder *builder, FunctionId function);
 VarId emit_member(Builder *builder, VarId record, uint64_t offset, uint64_t record_size);

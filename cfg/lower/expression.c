@@ -29,7 +29,8 @@ VarId convert(Builder *builder, VarId value, const Type *from, const Type *to)
     if (is_number_or_pointer(from) && is_number_or_pointer(to))
         return keeps_value(builder, from, to)
                    ? value
-                   : emit_arith(builder, ARITH_CONVERT, value, NO_ID, to->size);
+                   : emit_exact(builder, arith_node(ARITH_CONVERT, value, NO_ID, to->size), 1, from,
+                                to);
     if (from->class == to->class)
         return value;
     bool is_float = from->class == TYPE_FLOAT || to->class == TYPE_FLOAT;
