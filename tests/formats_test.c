@@ -58,6 +58,15 @@ static void a_conflict_between_two_names_is_explained(void **state G_GNUC_UNUSED
     assert_contains(text, "too late for the later load; it may overlap '*p'\n");
 }
 
+static void races_alone_bring_a_hint(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Report) report = sample_report("flag");
+    VEC_EACH (finding, report->results.at[0].verdict.findings)
+        finding->finding_class = CLASS_RACE;
+    g_autofree char *text = sample_render(sample_write_text, report);
+    assert_contains(text, "--assume-race-free leaves them out\nnot robust");
+}
+
 static void many_findings_fit_in_120_lines(void **state G_GNUC_UNUSED)
 {
     for (uint32_t variables = 1; variables < 80; variables++) {
@@ -286,6 +295,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(text_tells_the_story),
         cmocka_unit_test(a_conflict_between_two_names_is_explained),
+        cmocka_unit_test(races_alone_bring_a_hint),
         cmocka_unit_test(many_findings_fit_in_120_lines),
         cmocka_unit_test(groups_put_sync_first_and_show_a_confirmed_example),
         cmocka_unit_test(accepted_findings_are_never_called_robust),

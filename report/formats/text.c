@@ -141,10 +141,6 @@ static void write_findings(const Terminal *terminal, const Report *report, const
     Tally tally = result_tally(result);
     if (tally.fresh > MOST_UNGROUPED && !options->show_all && !options->show) {
         write_groups(terminal, report, result);
-        if (tally.race > MOST_UNGROUPED)
-            terminal_line(terminal, INK_PLAIN,
-                          "race findings matter only if plain accesses race; --assume-race-free "
-                          "leaves them out");
         return;
     }
     uint32_t written = 0;
@@ -341,6 +337,19 @@ char *text_summary(const Report *report)
     return g_strconcat(report->edits.count > 0 ? "before the fix, " : "", summary, NULL);
 }
 
+static void write_hints(const Terminal *terminal, const Result *result)
+{
+    Tally tally = result_tally(result);
+    if (tally.sync == 0 || tally.race > MOST_UNGROUPED)
+        terminal_line(
+            terminal, INK_PLAIN,
+            "race findings matter only if plain accesses race; --assume-race-free leaves them out");
+    if (result->verdict.is_truncated)
+        terminal_line(
+            terminal, INK_PLAIN,
+            "some accesses have more partners than are counted; --max-pairs raises the limit");
+}
+
 void text_write(const Terminal *terminal, const Report *report, const TextOptions *options)
 {
     bool is_matrix = report->results.count > 1;
@@ -355,10 +364,8 @@ void text_write(const Terminal *terminal, const Report *report, const TextOption
         write_matrix(terminal, report);
     if (has_failed && !lists_findings)
         terminal_line(terminal, INK_PLAIN, "to see the findings: --from and --to, or --show-all");
-    if (has_failed && !is_matrix && report->results.at[0].verdict.is_truncated)
-        terminal_line(
-            terminal, INK_PLAIN,
-            "some accesses have more partners than are counted; --max-pairs raises the limit");
+    if (has_failed && !is_matrix)
+        write_hints(terminal, report->results.at);
     g_autofree char *summary = text_summary(report);
     terminal_line(terminal, has_failed ? INK_BAD : INK_GOOD, "%s", summary);
 }
