@@ -62,7 +62,7 @@ static VarId draft_allocation(const Expansion *x, VarId count, VarId size)
 /* Pointers in a buffer that is sent may come out of a call that we cannot match with this one. */
 static void draft_sending(const Expansion *x, VarId buffer)
 {
-    if (x->function->behaviour == DOES_SEND)
+    if (x->function->behaviour == DOES_SEND && !strchr(x->function->arguments, '*'))
         draft_poke(x->d, draft_address(x->d, HIDDEN_LOST), draft_peek(x->d, buffer, 0), 0);
 }
 
@@ -135,6 +135,16 @@ static void draft_accesses(const Expansion *x, unsigned op)
     }
 }
 
+static VarId draft_either(Draft *d, VarId a, VarId b)
+{
+    VarId result = draft_variable(d);
+    draft_copy(d, result, a);
+    NodeId choice = draft_choice(d);
+    draft_copy(d, result, b);
+    draft_merge(d, choice);
+    return result;
+}
+
 static VarId draft_result(const Expansion *x)
 {
     switch (x->function->result) {
@@ -153,6 +163,9 @@ static VarId draft_result(const Expansion *x)
         return draft_allocation(x, argument(x, x->function->result == 'M'), NO_ID);
     case 's':
         return draft_address(x->d, HIDDEN_SELF);
+    case '?':
+        return draft_either(x->d, draft_filled_allocation(x, NO_ID, NO_ID),
+                            argument(x, (uint32_t)strcspn(x->function->arguments, "w")));
     case 'w':
         return draft_filled_allocation(x, NO_ID, NO_ID);
     case 'c':
@@ -265,17 +278,6 @@ static void draft_limit(const Expansion *x)
                      LINUX_MAP_SHARED);
 }
 
-/* Letting the result be the old memory too carries its contents over, member by member. */
-static VarId draft_reallocation(const Expansion *x, VarId memory)
-{
-    VarId result = draft_variable(x->d);
-    draft_copy(x->d, result, memory);
-    NodeId choice = draft_choice(x->d);
-    draft_copy(x->d, result, argument(x, 0));
-    draft_merge(x->d, choice);
-    return result;
-}
-
 static VarId draft_behaviour(const Expansion *x, VarId result)
 {
     Draft *d = x->d;
@@ -294,7 +296,8 @@ static VarId draft_behaviour(const Expansion *x, VarId result)
         draft_move(d, argument(x, 1), argument(x, 0), x->size);
         break;
     case DOES_REALLOCATE:
-        return draft_reallocation(x, result);
+        /* Letting the result be the old memory too carries its contents over, member by member. */
+        return draft_either(d, result, argument(x, 0));
     case DOES_SORT:
         draft_move(d, argument(x, 0), argument(x, 0), NO_ID);
         draft_comparisons(x, NO_ID, argument(x, 0), argument(x, 3));
@@ -367,15 +370,21 @@ static VarId draft_unknown(Draft *d, const Function *function, const CallSite *s
         function->is_assembly
             ? "this assembly is not understood: it is taken to read and write what its operands "
               "reach, and to order nothing"
-            : code_format(d->code,
-                          "'%s' has no source: it is taken to read and write only what its "
-                          "arguments reach, to order nothing and to start no thread",
-                          function->name);
+            : code_format(
+                  d->code,
+                  "'%s' has no source: it is taken to read and write only what its arguments "
+                  "reach, to order nothing, to release no lock and to start no thread",
+                  function->name);
     draft_assumption(d, site->position, text, NO_ID, 0);
     VarId external = draft_address(d, HIDDEN_EXTERNAL);
     VEC_EACH (value, site->arguments)
         draft_poke(d, external, *value, 0);
     draft_possible_fence(d);
+    /* It may be one end of a queue, and so carry a cycle from one thread to another. */
+    if (!function->is_assembly) {
+        draft_sync(d, site, SYNC_POST, SYNC_BY_KERNEL, external);
+        draft_sync(d, site, SYNC_WAIT, SYNC_BY_KERNEL, external);
+    }
     draft_unknown_accesses(d, site, OP_LOAD);
     draft_unknown_accesses(d, site, OP_STORE);
     if (function->is_assembly)

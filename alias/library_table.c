@@ -13,7 +13,8 @@
  *   -  no pointer    0, 1, 2  that argument    <  a pointer into argument 0
  *   l  the library's own memory             t  memory of this thread's own
  *   n  new memory    m, M  new memory of as many bytes as argument 0, 1    c  as calloc
- *   w  new memory, which it fills           s  the handle of this thread */
+ *   w  new memory, which it fills           s  the handle of this thread
+ *   ?  as w, or the buffer that it is given */
 #include "alias/library.h"
 
 #include <string.h>
@@ -53,7 +54,7 @@ static const LibraryFunction functions[] = {
     {"realloc reallocarray mremap", "f", 'w', DOES_REALLOCATE},
     {"free munmap", "f", '-', DOES_FENCE},
     {"strdup strndup wcsdup", "r", 'w', DOES_FENCE},
-    {"realpath", "rw", 'w', DOES_FENCE},
+    {"realpath", "rw", '?', DOES_FENCE},
     {"mmap mmap64", "", 'n', DOES_MAP},
     {"shmat", "", 'n', DOES_SHARE},
 
@@ -76,16 +77,17 @@ static const LibraryFunction functions[] = {
     {"__ctype_b_loc __ctype_tolower_loc __ctype_toupper_loc", "", 'l', DOES_NOTHING_ELSE},
 
     /* Formatted input and output */
-    {"printf puts perror warn warnx setenv unsetenv putenv system openlog", "r*", '-', DOES_FENCE},
-    {"fprintf dprintf syslog", "-r*", '-', DOES_FENCE},
+    {"setenv unsetenv putenv system openlog", "r*", '-', DOES_FENCE},
+    {"printf puts perror warn warnx", "r*", '-', DOES_SEND},
+    {"fprintf dprintf syslog", "-r*", '-', DOES_SEND},
     {"err errx", "-r*", '-', DOES_EXIT},
     {"verr verrx", "-rv", '-', DOES_EXIT},
     {"error error_at_line", "--r*", '-', DOES_EXIT},
     {"sprintf", "wr*", '-', DOES_NOTHING_ELSE},
     {"snprintf strftime", "w-r*", '-', DOES_NOTHING_ELSE},
     {"asprintf", "Nr*", '-', DOES_FENCE},
-    {"vprintf", "rv", '-', DOES_FENCE},
-    {"vfprintf vdprintf vsyslog", "-rv", '-', DOES_FENCE},
+    {"vprintf", "rv", '-', DOES_SEND},
+    {"vfprintf vdprintf vsyslog", "-rv", '-', DOES_SEND},
     {"vsprintf", "wrv", '-', DOES_NOTHING_ELSE},
     {"vsnprintf", "w-rv", '-', DOES_NOTHING_ELSE},
     {"vasprintf", "Nrv", '-', DOES_FENCE},
@@ -104,7 +106,7 @@ static const LibraryFunction functions[] = {
      "localeconv inet_ntoa dlerror", "", 'l', DOES_FENCE},
     {"localtime gmtime ctime asctime", "i", 'l', DOES_FENCE},
     {"strerror_r __xpg_strerror_r", "-w", '1', DOES_FENCE},
-    {"getcwd", "w", '0', DOES_FENCE},
+    {"getcwd", "w", '?', DOES_FENCE},
 
     /* System calls */
     {"write pwrite pwrite64 send", "-R#", '-', DOES_SEND},

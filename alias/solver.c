@@ -15,6 +15,7 @@ enum {
 };
 
 static void constrain(Solver *s, CellId cell, Constraint constraint);
+static void thin_out(Solver *s, CellId id);
 
 static ObjectState *state_of(Solver *s, ObjectId object)
 {
@@ -105,6 +106,20 @@ static SetId current(Solver *s, SetId places)
     return known;
 }
 
+static bool is_overfull(const Solver *s, CellId id)
+{
+    uint32_t limit = s->allowance > 0 ? MAX_PLACES_OF_CELL : FEW_PLACES_OF_CELL;
+    return set_members(s->sets, s->cells.at[id].places).count > limit;
+}
+
+static void saturate(Solver *s, CellId id)
+{
+    s->has_given_up = true;
+    VEC_PUSH(s->escaping, s->cells.at[id].places);
+    s->cells.at[id].is_saturated = true;
+    s->cells.at[id].places = set_single(s->sets, intern_place(s, place_anywhere(HIDDEN_EXTERNAL)));
+}
+
 static void include(Solver *s, CellId id, SetId places)
 {
     Cell *cell = &s->cells.at[id];
@@ -119,17 +134,14 @@ static void include(Solver *s, CellId id, SetId places)
     SetId grown = set_union(s->sets, held, current(s, places));
     if (grown == held)
         return;
-    if (set_members(s->sets, grown).count >
-        (s->allowance > 0 ? MAX_PLACES_OF_CELL : FEW_PLACES_OF_CELL)) {
-        s->has_given_up = true;
-        VEC_PUSH(s->escaping, grown);
-        cell->is_saturated = true;
-        grown = set_single(s->sets, intern_place(s, place_anywhere(HIDDEN_EXTERNAL)));
-    }
     cell->places = grown;
     if (!cell->is_queued)
         VEC_PUSH(s->queue, id);
     cell->is_queued = true;
+    if (is_overfull(s, id))
+        thin_out(s, id);
+    if (is_overfull(s, id))
+        saturate(s, id);
 }
 
 void solver_point(Solver *s, CellId cell, Place place)
@@ -197,6 +209,11 @@ void solver_escape(Solver *s, ObjectId object)
 /* What is written to either is read from both. */
 static void merge(Solver *s, ObjectId object, ObjectId into)
 {
+    /* Merging moves pointers, which may have led to other merges since this one was planned. */
+    object = solver_object(s, object);
+    into = solver_object(s, into);
+    if (object == into)
+        return;
     ObjectState old = *state_of(s, object);
     state_of(s, into)->stands_for_others = true;
     state_of(s, object)->merged_into = into;

@@ -45,8 +45,8 @@ static bool is_same_call(const Partners *p, const Event *event)
     const Events *events = flow_of(p)->events;
     const Event *first = event_of(p, p->start);
     AccessId id = event_node(events, event)->detail;
-    if (id == NO_ID || event->role == ROLE_WRITTEN)
-        return id == NO_ID;
+    if (id == NO_ID)
+        return true;
     const MadeUpAccess *made_up = code_made_up(events_code(events), id);
     return made_up &&
            made_up->call ==

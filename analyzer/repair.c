@@ -47,15 +47,13 @@ static bool check_again(Placement *p, const RepairOptions *options)
 {
     Analysis *analysis = p->analysis;
     uint32_t sites = analysis->program->sites.count;
-    Planned *planned = g_memdup2(p->orders, (sites + 1) * sizeof *planned);
+    Planned *planned = placement_planned(p);
     bool has_strengthened = false;
-    for (SiteId site = 0; site < sites; site++) {
-        planned[site].order = order_join(planned[site].order, placed_fence(p, site));
+    for (SiteId site = 0; site < sites; site++)
         has_strengthened |= planned[site].order != ORDER_RELAXED &&
                             may_strengthen_reference(p->models, planned[site].order);
-    }
     Flow flow = flow_new(&analysis->facts->events, is_fence_or_event, planned);
-    Violations violations = find_violations(analysis, &flow, p->models, planned, ON_CYCLE);
+    Violations violations = find_violations(analysis, &flow, p->models, planned);
     Verdict verdict = violations_verdict(analysis, &violations);
     waive(options, analysis, &verdict);
     bool has_more = add_needs(p, &violations, &verdict, false);
@@ -70,9 +68,10 @@ static bool check_again(Placement *p, const RepairOptions *options)
 
 static void place(Placement *p, const RepairOptions *options)
 {
-    if (options->strategy == STRATEGY_PAPER)
-        fence_flagged_accesses(p);
-    else if (options->strategy == STRATEGY_NAIVE)
+    for (unsigned round = 0; options->strategy == STRATEGY_PAPER && round < MAX_ROUNDS; round++)
+        if (!fence_flagged_accesses(p))
+            break;
+    if (options->strategy == STRATEGY_NAIVE)
         fence_all_accesses(p);
     uint32_t strengthened = 0;
     unsigned round = 0;
@@ -173,7 +172,10 @@ Plan analysis_repair(Analysis *analysis, ModelPair models, const RepairOptions *
                             !options->no_eliminate);
     Violations violations = check_program(analysis, models, &plan.verdict);
     waive(options, analysis, &plan.verdict);
-    if (options->strategy != STRATEGY_MAPPING && has_open_finding(&plan.verdict)) {
+    /* The paper's test decides by itself, so it may fence a program that is robust. */
+    bool has_work = has_open_finding(&plan.verdict) ||
+                    (options->strategy == STRATEGY_PAPER && plan.verdict.findings.count == 0);
+    if (options->strategy != STRATEGY_MAPPING && has_work) {
         Placement p = placement_new(analysis, models);
         add_needs(&p, &violations, &plan.verdict, true);
         place(&p, options);

@@ -1,5 +1,11 @@
 #include "analyzer/runs.h"
 
+bool event_has_links(const Events *events, const Event *event)
+{
+    (void)events;
+    return event->group != NO_ID;
+}
+
 static size_t slot_of(const Runs *runs, PointId point, State state, bool may_return)
 {
     return ((size_t)point * runs->automaton->states.count + state) * 2 + may_return;
@@ -49,7 +55,8 @@ static void add_starts(Runs *runs, StartFilter *filter, const void *context)
     const Flow *flow = runs->automaton->flow;
     for (PointId point = 0; point < flow->points.count; point++) {
         const Event *event = flow_event(flow, point);
-        for (Half half = HALF_READ; event && event->group != NO_ID && half < HALF_NONE; half++) {
+        for (Half half = HALF_READ; event && runs->is_end(flow->events, event) && half < HALF_NONE;
+             half++) {
             State state = transition_at(runs->automaton, point)->start[half];
             EventId id = flow->points.at[point].event;
             if (state != DEAD && (!filter || filter(context, id, half)))
@@ -60,10 +67,11 @@ static void add_starts(Runs *runs, StartFilter *filter, const void *context)
     runs->start_count = runs->nodes.count;
 }
 
-Runs runs_new(const Automaton *automaton, StartFilter *filter, const void *context)
+Runs runs_new(const Automaton *automaton, EndTest *is_end, StartFilter *filter, const void *context)
 {
     const Flow *flow = automaton->flow;
     Runs runs = {.automaton = automaton,
+                 .is_end = is_end,
                  .starts = ids_new_unset(2 * (size_t)flow->events->all.count)};
     runs.index = ids_new_unset(slot_of(&runs, flow->points.count, 0, false));
     add_starts(&runs, filter, context);
@@ -86,7 +94,7 @@ EventId runs_accepted(const Runs *runs, RunId id)
 {
     RunNode node = runs->nodes.at[id];
     const Event *event = flow_event(runs->automaton->flow, node.point);
-    if (id < runs->start_count || !event || event->group == NO_ID ||
+    if (id < runs->start_count || !event || !runs->is_end(runs->automaton->flow->events, event) ||
         leaving_half(event->kind) == HALF_NONE)
         return NO_ID;
     return states_have(transition_at(runs->automaton, node.point)->accepts, node.state)

@@ -18,8 +18,14 @@ typedef struct {
     uint8_t half; /* of a start; HALF_NONE for the rest */
 } RunNode;
 
+/* Whether an event may begin or end a pair. */
+typedef bool EndTest(const Events *events, const Event *event);
+
+bool event_has_links(const Events *events, const Event *event);
+
 typedef struct {
     const Automaton *automaton;
+    EndTest *is_end;
     VEC(RunNode) nodes; /* the starts come first */
     uint32_t start_count;
     Graph next;
@@ -29,8 +35,9 @@ typedef struct {
 
 typedef bool StartFilter(const void *context, EventId event, Half half);
 
-/* Starts at each chosen event that has a group and that `filter`, if not NULL, lets through. */
-Runs runs_new(const Automaton *automaton, StartFilter *filter, const void *context);
+/* Starts at each chosen event that may be an end and that `filter`, if not NULL, lets through. */
+Runs runs_new(const Automaton *automaton, EndTest *is_end, StartFilter *filter,
+              const void *context);
 void runs_clear(Runs *runs);
 
 /* Each returns NO_ID if there is no such node. */

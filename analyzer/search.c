@@ -23,7 +23,6 @@ typedef struct {
     Analysis *analysis;
     const Events *events;
     Violations found;
-    CycleTest test;
     Runs runs; /* of both models */
     Graph previous;
     uint32_t *region; /* for each node, its component */
@@ -69,14 +68,19 @@ FindingClass pair_class(const Events *events, Pair pair)
     return CLASS_RACE;
 }
 
+bool event_is_waived(Analysis *analysis, EventId event)
+{
+    if (!analysis->options.waives)
+        return false;
+    EndpointId endpoint = naming_endpoint(&analysis->facts->naming, analysis, event);
+    return analysis->options.waives(analysis->options.waives_context,
+                                    &analysis->endpoints.at[endpoint]);
+}
+
 static bool is_waived(Search *s, EventId id)
 {
-    const AnalysisOptions *options = &s->analysis->options;
-    if (options->waives && s->waivers[id] == 0) {
-        EndpointId endpoint = naming_endpoint(&s->analysis->facts->naming, s->analysis, id);
-        s->waivers[id] =
-            options->waives(options->waives_context, &s->analysis->endpoints.at[endpoint]) ? 1 : -1;
-    }
+    if (s->waivers[id] == 0)
+        s->waivers[id] = event_is_waived(s->analysis, id) ? 1 : -1;
     return s->waivers[id] > 0;
 }
 
@@ -86,14 +90,11 @@ static bool ends_pair(const void *context, RunId node)
     EventId id = runs_accepted(&s->runs, node);
     if (id == NO_ID || !pass_ends_at(s->pass, &s->events->all.at[id]))
         return false;
-    return s->test == BY_NEIGHBOURS ||
-           s->region[node] == s->cycles.components->of_exit[s->events->all.at[id].group];
+    return s->region[node] == s->cycles.components->of_exit[s->events->all.at[id].group];
 }
 
 static Cycle find_cycle(Search *s, Pair pair)
 {
-    if (s->test == BY_NEIGHBOURS)
-        return (Cycle){CYCLE_UNKNOWN, MAIN_THREAD, {0, 0}};
     uint64_t allowance = s->has_finding ? STEPS_FOR_DETAIL : STEPS_FOR_VERDICT;
     uint64_t left = allowance - MIN(allowance, s->cycles.steps);
     /* Sharing out what is left lets many findings be confirmed, not just the first few. */
@@ -260,12 +261,11 @@ static void search_runs(Search *s, const Flow *flow, const Planned *planned)
     Conflicts *conflicts = &s->analysis->facts->conflicts;
     Automaton reference = automaton_new(flow, s->found.models, TRACK_REFERENCE, planned);
     Automaton target = automaton_new(flow, s->found.models, TRACK_TARGET, planned);
-    Runs runs = runs_new(&reference, NULL, NULL);
+    Runs runs = runs_new(&reference, event_has_links, NULL, NULL);
     CycleComponents components = cycle_components_new(&runs, conflicts);
     s->cycles = (CycleSearch){
         .runs = &runs, .components = &components, .conflicts = conflicts, .target = &target};
-    s->region = s->test == ON_CYCLE ? find_regions(&s->runs, &runs, &components)
-                                    : g_new0(uint32_t, s->runs.nodes.count);
+    s->region = find_regions(&s->runs, &runs, &components);
     run_passes(s);
     VEC_EACH (leg, s->cycles.legs)
         VEC_PUSH(s->found.legs, *leg);
@@ -279,14 +279,14 @@ static void search_runs(Search *s, const Flow *flow, const Planned *planned)
 }
 
 Violations find_violations(Analysis *analysis, const Flow *flow, ModelPair models,
-                           const Planned *planned, CycleTest test)
+                           const Planned *planned)
 {
     Automaton both = automaton_new(flow, models, TRACK_BOTH, planned);
     Search s = {.analysis = analysis,
                 .events = flow->events,
                 .found.models = models,
-                .test = test,
-                .runs = runs_new(&both, NULL, NULL)};
+
+                .runs = runs_new(&both, event_has_links, NULL, NULL)};
     if (s.runs.start_count > 0)
         search_runs(&s, flow, planned);
     runs_clear(&s.runs);

@@ -20,15 +20,13 @@ typedef struct {
     bool is_truncated;
 } Violations;
 
-typedef enum {
-    ON_CYCLE,
-    BY_NEIGHBOURS, /* the paper's test: each access has a conflict, whether or not they join up */
-} CycleTest;
-
 /* `flow` has at least the points of Facts.flow. */
 Violations find_violations(Analysis *analysis, const Flow *flow, ModelPair models,
-                           const Planned *planned, CycleTest test);
+                           const Planned *planned);
 void violations_clear(Violations *violations);
+
+/* By AnalysisOptions.waives. */
+bool event_is_waived(Analysis *analysis, EventId event);
 
 PairKind pair_kind(const Events *events, Pair pair);
 FindingClass pair_class(const Events *events, Pair pair);

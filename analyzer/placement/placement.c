@@ -59,6 +59,15 @@ void placement_clear(Placement *p)
     g_free(p->chosen);
 }
 
+Planned *placement_planned(const Placement *p)
+{
+    uint32_t sites = p->analysis->program->sites.count;
+    Planned *planned = g_memdup2(p->orders, (sites + 1) * sizeof *planned);
+    for (SiteId site = 0; site < sites; site++)
+        planned[site].order = order_join(planned[site].order, placed_fence(p, site));
+    return planned;
+}
+
 static uint64_t key_of_pair(Pair pair)
 {
     return key_of(2 * pair.first + pair.half, pair.second);
@@ -289,7 +298,9 @@ void place_fences(Placement *p)
     VEC_EACH (need, p->needs)
         intmap_add(&starts, 2 * (uint64_t)need->pair.first + need->pair.half);
     Automaton automaton = automaton_new(&p->flow, p->models, TRACK_BOTH, p->orders);
-    Hunt h = {.p = p, .events = p->flow.events, .runs = runs_new(&automaton, starts_need, &starts)};
+    Hunt h = {.p = p,
+              .events = p->flow.events,
+              .runs = runs_new(&automaton, event_has_links, starts_need, &starts)};
     h.previous = graph_reversed(&h.runs.next);
     uint32_t *distance = index_needs(&h);
     h.partners = (Partners){.runs = &h.runs,

@@ -51,6 +51,9 @@ static inline MemoryOrder placed_fence(const Placement *p, SiteId site)
     return order_join(p->fixed[site], p->chosen[site]);
 }
 
+/* The orders and fences so far, by site. Free with g_free. */
+Planned *placement_planned(const Placement *p);
+
 /* The site of a node of the runs; NO_ID if it is something else. */
 SiteId run_site(const Runs *runs, RunId node);
 
@@ -61,8 +64,8 @@ void cut_paths(Placement *p, const Runs *runs, const Graph *previous);
 void strengthen_orders(Placement *p, uint32_t first);
 
 /* The paper's two baselines add to `fixed`: a fence for each access that its neighbour test flags,
- * and one for every shared access. */
-void fence_flagged_accesses(Placement *p);
+ * and one for every shared access. The first says whether it has added any. */
+bool fence_flagged_accesses(Placement *p);
 void fence_all_accesses(Placement *p);
 
 #endif
