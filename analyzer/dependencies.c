@@ -147,6 +147,9 @@ static bool phi_derives(Chain *c, NodeId id)
         if (c->open_phis[i] == id)
             return true;
     const Node *phi = &c->body->nodes.at[id];
+    for (unsigned i = 0; i < c->depth; i++)
+        if (c->body->nodes.at[c->open_phis[i]].detail == phi->detail) /* two rounds old */
+            return false;
     if (phi->detail <= c->load && c->load < c->use) /* it holds what an earlier round has loaded */
         return false;
     Members from = graph_next(&c->body->predecessors, phi->detail);

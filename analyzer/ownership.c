@@ -168,12 +168,16 @@ static bool loads_number(const Owner *o, const Event *load, int64_t offset)
             !locations_may_meet(events->locations, event->locations, load->locations))
             continue;
         const Node *store = event_node(events, event);
-        bool is_earlier = event->spot.body == o->spawn->creator &&
-                          body_dominates(o->creator, event->spot.node, o->spawn->node);
+        if (event->spot.body != o->spawn->creator)
+            return false;
+        bool is_earlier = body_dominates(o->creator, event->spot.node, o->spawn->node);
         bool sets = is_earlier && store->imm == event_node(events, load)->imm &&
                     store->b != NO_ID && value_unconverted(o->creator, store->b) == o->counter &&
                     address_equal(address_of(o->creator, store->a), (Address){o->gift, offset});
-        if (!sets && (!is_earlier || is_set))
+        bool is_to_own = !o->creator->repeats[event->spot.node] ||
+                         root_of(o->creator, store->a) == o->gift ||
+                         address_of(o->creator, store->a).base == o->gift;
+        if (!sets && (!is_earlier || is_set || !is_to_own))
             return false;
         is_set |= sets;
     }
@@ -213,6 +217,27 @@ static void claim_for_thread(const Owner *o)
     intmap_clear(&numbers);
 }
 
+/* Whether anything but `store` may put one of the handles in the object that it stores them in. */
+static bool may_move_handles(const Owner *o, const Node *store)
+{
+    const PointsTo *pt = o->events->locations->pt;
+    SetId handle = points_to(pt, o->spawn->creator, store->b);
+    ObjectId home =
+        place_object(pt, set_members(&pt->sets, points_to(pt, o->spawn->creator, store->a)).at[0]);
+    VEC_EACH (id, pt->reached)
+        VEC_EACH (node, pt->code->bodies.at[*id]->nodes) {
+            bool stores_handle =
+                node->op == OP_STORE && node != store &&
+                set_has(&pt->sets, points_to(pt, *id, node->b), set_only(&pt->sets, handle));
+            SetId targets =
+                stores_handle || node->op == OP_MOVE ? points_to(pt, *id, node->a) : EMPTY_SET;
+            VEC_EACH (place, set_members(&pt->sets, targets))
+                if (place_object(pt, *place) == home)
+                    return true;
+        }
+    return false;
+}
+
 /* The counter of the join's loop, if that is the number of the thread that it joins: the handles
  * are kept by number, and stored nowhere else. */
 static VarId number_joined(const Owner *o, const Event *join)
@@ -232,11 +257,7 @@ static VarId number_joined(const Owner *o, const Event *join)
         !find_slot(o, o->spawn->creator, load->a, counted.counter, &taken) ||
         kept.array != taken.array || kept.size != taken.size)
         return NO_ID;
-    VEC_EACH (node, body->nodes)
-        if (node->op == OP_STORE && node != store &&
-            points_to(o->events->locations->pt, o->spawn->creator, node->b) == handle)
-            return NO_ID;
-    return counted.counter;
+    return may_move_handles(o, store) ? NO_ID : counted.counter;
 }
 
 /* The creator has a thread's piece until it starts the thread, and again once it has joined it. */

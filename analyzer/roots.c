@@ -1,5 +1,6 @@
 #include "analyzer/roots.h"
 
+#include "alias/inline_plan.h"
 #include "base/error.h"
 
 #include <string.h>
@@ -62,14 +63,18 @@ static void add_defined_functions(const Program *program, bool are_entries, Root
     }
 }
 
-/* A library also hands out its static functions, in tables of operations. */
+/* A library also hands out its static functions, by storing their addresses. */
 static void add_tabled_functions(const Program *program, Roots *roots)
 {
-    VEC_EACH (function, program->functions)
-        if (function->is_initializer)
-            VEC_EACH (node, function->nodes)
-                if (node->op == OP_FUNCTION && program->functions.at[node->detail].nodes.count > 0)
-                    VEC_PUSH(roots->entries, node->detail);
+    VEC_EACH (function, program->functions) {
+        FunctionId *named = named_functions(function);
+        VEC_EACH (node, function->nodes) {
+            FunctionId stored = node->op == OP_STORE && node->b != NO_ID ? named[node->b] : NO_ID;
+            if (stored != NO_ID && program->functions.at[stored].nodes.count > 0)
+                VEC_PUSH(roots->entries, stored);
+        }
+        g_free(named);
+    }
 }
 
 bool roots_find(const Program *program, const AnalysisOptions *options, Roots *roots,

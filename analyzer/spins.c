@@ -129,6 +129,25 @@ static bool loop_does_more(const Spins *s, const Event *load)
     return callee_writes(s, load);
 }
 
+/* As in `while (got < wanted) if (pop()) got++;`, where some way round leaves the counter alone. */
+static bool tests_idle_counter(const Body *body, const Node *branch)
+{
+    const Node *test = body_definition(body, branch->a);
+    const Node *counter = test && test->op == OP_ARITH ? body_definition(body, test->a) : NULL;
+    if (!counter || counter->op != OP_PHI)
+        return false;
+    VEC_EACH (value, body_extra(body, counter)) {
+        const Node *merged = body_definition(body, *value);
+        Members choices = merged && merged->op == OP_PHI && merged != counter
+                              ? body_extra(body, merged)
+                              : (Members){value, 1};
+        VEC_EACH (choice, choices)
+            if (*choice == counter->dest)
+                return true;
+    }
+    return false;
+}
+
 /* Whether the way from `id` leads back to the branch through nothing but waiting. */
 static bool idles(Spins *s, NodeId id, NodeId branch, unsigned *steps)
 {
@@ -141,7 +160,8 @@ static bool idles(Spins *s, NodeId id, NodeId branch, unsigned *steps)
             (event != NO_ID && s->events->all.at[event].kind != EVENT_LOAD &&
              s->events->all.at[event].kind != EVENT_FENCE))
             return false;
-        if (node->op == OP_BRANCH && !only_waits(s, node->a, true))
+        if (node->op == OP_BRANCH && !tests_idle_counter(s->body, node) &&
+            !only_waits(s, node->a, true))
             return false;
         if (node->other != NO_ID && idles(s, node->other, branch, steps))
             return true;
@@ -183,11 +203,14 @@ static void inspect_branch(Spins *s, NodeId id)
 static void mark_mixed_variables(Events *events)
 {
     SetId marked = EMPTY_SET; /* locations */
+    SetId atomic = EMPTY_SET;
     GHashTable *names = g_hash_table_new(g_str_hash, g_str_equal);
     VEC_EACH (event, events->all) {
         if (!event->is_marked || event->group == NO_ID)
             continue;
         marked = set_union(events_sets(events), marked, event->locations);
+        if (event_access(events, event)->style == ACCESS_ATOMIC)
+            atomic = set_union(events_sets(events), atomic, event->locations);
         if (event_access(events, event)->name.variable)
             g_hash_table_add(names, (gpointer)event_access(events, event)->name.variable);
     }
@@ -197,10 +220,35 @@ static void mark_mixed_variables(Events *events)
         const char *name = event_access(events, event)->name.variable;
         if (event->unique != NO_ID)
             event->is_marked |= set_has(events_sets(events), marked, event->unique);
+        if (!name)
+            event->is_marked |=
+                set_intersection(events_sets(events), atomic, event->locations) != EMPTY_SET;
         if (name && g_hash_table_contains(names, name))
             event->is_marked |= locations_may_meet(events->locations, marked, event->locations);
     }
     g_hash_table_unref(names);
+}
+
+/* Volatile is also used to keep the compiler's hands off a buffer, as in a constant-time
+ * comparison. If only plain stores write there, and those do not race, such a load synchronises
+ * with nothing. */
+static void unmark_buffer_scans(Events *events)
+{
+    SetId written = EMPTY_SET;
+    VEC_EACH (event, events->all)
+        if (event->is_marked && event_writes(event) && event->group != NO_ID)
+            written = set_union(events_sets(events), written, event->locations);
+    VEC_EACH (event, events->all) {
+        if (event->kind != EVENT_LOAD || !event->is_marked)
+            continue;
+        const Access *access = event_access(events, event);
+        const Body *body = event_body(events, event);
+        Element element;
+        if (access->style == ACCESS_VOLATILE && access->size == 1 && !access->name.variable &&
+            address_as_element(body, address_of(body, event_node(events, event)->a), &element) &&
+            body->repeats[body->anchor[element.index]])
+            event->is_marked = locations_may_meet(events->locations, event->locations, written);
+    }
 }
 
 void mark_spun_variables(Events *events)
@@ -219,6 +267,7 @@ void mark_spun_variables(Events *events)
                 event->is_marked |= event->group != NO_ID && is_same_variable(events, event, spun);
     }
     mark_mixed_variables(events);
+    unmark_buffer_scans(events);
     VEC_FREE(s.loads);
     VEC_FREE(s.spun);
 }

@@ -106,6 +106,43 @@ static void solve(Cut *c)
     g_free(way_in);
 }
 
+/* Notes the fences nearest to one end of a need, so that each can say what it is for. */
+static void credit_nearest(const Cut *c, uint32_t need, RunId end, IntMap *seen, IdVec *work)
+{
+    enum {
+        MAX_STEPS = 256
+    };
+    const Graph *graph = end < c->runs->start_count ? &c->runs->next : c->previous;
+    Clause clause = {pair_kind(c->p->flow.events, c->p->needs.at[need].pair), {0}, need};
+    intmap_reset(seen);
+    work->count = 0;
+    VEC_PUSH(*work, end);
+    for (uint32_t i = 0; i < MIN(work->count, MAX_STEPS); i++)
+        if (is_fenced(c, work->at[i]))
+            VEC_PUSH(clause.sites, run_site(c->runs, work->at[i]));
+        else
+            VEC_EACH (next, graph_next(graph, work->at[i]))
+                if (intmap_add(seen, *next))
+                    VEC_PUSH(*work, *next);
+    if (clause.sites.count > 0)
+        VEC_PUSH(c->p->clauses, clause);
+}
+
+static void credit_fences(const Cut *c, const IdVec *needs, const RunId *end_of)
+{
+    IntMap seen = {0};
+    IdVec work = {0};
+    VEC_EACH (id, *needs) {
+        Pair pair = c->p->needs.at[*id].pair;
+        RunId end = c->kind == PAIR_STORE_STORE ? end_of[pair.second]
+                                                : runs_start(c->runs, pair.first, pair.half);
+        if (end != NO_ID)
+            credit_nearest(c, *id, end, &seen, &work);
+    }
+    intmap_clear(&seen);
+    VEC_FREE(work);
+}
+
 /* Marked and plain first accesses are cut apart, since with --assume-race-free the plain ones pair
  * with far fewer. */
 static void cut_kind(Placement *p, const Runs *runs, const Graph *previous, PairKind kind,
@@ -115,23 +152,32 @@ static void cut_kind(Placement *p, const Runs *runs, const Graph *previous, Pair
     uint32_t count = runs->nodes.count;
     Cut c = {p, runs, previous, kind, g_new0(bool, count + 1), g_new0(bool, count + 1), NULL};
     bool *is_second = g_new0(bool, events->all.count);
-    bool has_any = false;
+    IdVec needs = {0};
     VEC_EACH (need, p->needs) {
         PairKind own = pair_kind(events, need->pair);
         RunId start = runs_start(runs, need->pair.first, need->pair.half);
         if (need->state != NEED_FOR_CUT || weakest_fence(own) != weakest_fence(kind) ||
             start == NO_ID || events->all.at[need->pair.first].is_marked != is_marked)
             continue;
-        c.is_source[start] = is_second[need->pair.second] = has_any = true;
+        c.is_source[start] = is_second[need->pair.second] = true;
+        VEC_PUSH(needs, (uint32_t)(need - p->needs.at));
         need->state = NEED_CUT;
     }
-    for (RunId node = 0; has_any && node < count; node++)
-        c.is_sink[node] = runs_accepted(runs, node) != NO_ID && is_second[runs_event(runs, node)];
-    if (has_any) {
+    RunId *end_of = ids_new_unset(needs.count ? events->all.count : 0);
+    for (RunId node = 0; needs.count > 0 && node < count; node++) {
+        EventId second = runs_accepted(runs, node);
+        c.is_sink[node] = second != NO_ID && is_second[second];
+        if (c.is_sink[node])
+            end_of[second] = MIN(end_of[second], node);
+    }
+    if (needs.count > 0) {
         p->is_minimal = false;
         advance_sources(&c);
         solve(&c);
+        credit_fences(&c, &needs, end_of);
     }
+    VEC_FREE(needs);
+    g_free(end_of);
     g_free(is_second);
     g_free(c.is_source);
     g_free(c.is_sink);

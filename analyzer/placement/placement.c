@@ -4,8 +4,9 @@ enum {
     MAX_ROUNDS = 64,
     MAX_CLAUSES = 600, /* of one problem for the solver */
     MAX_SITES = 4000,  /* counted once for each clause */
-    MAX_STEPS_OF_START = 100000,
-    STEPS_OF_ALL_STARTS = 1 << 24,
+    MAX_STEPS_OF_START = 20000,
+    FREE_STEPS = 1 << 20, /* for all starts, and some more for each need */
+    STEPS_FOR_NEED = 32,
 };
 
 /* One search for paths that get past the fences so far. */
@@ -165,8 +166,8 @@ static uint32_t count_sought(const Hunt *h, RunId start)
 static void hunt_from(Hunt *h, RunId start)
 {
     uint32_t sought = count_sought(h, start);
-    uint64_t limit =
-        h->partners.steps + (h->partners.steps < STEPS_OF_ALL_STARTS ? MAX_STEPS_OF_START : 0);
+    uint64_t allowance = FREE_STEPS + (uint64_t)STEPS_FOR_NEED * h->p->needs.count;
+    uint64_t limit = h->partners.steps + (h->partners.steps < allowance ? MAX_STEPS_OF_START : 0);
     if (sought > 0)
         partners_begin(&h->partners, start);
     for (uint32_t trail; sought > 0 && (trail = partners_next(&h->partners, limit)) != NO_ID;
@@ -187,6 +188,9 @@ static uint32_t find_root(uint32_t *parents, uint32_t id)
 
 static bool is_open(const Placement *p, const Clause *clause)
 {
+    VEC_EACH (site, clause->sites)
+        if (fence_suffices(p->fixed[*site], clause->kind))
+            return false;
     return p->needs.at[clause->need].state == NEED_OPEN;
 }
 
