@@ -267,8 +267,7 @@ static void draft_limit(const Expansion *x)
 {
     static const char *const texts[] = {
         [DOES_SIGNALS] = "signal handlers are not analysed",
-        [DOES_NOTIFY] = "a function that the system runs for this call, in a thread of its own, is "
-                        "not analysed",
+        [DOES_NOTIFY] = "a function that this call has the system run is not analysed",
         [DOES_SHARE] = "memory may be shared with other processes, whose accesses are not seen",
         [DOES_SWITCH_STACKS] = "a switch of stacks is taken to be an ordinary call that returns",
     };

@@ -69,7 +69,7 @@ typedef struct {
 GHashTable *library_table_new(void);
 
 /* Drafts what the call does, and returns its result, or NO_ID if that holds no pointer. */
-VarId draft_function_without_source(Draft *d, FunctionId function, const CallSite *site);
+VarId draft_function_without_source(Draft *d, FunctionId id, const CallSite *site);
 VarId draft_thread_behaviour(Draft *d, Behaviour behaviour, const CallSite *site);
 
 #endif

@@ -1,9 +1,10 @@
 #include "alias/promote.h"
 
 enum {
-    MAX_COPY_CHAIN = 16,
-    STAYS_IN_MEMORY = NO_ID - 1,
+    MAX_COPY_CHAIN = 16
 };
+
+static const VarId STAYS_IN_MEMORY = NO_ID - 1;
 
 typedef struct {
     const Code *code;

@@ -74,8 +74,9 @@ static void find_publications(Freshness *f, NodeId id)
     const Node *node = &f->body->nodes.at[id];
     if (node->op == OP_PHI) {
         Members from = graph_next(&f->body->predecessors, node->detail);
-        for (uint32_t i = 0; f->allocation[node->dest] == NO_ID && i < from.count; i++)
-            publish(f, body_extra(f->body, node).at[i], from.at[i]);
+        Members values = body_extra(f->body, node);
+        for (uint32_t i = 0; f->allocation[node->dest] == NO_ID && i < values.count; i++)
+            publish(f, values.at[i], from.at[i]);
         return;
     }
     bool only_compares =

@@ -145,8 +145,8 @@ static bool count_joins(const Finder *f, const Match *m, NodeId end, Count *tota
 {
     if (!count_runs(f, m, m->event->spot, m->scope, total))
         return false;
-    for (uint32_t i = f->in_body.count;
-         i-- > 0 && f->in_body.count - i < MAX_EARLIER_JOINS && !total->symbol;) {
+    uint32_t first = f->in_body.count - MIN(f->in_body.count, MAX_EARLIER_JOINS);
+    for (uint32_t i = first; i < f->in_body.count && !total->symbol; i++) {
         const Event *earlier = &f->events->all.at[f->in_body.at[i]];
         SetId threads = threads_joined(f, earlier);
         NodeId its_end = end_of(m, earlier->spot.node);

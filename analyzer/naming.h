@@ -18,7 +18,7 @@ void naming_clear(Naming *naming);
 Endpoint naming_describe(Naming *naming, const Event *event);
 
 /* Adds the event's endpoint to the analysis, unless a copy of the same code already has. */
-EndpointId naming_endpoint(Naming *naming, Analysis *analysis, EventId event);
+EndpointId naming_endpoint(Naming *naming, Analysis *analysis, EventId id);
 
 /* By file name, line and column. */
 int position_compare(const Program *program, Position a, Position b);

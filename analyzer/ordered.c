@@ -110,8 +110,8 @@ OrderState order_start(Side side, Shape first, Half half)
     while (*insn != INSN_END && !(half == HALF_READ ? reads(*insn) : writes(*insn)))
         insn++;
     OrderState state = state_of_insn(side, first, *insn);
-    while (*insn != INSN_END && *++insn != INSN_END)
-        state = after_insn(side, state, first, *insn);
+    for (; insn[0] != INSN_END && insn[1] != INSN_END; insn++)
+        state = after_insn(side, state, first, insn[1]);
     return state;
 }
 

@@ -111,7 +111,7 @@ static bool consider(Search *s, uint32_t trail)
     Violation violation = {pair, find_cycle(s, pair), false, NO_ID};
     if (violation.cycle.answer == CYCLE_NONE)
         return false;
-    violation.is_waived = is_waived(s, pair.first) | is_waived(s, pair.second);
+    violation.is_waived = is_waived(s, pair.first) || is_waived(s, pair.second);
     VEC_PUSH(s->found.all, violation);
     s->has_finding = true;
     s->is_covered[pair.second] |= !violation.is_waived || is_waived(s, pair.second);
