@@ -8,15 +8,24 @@ TEST_PACKAGES = libcmocka-dev clang-$(LLVM_VERSION) git bsdutils sqlite3 libck-d
 	gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-arm-linux-gnueabihf libc6-dev-armhf-cross
 LINT_PACKAGES = clang-format-$(LLVM_VERSION) clang-tidy-$(LLVM_VERSION) \
 	libclang-rt-$(LLVM_VERSION)-dev mandoc shellcheck
-APT = $(if $(filter 0,$(shell id -u)),,sudo) env DEBIAN_FRONTEND=noninteractive apt-get
+SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
+APT = $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get
 
 # The demo alone has no use for the cross compilers, which are large.
 ONLY_DEMO = $(and $(filter demo,$(MAKECMDGOALS)),$(if $(filter test,$(MAKECMDGOALS)),,yes))
 
 .PHONY: setup setup-lint demo lint-scripts
 
+# Debian 12 has this libclang only in its security suite, which a root made by debootstrap lacks.
 setup:
 	$(APT) update
+	@apt-cache show libclang-$(LLVM_VERSION)-dev >/dev/null 2>&1 || { \
+		mirror=$$(apt-get indextargets --format '$$(REPO_URI)' 'Label: Debian' | head -n 1) && \
+		test -n "$$mirror" && . /etc/os-release && \
+		echo "Adding Debian's security suite to the package sources, for libclang $(LLVM_VERSION):" && \
+		echo "deb $${mirror%/}-security $$VERSION_CODENAME-security main" | \
+			$(SUDO) tee /etc/apt/sources.list.d/debian-security.list && \
+		$(APT) update; }
 	$(APT) install -y --no-install-recommends $(BUILD_PACKAGES) $(if $(ONLY_DEMO),,$(TEST_PACKAGES))
 
 setup-lint: setup
