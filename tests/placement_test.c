@@ -69,6 +69,18 @@ static void one_fence_can_both_acquire_and_release(void **state)
         x86_to_arm, (RepairOptions){0}, "3:acq_rel minimal");
 }
 
+static void a_fence_stays_out_of_conditional_code(void **state)
+{
+    (void)state;
+    expect("volatile int x, y; void *w(void *p) { y = 1; __sync_synchronize(); return (void "
+           "*)(long)x; }" MAIN("w") "x = 1;\n"
+                                    "#ifndef QUIET\n"
+                                    "rand();\n"
+                                    "#endif\n"
+                                    "return y; }",
+           (ModelPair){MODEL_SC, MODEL_X86}, (RepairOptions){0}, "6:seq_cst minimal");
+}
+
 static void a_large_problem_gets_a_valid_cut(void **state)
 {
     (void)state;
@@ -100,6 +112,7 @@ int main(void)
         cmocka_unit_test(orders_go_on_the_flag),
         cmocka_unit_test(one_fence_serves_every_branch),
         cmocka_unit_test(one_fence_can_both_acquire_and_release),
+        cmocka_unit_test(a_fence_stays_out_of_conditional_code),
         cmocka_unit_test(a_large_problem_gets_a_valid_cut),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
