@@ -69,6 +69,8 @@ Code *code_new(const Program *program, const Roots *roots)
         VEC_PUSH(code->objects, (CodeObject){*object, OBJECT_MEMORY, NO_ID});
     VEC_EACH (function, program->functions) {
         code->cancels |= g_str_equal(function->name, "pthread_cancel");
+        const LibraryFunction *described = g_hash_table_lookup(code->library, function->name);
+        code->initialises_locks |= described && described->behaviour == DOES_LOCK_INIT;
         code->peeks_at_semaphores |= g_str_equal(function->name, "sem_getvalue");
         VEC_PUSH(code->bodies, NULL);
     }

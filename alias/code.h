@@ -45,12 +45,13 @@ typedef struct {
 } CodeObject;
 
 typedef enum {
-    ROLE_WRITTEN, /* the user wrote it */
-    ROLE_LIBRARY, /* made by a function that the table describes */
-    ROLE_FREE,    /* the same, when it frees the memory */
-    ROLE_UNKNOWN, /* made by code without source, which also follows pointers */
-    ROLE_ENTERED, /* stands for the data that a declared lock guards, once it is taken */
-    ROLE_LEAVING, /* the same, before it is released */
+    ROLE_WRITTEN,    /* the user wrote it */
+    ROLE_LIBRARY,    /* made by a function that the table describes */
+    ROLE_FREE,       /* the same, when it frees the memory */
+    ROLE_LOCK_STATE, /* initialises a lock or semaphore, or needs that to have been done */
+    ROLE_UNKNOWN,    /* made by code without source, which also follows pointers */
+    ROLE_ENTERED,    /* stands for the data that a declared lock guards, once it is taken */
+    ROLE_LEAVING,    /* the same, before it is released */
 } AccessRole;
 
 typedef struct {
@@ -118,8 +119,8 @@ typedef struct {
     GHashTable *library; /* name -> LibraryFunction */
     IntMap lock_objects; /* FunctionId -> the object of a declared lock that takes no argument */
     ObjectId *function_objects;
-    bool cancels, peeks_at_semaphores; /* somewhere in the program */
-    bool *was_copied;                  /* for each function: some body holds its text */
+    bool cancels, peeks_at_semaphores, initialises_locks; /* somewhere in the program */
+    bool *was_copied; /* for each function: some body holds its text */
     GStringChunk *strings;
 } Code;
 

@@ -129,6 +129,8 @@ static void draft_accesses(const Expansion *x, unsigned op)
 {
     for (uint32_t i = 0; i < x->site->arguments.count; i++) {
         char letter = letter_for(x->function, i);
+        if (letter == 'p' && op == OP_LOAD)
+            draft_poke(x->d, draft_address(x->d, HIDDEN_LOST), argument(x, i), 0);
         if (strchr(op == OP_LOAD ? "rRivVx" : "wWoVfnNGelx", letter) &&
             call_passes_pointer(x->d->code, x->site, i))
             draft_argument_access(x, op, i, letter);
@@ -211,9 +213,13 @@ static VarId draft_tokenise(const Expansion *x)
         draft_poke(d, rest, argument(x, 0), pointer_size(d));
     VarId token = draft_value(d, OP_INSIDE, draft_peek(d, rest, pointer_size(d)), NO_ID);
     for (int writes = 0; writes <= 1; writes++) {
-        Node node = call_access(d, x->site, writes ? OP_STORE : OP_LOAD, 0, ROLE_LIBRARY);
-        node.a = token;
-        draft_node(d, node);
+        Node text = call_access(d, x->site, writes ? OP_STORE : OP_LOAD, 0, ROLE_LIBRARY);
+        Node state = call_access(d, x->site, text.op, is_strsep ? 0 : 2, ROLE_LIBRARY);
+        text.a = token;
+        state.a = rest;
+        state.imm = pointer_size(d);
+        draft_node(d, text);
+        draft_node(d, state);
     }
     return token;
 }

@@ -39,6 +39,7 @@ typedef enum {
     DOES_TRY_JOIN,
     DOES_THREAD_EXIT,
     DOES_CANCEL,
+    DOES_LOCK_INIT,
     DOES_LOCK,
     DOES_TRY_LOCK,
     DOES_READ_LOCK,

@@ -6,6 +6,7 @@
  *   f  frees                            n     stores a pointer to new memory
  *   e  stores a pointer into argument 0 l     stores a pointer to the library's own memory
  *   *  the letter before, for the rest  x     reads and writes a string or buffer
+ *   p  passes the value on, though it may be a pointer
  *   N  as n, and fills that memory      G     as N, or fills the memory that is already there
  *
  * and one for the result:
@@ -112,7 +113,8 @@ static const LibraryFunction functions[] = {
     {"write pwrite pwrite64 send", "-R#", '-', DOES_SEND},
     {"sendto", "-R#-i", '-', DOES_SEND},
     {"writev pwritev sendmsg sendmmsg", "-v", '-', DOES_SEND},
-    {"close shutdown eventfd_write kill raise pthread_kill connect", "", '-', DOES_SEND},
+    {"eventfd_write", "-p", '-', DOES_SEND},
+    {"close shutdown kill raise pthread_kill connect", "", '-', DOES_SEND},
     {"read pread pread64 recv", "-W#", '-', DOES_RECEIVE},
     {"recvfrom", "-W#-wo", '-', DOES_RECEIVE},
     {"readv preadv recvmsg recvmmsg", "-V", '-', DOES_RECEIVE},
@@ -196,10 +198,11 @@ static const LibraryFunction functions[] = {
     {"pthread_attr_getstacksize pthread_setcancelstate pthread_setcanceltype", "-o", '-', DOES_FENCE},
     {"pthread_cond_signal pthread_cond_broadcast cnd_signal cnd_broadcast pthread_detach "
      "thrd_detach pthread_testcancel", "", '-', DOES_FENCE},
-    {"pthread_mutex_init pthread_mutex_destroy pthread_mutex_consistent pthread_cond_init "
-     "pthread_cond_destroy pthread_rwlock_init pthread_rwlock_destroy pthread_spin_init "
-     "pthread_spin_destroy pthread_barrier_init pthread_barrier_destroy pthread_key_delete "
-     "sem_init sem_destroy sem_close mtx_init mtx_destroy cnd_init cnd_destroy tss_delete "
+    {"pthread_mutex_init pthread_rwlock_init pthread_spin_init pthread_barrier_init sem_init "
+     "mtx_init", "", '-', DOES_LOCK_INIT},
+    {"pthread_mutex_destroy pthread_mutex_consistent pthread_cond_init pthread_cond_destroy "
+     "pthread_rwlock_destroy pthread_spin_destroy pthread_barrier_destroy pthread_key_delete "
+     "sem_destroy sem_close mtx_destroy cnd_init cnd_destroy tss_delete "
      "pthread_attr_init pthread_attr_destroy pthread_attr_setdetachstate pthread_attr_setstacksize "
      "pthread_attr_setscope pthread_attr_setschedpolicy pthread_attr_setschedparam "
      "pthread_attr_setinheritsched pthread_attr_setaffinity_np pthread_attr_setguardsize "

@@ -128,8 +128,22 @@ static void draft_simple_sync(Draft *d, Behaviour behaviour, const CallSite *sit
             draft_sync(d, site, syncs[i].sync, syncs[i].means, call_argument(site, 0));
 }
 
+/* A lock must be seen to be initialised before it is used, like any other data. */
+static void draft_lock_state(Draft *d, Behaviour behaviour, const CallSite *site)
+{
+    bool is_use = (behaviour >= DOES_LOCK && behaviour <= DOES_TRY_READ_LOCK) ||
+                  (behaviour >= DOES_SEMAPHORE_WAIT && behaviour <= DOES_BARRIER);
+    if (behaviour != DOES_LOCK_INIT && !(is_use && d->code->initialises_locks))
+        return;
+    Node node = call_access(d, site, is_use ? OP_LOAD : OP_STORE, 0, ROLE_LOCK_STATE);
+    VEC_LAST(d->code->accesses).access.is_record = false;
+    node.imm = 1;
+    draft_node(d, node);
+}
+
 VarId draft_thread_behaviour(Draft *d, Behaviour behaviour, const CallSite *site)
 {
+    draft_lock_state(d, behaviour, site);
     switch (behaviour) {
     case DOES_CREATE:
     case DOES_CREATE_C11:

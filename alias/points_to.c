@@ -234,7 +234,7 @@ static void note_base(Visit *v, const Node *access)
 {
     VarId base = address_of(v->body, access->a).base;
     const Node *source = body_definition(v->body, base);
-    if (source && (source->op == OP_LOAD || source->op == OP_ARITH))
+    if (source && (source->op == OP_LOAD || source->op == OP_ARITH || source->op == OP_UNKNOWN))
         VEC_PUSH(v->pt->bases, cell_of(v, base));
 }
 

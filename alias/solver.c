@@ -241,6 +241,14 @@ static void thin_out(Solver *s, CellId id)
     s->cells.at[id].places = current(s, s->cells.at[id].places);
 }
 
+/* A static object may be larger than its type: by a flexible array, or in another file. */
+static int64_t size_of(const Object *object)
+{
+    return object->storage == STORAGE_STACK || object->storage == STORAGE_HEAP
+               ? (int64_t)object->size
+               : 0;
+}
+
 static bool take_step(const Solver *s, Place *place, const Step *step)
 {
     switch ((StepKind)step->kind) {
@@ -259,7 +267,7 @@ static bool take_step(const Solver *s, Place *place, const Step *step)
     case STEP_MEMBER:
         return s->code->objects.at[place->object].kind == OBJECT_MEMORY &&
                place_member(place, step->amount, step->record_size,
-                            (int64_t)s->code->objects.at[place->object].declared.size);
+                            size_of(&s->code->objects.at[place->object].declared));
     }
     return true;
 }

@@ -58,6 +58,8 @@ static Channel channel_of(const Event *event)
         [EVENT_START] = CHANNEL_BIRTH,     [EVENT_EXIT] = CHANNEL_DEATH,
         [EVENT_JOIN] = CHANNEL_DEATH,
     };
+    if (event->role == ROLE_LOCK_STATE)
+        return CHANNEL_LOCK_STATE;
     return event_is_guarded_data(event) ? CHANNEL_GUARDED_DATA : channels[event->kind];
 }
 
@@ -103,7 +105,7 @@ static GroupId group_for(Conflicts *c, const Event *event)
 {
     Channel channel = channel_of(event);
     Signature signature = {event->kind == EVENT_FAILED_CAS ? EVENT_LOAD : event->kind, channel,
-                           channel == CHANNEL_MEMORY ? event->guards : EMPTY_SET,
+                           channel == CHANNEL_GUARDED_DATA ? EMPTY_SET : event->guards,
                            c->events->locations->calls->threads[event->spot.body], event->running};
     Group group = {event->locations, intern(&c->signatures, &signature, sizeof signature),
                    event->is_fresh};

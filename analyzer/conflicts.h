@@ -18,6 +18,7 @@ typedef enum {
 typedef enum {
     CHANNEL_MEMORY,
     CHANNEL_GUARDED_DATA,
+    CHANNEL_LOCK_STATE,
     CHANNEL_LOCK,
     CHANNEL_SIGNAL,
     CHANNEL_BARRIER,

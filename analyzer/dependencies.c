@@ -89,10 +89,8 @@ static void find_feeding_loads(Events *events, BodyId id)
     for (Event *event = &events->all.at[span.first];
          event < &events->all.at[span.first] + span.count; event++) {
         const Node *node = event_node(events, event);
-        bool computes_own_store = node->op == OP_UPDATE && node->arith != ARITH_NONE;
         if (event_reads(event))
-            event->feeds = node->dest == NO_ID ? !computes_own_store && node->op == OP_LOAD
-                                               : u.feeds[node->dest];
+            event->feeds = node->dest == NO_ID ? node->op == OP_LOAD : u.feeds[node->dest];
         if (event->kind == EVENT_UPDATE || event->kind == EVENT_FAILED_CAS)
             event->feeds |= outcome_matters(&u, chooses, event->spot.node);
     }

@@ -49,7 +49,8 @@ void analysis_dump_alias(const Analysis *analysis, GString *out)
     Facts *facts = analysis->facts;
     BodyId body = NO_ID;
     VEC_EACH (event, facts->events.all) {
-        if (!event_is_access(event) || event->locations == EMPTY_SET)
+        if (!event_is_access(event) || event->locations == EMPTY_SET ||
+            (event->role == ROLE_LOCK_STATE && event->group == NO_ID))
             continue;
         if (event->spot.body != body)
             g_string_append_printf(out, "%s:\n", event_body(&facts->events, event)->name);

@@ -35,7 +35,8 @@ static bool fence_beside(Placement *p, const Event *event, bool is_before, Memor
 static bool is_shared_access(const Events *events, const Event *event)
 {
     return event_is_access(event) && !event_is_guarded_data(event) &&
-           event->locations != EMPTY_SET && !event_is_solitary(events, event);
+           event->role != ROLE_LOCK_STATE && event->locations != EMPTY_SET &&
+           !event_is_solitary(events, event);
 }
 
 typedef struct {
