@@ -36,6 +36,19 @@ static LitmusValue value_of(const Reader *r, VarId var)
     return value;
 }
 
+static bool starts_as_zero(const Facts *facts, const Event *access)
+{
+    const Events *events = &facts->events;
+    ObjectId object = location_footprint(&facts->locations, access->unique)->object;
+    VEC_EACH (event, events->all)
+        if (event_writes(event) &&
+            set_has(&facts->pt->sets, facts->calls.threads[event->spot.body], MAIN_THREAD) &&
+            locations_may_meet(events->locations, event->locations, access->locations))
+            return false;
+    return facts->code->objects.at[object].declared.is_zeroed &&
+           !solver_has_escaped(&facts->pt->solver, object);
+}
+
 /* The number of the event's location; NO_ID if it is not known, or overlaps another. */
 static uint32_t number_location(Reader *r, const Event *event)
 {
@@ -49,6 +62,8 @@ static uint32_t number_location(Reader *r, const Event *event)
                                location_footprint(l, event->unique)))
             return NO_ID;
     }
+    if (r->locations.count < LITMUS_MAX_OPS)
+        r->litmus.initial[r->locations.count].is_known = starts_as_zero(r->facts, event);
     return VEC_PUSH(r->locations, event->unique);
 }
 
@@ -77,7 +92,9 @@ static bool add_operation(Reader *r, const Event *event, const Event *failure)
         return false;
     if (failure) {
         op.kind = LITMUS_CAS;
-        op.is_weak = true;
+        op.is_weak = !event_access(&r->facts->events, event)->is_strong;
+        if (!op.is_weak)
+            op.expected = value_of(r, r->body->operands.at[node->extra.first]);
         op.reference.failure_order = failure->order;
     }
     op.location = op.kind == LITMUS_FENCE ? 0 : number_location(r, event);
@@ -88,6 +105,8 @@ static bool add_operation(Reader *r, const Event *event, const Event *failure)
         sources_of(r, node->b) | (node->op == OP_UPDATE && node->arith != ARITH_NONE ? self : 0);
     if (node->arith == ARITH_NONE)
         op.stored = value_of(r, node->b);
+    VEC_EACH (operand, body_extra(r->body, node))
+        op.reference.data |= sources_of(r, *operand);
     if (node->dest != NO_ID)
         r->sources[node->dest] = self;
     if (failure) {

@@ -118,7 +118,9 @@ typedef struct {
     AccessStyle style;
     MemoryOrder order, failure_order; /* relaxed unless atomic */
     bool is_record;                   /* many scalars at once, in no stated order */
-    SiteId site; /* rewrites this access's order, or this fence; NO_ID if nothing can */
+    bool
+        is_strong; /* a compare-exchange that fails only if it does not find the value in `extra` */
+    SiteId site;   /* rewrites this access's order, or this fence; NO_ID if nothing can */
 } Access;
 
 typedef struct {
@@ -142,6 +144,7 @@ typedef struct {
     Storage storage;
     FunctionId owner; /* of a stack object */
     bool is_defined;  /* false for an extern that no given file defines */
+    bool is_zeroed;   /* a static one that is defined with no initial value */
     bool is_external; /* has external linkage */
     bool is_system;   /* first declared in a system header */
 } Object;

@@ -99,10 +99,20 @@ static VarId output_value(Builder *builder, const Atomic *atomic, uint32_t index
     return NO_ID;
 }
 
-static VarId lower_compare_exchange(Builder *builder, const Atomic *atomic)
+static void note_expected(Builder *builder, Atomic *atomic, VarId expected)
+{
+    int64_t is_weak = g_str_has_suffix(atomic->verb, "_weak");
+    bool is_known = atomic->is_c11 || constant_of(builder, atomic->operands[AT_WEAK], &is_weak);
+    atomic->access.is_strong =
+        is_known && !is_weak && expected != NO_ID && atomic->orders.count == 0;
+    if (atomic->access.is_strong)
+        atomic->orders = new_operands(builder, &expected, 1);
+}
+
+static VarId lower_compare_exchange(Builder *builder, Atomic *atomic)
 {
     Place expected = plain_operand(builder, atomic, AT_VALUE);
-    place_read(builder, &expected);
+    note_expected(builder, atomic, place_read(builder, &expected));
     VarId desired = input_value(builder, atomic, AT_DESIRED);
     VarId result = new_variable(builder);
     Label failed = new_label(builder), end = new_label(builder);

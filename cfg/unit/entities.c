@@ -219,6 +219,7 @@ static ObjectId describe_object(Unit *unit, CXCursor declaration)
         clang_getCursorLocation(clang_getCanonicalCursor(declaration)));
     if (has_value || !object->is_external || !clang_Cursor_hasVarDeclExternalStorage(definition)) {
         object->is_defined = true;
+        object->is_zeroed = !has_value;
         bind(unit, declaration, &attributes, has_value ? BINDING_STRONG : BINDING_WEAK, id);
     }
     if (has_value && is_new)
