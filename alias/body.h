@@ -12,13 +12,12 @@
  * an OP_LOAD whose `arith` is LOAD_OF_FAILED_CAS. A load or store whose `detail` is NO_ID moves
  * pointers and is no access. In every load, store, update and move, imm is the size. */
 enum {
-    OP_NONZERO = 64, /* dest = a value that is not zero and holds no pointer */
-    OP_INSIDE,       /* dest = somewhere in the array, or else the object, that a points into */
-    OP_ALLOCATE,     /* dest = new memory of a * b bytes (either may be NO_ID): object `detail` */
-    OP_SYNC,         /* the Sync `arith` on the object at a; access `detail` has the position */
-    OP_SPAWN,        /* starts thread `imm`, which calls a(b); access `detail` has the position */
-    OP_NAME,         /* a call has named what a points to: `detail`, in Program.argument_names */
-    OP_ASSUME,       /* the code's assumption `detail` applies, unless a & imm is surely zero */
+    OP_INSIDE = 64, /* dest = somewhere in the array, or else the object, that a points into */
+    OP_ALLOCATE,    /* dest = new memory of a * b bytes (either may be NO_ID): object `detail` */
+    OP_SYNC,        /* the Sync `arith` on the object at a; access `detail` has the position */
+    OP_SPAWN,       /* starts thread `imm`, which calls a(b); access `detail` has the position */
+    OP_NAME,        /* a call has named what a points to: `detail`, in Program.argument_names */
+    OP_ASSUME,      /* the code's assumption `detail` applies, unless a & imm is surely zero */
 };
 
 enum {

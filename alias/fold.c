@@ -77,8 +77,8 @@ Known fold(const Node *node, Known a, Known b)
     switch (node->op) {
     case OP_CONST:
         return exactly(node->imm);
-    case OP_NONZERO:
-        return (Known){KNOWN_NONZERO, 0};
+    case OP_UNKNOWN:
+        return (Known){node->imm ? KNOWN_NONZERO : KNOWN_NOTHING, 0};
     case OP_COPY:
         return a;
     case OP_ARITH:

@@ -39,7 +39,8 @@ static Attempt begin_attempt(Draft *d, const CallSite *site, MemoryOrder order)
     Node fence = call_access(d, site, OP_FENCE, NO_ID, ROLE_LIBRARY);
     VEC_LAST(d->code->accesses).access.order = order;
     draft_node(d, fence);
-    Node error = node_new(OP_NONZERO);
+    Node error = node_new(OP_UNKNOWN);
+    error.imm = 1;
     error.dest = attempt.result;
     attempt.failure = draft_node(d, error);
     d->last = NO_ID;

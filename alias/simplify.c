@@ -196,7 +196,8 @@ static void thread_jumps(Body *body, const uint8_t *assignments, Known *known)
     }
     for (NodeId id = 0; id < body->flow_count; id++) {
         const Node *node = &body->nodes.at[id];
-        if ((node->op == OP_CONST || node->op == OP_NONZERO) && assignments[node->dest] > 1)
+        if ((node->op == OP_CONST || (node->op == OP_UNKNOWN && node->imm)) &&
+            assignments[node->dest] > 1)
             thread_from(&t, id);
     }
     g_free(t.is_header);

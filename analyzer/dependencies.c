@@ -25,8 +25,7 @@ static void mark_operands(Uses *u, const Node *node)
 
 static bool only_computes(const Node *node)
 {
-    return node->op <= OP_INDEX || node->op == OP_PHI || node->op == OP_SITE ||
-           node->op == OP_NAME || node->op == OP_NONZERO;
+    return node->op <= OP_INDEX || node->op == OP_PHI || node->op == OP_SITE || node->op == OP_NAME;
 }
 
 /* A thread's result is handed over by its exit, which orders everything anyway. */

@@ -11,11 +11,17 @@ enum {
     MAX_NESTING = 8 /* of records and arrays */
 };
 
+typedef enum {
+    HELD_ALONE,
+    HELD_SHARED,
+    HELD_AGAIN, /* as well as alone: a recursive mutex stays held after its inner unlock */
+} Mode;
+
 typedef struct {
     SetId locations; /* of the lock */
     BodyId body;     /* NO_ID for a lock that is known by its location */
     VarId base;
-    uint32_t is_shared;
+    uint32_t mode;       /* Mode */
     int64_t start, size; /* of the record, from `base` */
     int64_t offset;      /* of the lock in the record */
 } Held;
@@ -40,12 +46,12 @@ static void collect(Locks *l, Held held)
 }
 
 /* The ways of saying that this lock is held: by location, and for each record around it. */
-static SetId ways_to_hold(Locks *l, const Event *event, bool is_shared)
+static SetId ways_to_hold(Locks *l, const Event *event, Mode mode)
 {
     const Body *body = event_body(l->events, event);
     VarId pointer = event_node(l->events, event)->a;
     if (event->unique != NO_ID)
-        collect(l, (Held){event->locations, NO_ID, NO_ID, is_shared, 0, 0, 0});
+        collect(l, (Held){event->locations, NO_ID, NO_ID, mode, 0, 0, 0});
     Address lock = address_of(body, pointer);
     const Node *node = body_definition(body, pointer);
     int64_t step = 0;
@@ -53,8 +59,8 @@ static SetId ways_to_hold(Locks *l, const Event *event, bool is_shared)
          depth++) {
         Address record = address_of(body, node->a);
         if (node->op == OP_MEMBER && node->detail > 0 && record.base == lock.base)
-            collect(l, (Held){event->locations, event->spot.body, lock.base, is_shared,
-                              record.offset, node->detail, lock.offset - record.offset});
+            collect(l, (Held){event->locations, event->spot.body, lock.base, mode, record.offset,
+                              node->detail, lock.offset - record.offset});
         node = body_definition(body, node->a);
     }
     return set_take(l->sets, &l->scratch);
@@ -75,29 +81,44 @@ static SetId survivors(void *context, SetId facts, SetId unlocked)
     return set_take(l->sets, &l->scratch);
 }
 
+static bool holds(Locks *l, SetId facts, SetId ways)
+{
+    return ways != EMPTY_SET && set_difference(l->sets, ways, facts) == EMPTY_SET;
+}
+
+static Effect after_lock(Locks *l, const Event *event, Effect effect)
+{
+    Mode mode = event_node(l->events, event)->arith == SYNC_LOCK_SHARED ? HELD_SHARED : HELD_ALONE;
+    SetId ways = ways_to_hold(l, event, mode);
+    if (mode == HELD_ALONE && holds(l, effect.gen, ways))
+        ways = ways_to_hold(l, event, HELD_AGAIN);
+    return (Effect){set_union(l->sets, effect.gen, ways), effect.kill};
+}
+
+static Effect after_unlock(Locks *l, const Event *event, Effect effect)
+{
+    SetId again = ways_to_hold(l, event, HELD_AGAIN);
+    SetId alone = ways_to_hold(l, event, HELD_ALONE);
+    SetId shared = ways_to_hold(l, event, HELD_SHARED);
+    if (holds(l, effect.gen, again))
+        return (Effect){set_difference(l->sets, effect.gen, again), effect.kill};
+    SetId rest = set_difference(l->sets, effect.gen, set_union(l->sets, alone, shared));
+    /* Undoing a lock of this body's own leaves every other lock of the kind held. */
+    bool is_matched = holds(l, effect.gen, alone) || holds(l, effect.gen, shared);
+    if (is_matched && event->unique == NO_ID)
+        return (Effect){rest, effect.kill};
+    SetId unlocked = set_single(l->sets, event->locations);
+    return (Effect){survivors(l, rest, unlocked),
+                    is_matched ? effect.kill : set_union(l->sets, effect.kill, unlocked)};
+}
+
 static Effect step(void *context, PointId point, Effect effect)
 {
     Locks *l = context;
     const Event *event = flow_event(&l->flow, point);
-    if (event->kind == EVENT_LOCK) {
-        bool is_shared = event_node(l->events, event)->arith == SYNC_LOCK_SHARED;
-        effect.gen = set_union(l->sets, effect.gen, ways_to_hold(l, event, is_shared));
-    } else if (event->kind == EVENT_UNLOCK) {
-        SetId exclusive = ways_to_hold(l, event, false);
-        SetId shared = ways_to_hold(l, event, true);
-        SetId rest = set_difference(l->sets, effect.gen, set_union(l->sets, exclusive, shared));
-        /* Undoing a lock of this body's own leaves every other lock of the kind held. */
-        bool is_matched = set_difference(l->sets, exclusive, effect.gen) == EMPTY_SET
-                              ? exclusive != EMPTY_SET
-                              : set_difference(l->sets, shared, effect.gen) == EMPTY_SET;
-        SetId unlocked = set_single(l->sets, event->locations);
-        if (is_matched && event->unique == NO_ID)
-            effect.gen = rest;
-        else
-            effect = (Effect){survivors(l, rest, unlocked),
-                              is_matched ? effect.kill : set_union(l->sets, effect.kill, unlocked)};
-    }
-    return effect;
+    if (event->kind == EVENT_LOCK)
+        return after_lock(l, event, effect);
+    return event->kind == EVENT_UNLOCK ? after_unlock(l, event, effect) : effect;
 }
 
 static SetId leave(void *context, SetId facts)
@@ -119,7 +140,7 @@ static void pass_on(Locks *l, Held held, PointId call, BodyId id)
         Address argument = address_of(caller, arguments.at[i]);
         int64_t start = held.start - argument.offset;
         if (argument.base == held.base && start <= 0 && -start < held.size)
-            collect(l, (Held){held.locations, id, callee->parameters.at[i], held.is_shared, start,
+            collect(l, (Held){held.locations, id, callee->parameters.at[i], held.mode, start,
                               held.size, held.offset});
     }
 }
@@ -169,7 +190,7 @@ static void add_guards(Locks *l, Interner *guards, Event *event, SetId facts)
         if (held->body == NO_ID ||
             (held->locations != EMPTY_SET &&
              is_inside(event_body(l->events, event), event_node(l->events, event), held)))
-            guard_add(l->events, event, guard_intern(guards, guard, held->is_shared));
+            guard_add(l->events, event, guard_intern(guards, guard, held->mode == HELD_SHARED));
     }
 }
 

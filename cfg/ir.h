@@ -37,7 +37,7 @@ typedef enum {
 typedef enum {
     OP_NOP,
     OP_CONST,    /* dest = imm */
-    OP_UNKNOWN,  /* dest = a value that holds no pointer */
+    OP_UNKNOWN,  /* dest = a value that holds no pointer, and is not zero if imm is 1 */
     OP_COPY,     /* dest = a, unchanged: also casts that keep every value, or go to or from a
                     pointer-sized integer of either sign */
     OP_ARITH,    /* dest = a `arith` b, an integer of `width` bytes; b is NO_ID if unary */

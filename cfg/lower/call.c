@@ -32,13 +32,15 @@ static bool returns_twice(const char *name)
     return g_strv_contains(names, name + strspn(name, "_"));
 }
 
-static void add_second_return(Builder *builder, VarId result)
+static void add_second_return(Builder *builder, VarId result, bool is_nonzero)
 {
     Label landing = new_label(builder), after = new_label(builder);
     emit_jump(builder, after);
     place_label(builder, landing);
-    if (result != NO_ID)
+    if (result != NO_ID) {
         emit_copy(builder, result, NO_ID);
+        VEC_LAST(builder->function.nodes).imm = is_nonzero;
+    }
     place_label(builder, after);
     VEC_PUSH(builder->landings, landing);
 }
@@ -48,10 +50,11 @@ VarId emit_call(Builder *builder, FunctionId callee, const VarId *arguments, con
 {
     VarId result = emit_call_through(builder, emit_function(builder, callee), arguments, names,
                                      count, position, has_result);
+    const char *name = builder->unit->program->functions.at[callee].name;
     if (unit_never_returns(builder->unit, callee))
         emit_jump(builder, NO_ID);
-    else if (returns_twice(builder->unit->program->functions.at[callee].name))
-        add_second_return(builder, result);
+    else if (returns_twice(name))
+        add_second_return(builder, result, strstr(name, "setjmp") != NULL);
     return result;
 }
 
