@@ -15,13 +15,14 @@ static IdVec postorder(const Body *body)
 {
     IdVec order = {0};
     IdVec stack = {0};
-    uint8_t *tried = g_new0(uint8_t, body->nodes.count); /* 1 once seen, then 1 for each edge */
+    uint8_t *tried = g_new0(uint8_t, body->nodes.count + 1); /* 1 once seen, then 1 for each edge */
     VEC_PUSH(stack, ENTRY_NODE);
     tried[ENTRY_NODE] = 1;
     while (stack.count > 0) {
         NodeId id = VEC_LAST(stack);
         if (tried[id] == 3) {
-            VEC_PUSH(order, VEC_POP(stack));
+            VEC_PUSH(order, id);
+            stack.count--;
             continue;
         }
         NodeId next = tried[id]++ == 1 ? body->nodes.at[id].other : body->nodes.at[id].next;
