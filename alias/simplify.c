@@ -49,7 +49,7 @@ static void renumber(Body *body)
     for (uint32_t i = 0; i < order.count; i++)
         names[order.at[i]] = order.count - 1 - i;
     Body old = *body;
-    body->nodes.at = g_new(Node, order.count);
+    body->nodes.at = g_new0(Node, order.count + 1);
     body->origins.at = g_new(CopyId, order.count);
     for (uint32_t i = 0; i < order.count; i++) {
         Node node = old.nodes.at[order.at[i]];
