@@ -4,7 +4,11 @@
 FUZZ_SECONDS ?= 30
 FUZZ_SOURCES := $(wildcard tests/fuzz/*_fuzz.c)
 
+FORMATTED += $(FUZZ_SOURCES)
+
 .PHONY: fuzz run-fuzzers
+
+lint: $(FUZZ_SOURCES:%=tidy/%)
 
 fuzz:
 	$(MAKE) CC=clang-$(LLVM_VERSION) BUILD=$(BUILD)/fuzz \
