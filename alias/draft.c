@@ -172,3 +172,33 @@ void draft_sync(Draft *d, const CallSite *site, Sync sync, SyncMeans means, VarI
     node.imm = means;
     draft_node(d, node);
 }
+
+void draft_give_size(Draft *d, Node *node, VarId size)
+{
+    if (size != NO_ID)
+        node->extra = (Slice){VEC_PUSH(d->body->operands, size), 1};
+}
+
+void draft_move(Draft *d, VarId to, VarId from, VarId size)
+{
+    Node node = node_new(OP_MOVE);
+    node.a = to;
+    node.b = from;
+    draft_give_size(d, &node, size);
+    draft_node(d, node);
+}
+
+VarId draft_either(Draft *d, VarId a, VarId b)
+{
+    VarId result = draft_variable(d);
+    draft_copy(d, result, a);
+    NodeId choice = draft_choice(d);
+    draft_copy(d, result, b);
+    draft_merge(d, choice);
+    return result;
+}
+
+void draft_kernel_sync(Draft *d, const CallSite *site, Sync sync)
+{
+    draft_sync(d, site, sync, SYNC_BY_KERNEL, draft_address(d, HIDDEN_KERNEL));
+}

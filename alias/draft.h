@@ -37,6 +37,7 @@ VarId draft_value(Draft *d, unsigned op, VarId a, uint32_t detail);
 VarId draft_constant(Draft *d, int64_t value);
 VarId draft_address(Draft *d, ObjectId object);
 void draft_copy(Draft *d, VarId dest, VarId value);
+VarId draft_either(Draft *d, VarId a, VarId b);
 VarId draft_call(Draft *d, VarId callee, const VarId *arguments, uint32_t count);
 void draft_possible_fence(Draft *d);
 void draft_assumption(Draft *d, Position position, const char *text, VarId flags, int64_t mask);
@@ -44,6 +45,15 @@ void draft_assumption(Draft *d, Position position, const char *text, VarId flags
 /* These move pointers, and are no accesses. A size of 0 is any number of bytes. */
 VarId draft_peek(Draft *d, VarId address, int64_t size);
 void draft_poke(Draft *d, VarId address, VarId value, int64_t size);
+void draft_move(Draft *d, VarId to, VarId from, VarId size);
+
+/* Lets an access or a move have the size that a variable, which may be NO_ID, turns out to hold. */
+void draft_give_size(Draft *d, Node *node, VarId size);
+
+static inline int64_t pointer_size(const Draft *d)
+{
+    return d->code->program->pointer_size;
+}
 
 /* NO_ID if the call has too few. */
 VarId call_argument(const CallSite *site, uint32_t index);
@@ -55,5 +65,8 @@ bool call_passes_pointer(const Code *code, const CallSite *site, uint32_t index)
 /* A load, store, sync or spawn of what an argument points to, at the position of the call. */
 Node call_access(Draft *d, const CallSite *site, unsigned op, uint32_t index, AccessRole role);
 void draft_sync(Draft *d, const CallSite *site, Sync sync, SyncMeans means, VarId object);
+
+/* One end of a link through a file descriptor. */
+void draft_kernel_sync(Draft *d, const CallSite *site, Sync sync);
 
 #endif

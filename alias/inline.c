@@ -1,5 +1,6 @@
 #include "alias/inline.h"
 
+#include "alias/assignments.h"
 #include "alias/declared_locks.h"
 #include "alias/library.h"
 

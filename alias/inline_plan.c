@@ -1,5 +1,7 @@
 #include "alias/inline_plan.h"
 
+#include "alias/assignments.h"
+
 #include <string.h>
 
 enum {
@@ -17,22 +19,6 @@ typedef struct {
     bool *stands_alone; /* needs a body even if every direct call is inlined */
     bool *calls_indirectly;
 } Survey;
-
-FunctionId *named_functions(const Function *function)
-{
-    FunctionId *named = ids_new_unset(function->var_count);
-    bool *is_assigned = g_new0(bool, function->var_count + 1);
-    VEC_EACH (parameter, function->parameters)
-        is_assigned[parameter->var] = true;
-    VEC_EACH (node, function->nodes)
-        if (node->dest != NO_ID) {
-            bool names_one = node->op == OP_FUNCTION && !is_assigned[node->dest];
-            named[node->dest] = names_one ? node->detail : NO_ID;
-            is_assigned[node->dest] = true;
-        }
-    g_free(is_assigned);
-    return named;
-}
 
 /* Counts nothing that recording sites could add, so that check and fix copy alike. */
 static uint32_t weight_of(const Node *node)

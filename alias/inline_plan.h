@@ -19,7 +19,4 @@ void inline_plan_free(InlinePlan *plan);
 /* Whether a thread may have a copy of its function; if so, the allowance pays for it. */
 bool inline_plan_copies_root(InlinePlan *plan, FunctionId function);
 
-/* For each of the function's variables, the function that it always holds, or NO_ID. */
-FunctionId *named_functions(const Function *function);
-
 #endif

@@ -71,6 +71,24 @@ GHashTable *library_table_new(void);
 
 /* Drafts what the call does, and returns its result, or NO_ID if that holds no pointer. */
 VarId draft_function_without_source(Draft *d, FunctionId id, const CallSite *site);
+
+/* A call of a function that the table describes. */
+typedef struct {
+    Draft *d;
+    const CallSite *site;
+    const LibraryFunction *function;
+    VarId size; /* the argument marked '#' */
+} Expansion;
+
+static inline VarId library_argument(const Expansion *x, uint32_t index)
+{
+    return call_argument(x->site, index);
+}
+
+/* The parts of such a call. `op` is OP_LOAD for what it reads, or OP_STORE. */
+void draft_library_accesses(const Expansion *x, unsigned op);
+VarId draft_library_result(const Expansion *x);
+VarId draft_event_behaviour(const Expansion *x, VarId result);
 VarId draft_thread_behaviour(Draft *d, Behaviour behaviour, const CallSite *site);
 
 #endif

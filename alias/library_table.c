@@ -214,7 +214,7 @@ static const LibraryFunction functions[] = {
      "pthread_rwlockattr_setkind_np pthread_rwlockattr_setpshared pthread_barrierattr_init "
      "pthread_barrierattr_destroy", "", '-', DOES_NOTHING_ELSE},
 
-    /* libevent, whose loops run the callbacks of their own events and no others */
+    /* libevent */
     {"event_base_new event_base_new_with_config event_config_new", "", 'n', DOES_FENCE},
     {"event_init", "", '-', DOES_EVENT_INIT},
     {"event_set", "", '-', DOES_EVENT_SET},

@@ -12,7 +12,7 @@ static void draft_spawn(Draft *d, const CallSite *site, uint32_t function)
     if (spawn.a == NO_ID)
         return;
     draft_node(d, spawn);
-    draft_poke(d, call_argument(site, 0), spawn.dest, d->code->program->pointer_size);
+    draft_poke(d, call_argument(site, 0), spawn.dest, pointer_size(d));
 }
 
 static void draft_join(Draft *d, const CallSite *site)
@@ -22,7 +22,7 @@ static void draft_join(Draft *d, const CallSite *site)
     draft_poke(d, handle, draft_peek(d, draft_address(d, HIDDEN_EXIT_VALUES), 0), 0);
     Node result = call_access(d, site, OP_STORE, 1, ROLE_LIBRARY);
     result.b = draft_peek(d, handle, 0);
-    result.imm = d->code->program->pointer_size;
+    result.imm = pointer_size(d);
     draft_node(d, result);
 }
 

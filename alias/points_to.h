@@ -34,6 +34,11 @@ typedef struct {
 PointsTo *points_to_new(Code *code, PointerFlow flow);
 void points_to_free(PointsTo *pt);
 
+static inline CellId variable_cell(const PointsTo *pt, BodyId body, VarId var)
+{
+    return var == NO_ID ? NO_ID : pt->first_cell.at[body] + var;
+}
+
 /* A set of PlaceId. */
 SetId points_to(const PointsTo *pt, BodyId body, VarId var);
 

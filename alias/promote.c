@@ -1,5 +1,7 @@
 #include "alias/promote.h"
 
+#include "alias/assignments.h"
+
 enum {
     MAX_COPY_CHAIN = 16
 };
@@ -12,23 +14,6 @@ typedef struct {
     NodeId *only_assignment; /* for each variable */
     IntMap variables;        /* object -> the variable that replaces it, or STAYS_IN_MEMORY */
 } Promoter;
-
-static NodeId *find_only_assignments(const Body *body)
-{
-    NodeId *only = ids_new_unset(body->var_count);
-    bool *is_assigned = g_new0(bool, body->var_count + 1);
-    VEC_EACH (parameter, body->parameters)
-        is_assigned[*parameter] = true;
-    for (NodeId id = 0; id < body->nodes.count; id++) {
-        VarId dest = body->nodes.at[id].dest;
-        if (dest != NO_ID) {
-            only[dest] = is_assigned[dest] ? NO_ID : id;
-            is_assigned[dest] = true;
-        }
-    }
-    g_free(is_assigned);
-    return only;
-}
 
 /* The small stack object whose address the variable always holds, or NO_ID. */
 static ObjectId local_in(const Promoter *p, VarId var)
@@ -99,7 +84,7 @@ static Node replacement(Promoter *p, Node node)
 
 void promote_locals(const Code *code, Body *body)
 {
-    Promoter p = {code, body, find_only_assignments(body), {0}};
+    Promoter p = {code, body, body_only_assignments(body), {0}};
     keep_in_memory(&p, local_in(&p, body->result));
     VEC_EACH (node, body->nodes)
         inspect(&p, node);

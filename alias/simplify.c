@@ -4,7 +4,7 @@
  * way only. And where a try-lock or a compare-exchange sets a result that the caller tests, the
  * failing path must not go on as if it had succeeded, so each path gets its own copy of the test.
  */
-#include "alias/body.h"
+#include "alias/assignments.h"
 #include "alias/fold.h"
 
 enum {
@@ -67,25 +67,13 @@ static void renumber(Body *body)
     g_free(names);
 }
 
-/* For each variable: 0, 1, or 2 for more. */
-static uint8_t *count_assignments(const Body *body)
-{
-    uint8_t *counts = g_new0(uint8_t, body->var_count + 1);
-    VEC_EACH (parameter, body->parameters)
-        counts[*parameter] = 1;
-    VEC_EACH (node, body->nodes)
-        if (node->dest != NO_ID && counts[node->dest] < 2)
-            counts[node->dest]++;
-    return counts;
-}
-
 static Known lookup(const Known *known, VarId var)
 {
     return var == NO_ID ? (Known){KNOWN_NOTHING, 0} : known[var];
 }
 
 /* Fills `known` for the variables that are assigned once. Says whether a branch was decided. */
-static bool fold_constants(Body *body, const uint8_t *assignments, Known *known)
+static bool fold_constants(Body *body, const NodeId *only, Known *known)
 {
     bool has_decided = false;
     VEC_EACH (node, body->nodes) {
@@ -100,7 +88,7 @@ static bool fold_constants(Body *body, const uint8_t *assignments, Known *known)
         Known result = fold(node, lookup(known, node->a), lookup(known, node->b));
         if (result.knowledge == KNOWN_EXACTLY)
             fold_into_constant(node, result.value);
-        if (assignments[node->dest] == 1)
+        if (only[node->dest] != NO_ID)
             known[node->dest] = result;
     }
     return has_decided;
@@ -185,7 +173,7 @@ static void thread_from(Threader *t, NodeId start)
     body->nodes.at[last].next = arrival;
 }
 
-static void thread_jumps(Body *body, const uint8_t *assignments, Known *known)
+static void thread_jumps(Body *body, const NodeId *only, Known *known)
 {
     Threader t = {body, known, g_new0(bool, body->flow_count), {0}, {0}};
     for (NodeId id = 0; id < body->flow_count; id++) {
@@ -198,7 +186,7 @@ static void thread_jumps(Body *body, const uint8_t *assignments, Known *known)
     for (NodeId id = 0; id < body->flow_count; id++) {
         const Node *node = &body->nodes.at[id];
         if ((node->op == OP_CONST || (node->op == OP_UNKNOWN && node->imm)) &&
-            assignments[node->dest] > 1)
+            only[node->dest] == NO_ID)
             thread_from(&t, id);
     }
     g_free(t.is_header);
@@ -230,15 +218,15 @@ void body_simplify(Body *body)
     renumber(body);
     bool may_improve = true;
     for (unsigned round = 0; may_improve && round < MAX_ROUNDS; round++) {
-        uint8_t *assignments = count_assignments(body);
+        NodeId *only = body_only_assignments(body);
         Known *known = g_new0(Known, body->var_count + 1);
-        may_improve = fold_constants(body, assignments, known);
+        may_improve = fold_constants(body, only, known);
         if (!may_improve || round == MAX_ROUNDS - 1) {
-            thread_jumps(body, assignments, known);
+            thread_jumps(body, only, known);
             split_loop_exits(body);
         }
         renumber(body);
-        g_free(assignments);
+        g_free(only);
         g_free(known);
     }
 }

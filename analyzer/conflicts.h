@@ -81,6 +81,9 @@ Half signatures_link(const Conflicts *c, const Signature *from, const Signature 
 bool threads_link(const Conflicts *c, const Signature *from, ThreadId sender, const Signature *to,
                   ThreadId receiver);
 
+/* Whether any threads link events of these two signatures, supposing that their locations meet. */
+bool conflicts_link_either_way(Conflicts *c, uint32_t first, uint32_t second);
+
 /* Finds some event, and a thread of it, that the group has a link with. */
 bool conflicts_find_partner(Conflicts *c, GroupId group, EventId *partner, ThreadId *thread);
 

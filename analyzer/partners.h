@@ -47,8 +47,4 @@ uint32_t partners_replay(Partners *p, const IdVec *nodes);
 Pair partners_pair(const Partners *p, uint32_t trail);
 void partners_clear(Partners *p);
 
-/* The length of the shortest path to each node from any of `sources`, within one `region`, which
- * may be NULL; NO_ID if there is none. */
-uint32_t *distances_from(const Graph *graph, const IdVec *sources, const uint32_t *region);
-
 #endif

@@ -1,6 +1,6 @@
 #include "analyzer/roots.h"
 
-#include "alias/inline_plan.h"
+#include "alias/assignments.h"
 #include "base/error.h"
 
 #include <string.h>

@@ -181,7 +181,7 @@ static void cover(Search *s, Backward *b, RunId end)
 
 static void cover_ends(Search *s, const IdVec *cut_short, const IdVec *ends)
 {
-    uint32_t *distance = distances_from(&s->runs.next, cut_short, s->region);
+    uint32_t *distance = graph_distances(&s->runs.next, cut_short, s->region);
     Backward b = {.distance = distance};
     VEC_EACH (end, *ends)
         if (distance[*end] != NO_ID && !s->is_covered[runs_event(&s->runs, *end)])
@@ -200,7 +200,7 @@ static void run_pass(Search *s)
     for (RunId node = s->runs.start_count; node < s->runs.nodes.count; node++)
         if (ends_pair(s, node))
             VEC_PUSH(ends, node);
-    uint32_t *distance = distances_from(&s->previous, &ends, s->region);
+    uint32_t *distance = graph_distances(&s->previous, &ends, s->region);
     s->partners.distance = distance;
     for (RunId start = 0; start < s->runs.start_count; start++)
         if (distance[start] != NO_ID &&
@@ -285,7 +285,6 @@ Violations find_violations(Analysis *analysis, const Flow *flow, ModelPair model
     Search s = {.analysis = analysis,
                 .events = flow->events,
                 .found.models = models,
-
                 .runs = runs_new(&both, event_has_links, NULL, NULL)};
     if (s.runs.start_count > 0)
         search_runs(&s, flow, planned);

@@ -9,8 +9,7 @@ typedef struct {
     Pair pair;
     Cycle cycle;
     bool is_waived;
-    uint32_t
-        finding; /* in the verdict that is made from it; copies of one piece of code share one */
+    uint32_t finding; /* in the verdict; copies of one piece of code share one */
 } Violation;
 
 typedef struct {

@@ -1,7 +1,5 @@
 #include "analyzer/spins.h"
 
-#include "alias/address.h"
-
 enum {
     MAX_STEPS = 48, /* through the computation of one condition */
     MAX_IDLE_STEPS = 64,
@@ -198,59 +196,6 @@ static void inspect_branch(Spins *s, NodeId id)
     }
 }
 
-/* A variable that is atomic in one place synchronises in all of them, as when a lock that is taken
- * by an exchange is released by a plain store. */
-static void mark_mixed_variables(Events *events)
-{
-    SetId marked = EMPTY_SET; /* locations */
-    SetId atomic = EMPTY_SET;
-    GHashTable *names = g_hash_table_new(g_str_hash, g_str_equal);
-    VEC_EACH (event, events->all) {
-        if (!event->is_marked || event->group == NO_ID)
-            continue;
-        marked = set_union(events_sets(events), marked, event->locations);
-        if (event_access(events, event)->style == ACCESS_ATOMIC)
-            atomic = set_union(events_sets(events), atomic, event->locations);
-        if (event_access(events, event)->name.variable)
-            g_hash_table_add(names, (gpointer)event_access(events, event)->name.variable);
-    }
-    VEC_EACH (event, events->all) {
-        if (event->group == NO_ID || event->is_fresh || !event_is_scalar(events, event))
-            continue;
-        const char *name = event_access(events, event)->name.variable;
-        if (event->unique != NO_ID)
-            event->is_marked |= set_has(events_sets(events), marked, event->unique);
-        if (!name)
-            event->is_marked |=
-                set_intersection(events_sets(events), atomic, event->locations) != EMPTY_SET;
-        if (name && g_hash_table_contains(names, name))
-            event->is_marked |= locations_may_meet(events->locations, marked, event->locations);
-    }
-    g_hash_table_unref(names);
-}
-
-/* Volatile is also used to keep the compiler's hands off a buffer, as in a constant-time
- * comparison. If only plain stores write there, and those do not race, such a load synchronises
- * with nothing. */
-static void unmark_buffer_scans(Events *events)
-{
-    SetId written = EMPTY_SET;
-    VEC_EACH (event, events->all)
-        if (event->is_marked && event_writes(event) && event->group != NO_ID)
-            written = set_union(events_sets(events), written, event->locations);
-    VEC_EACH (event, events->all) {
-        if (event->kind != EVENT_LOAD || !event->is_marked)
-            continue;
-        const Access *access = event_access(events, event);
-        const Body *body = event_body(events, event);
-        Element element;
-        if (access->style == ACCESS_VOLATILE && access->size == 1 && !access->name.variable &&
-            address_as_element(body, address_of(body, event_node(events, event)->a), &element) &&
-            body->repeats[body->anchor[element.index]])
-            event->is_marked = locations_may_meet(events->locations, event->locations, written);
-    }
-}
-
 void mark_spun_variables(Events *events)
 {
     const Code *code = events_code(events);
@@ -266,8 +211,6 @@ void mark_spun_variables(Events *events)
             VEC_EACH (event, events->all)
                 event->is_marked |= event->group != NO_ID && is_same_variable(events, event, spun);
     }
-    mark_mixed_variables(events);
-    unmark_buffer_scans(events);
     VEC_FREE(s.loads);
     VEC_FREE(s.spun);
 }

@@ -5,8 +5,7 @@
 
 #include "analyzer/events.h"
 
-/* Sets `is_marked` on every access to such a variable, or to one that is marked elsewhere; and
- * clears it on volatile scans of a plain buffer. Needs each event's `group`. */
+/* Sets `is_marked` on every access to such a variable. Needs each event's `group`. */
 void mark_spun_variables(Events *events);
 
 #endif

@@ -129,3 +129,23 @@ void graph_spread(const Graph *graph, bool *marked)
     }
     VEC_FREE(work);
 }
+
+uint32_t *graph_distances(const Graph *graph, const IdVec *sources, const uint32_t *region)
+{
+    uint32_t *distance = ids_new_unset(graph->count);
+    IdVec queue = {0};
+    VEC_EACH (source, *sources) {
+        distance[*source] = 0;
+        VEC_PUSH(queue, *source);
+    }
+    for (uint32_t i = 0; i < queue.count; i++) {
+        uint32_t node = queue.at[i];
+        VEC_EACH (next, graph_next(graph, node))
+            if (distance[*next] == NO_ID && (!region || region[*next] == region[node])) {
+                distance[*next] = distance[node] + 1;
+                VEC_PUSH(queue, *next);
+            }
+    }
+    VEC_FREE(queue);
+    return distance;
+}

@@ -44,4 +44,8 @@ void components_clear(Components *components);
 /* Marks everything that the marked nodes reach. */
 void graph_spread(const Graph *graph, bool *marked);
 
+/* The length of the shortest path to each node from any of `sources`, within one `region`, which
+ * may be NULL; NO_ID if there is none. */
+uint32_t *graph_distances(const Graph *graph, const IdVec *sources, const uint32_t *region);
+
 #endif

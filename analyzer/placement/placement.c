@@ -290,7 +290,7 @@ static uint32_t *index_needs(Hunt *h)
     for (RunId node = 0; node < h->runs.nodes.count; node++)
         if (runs_accepted(&h->runs, node) != NO_ID && ends_need[runs_event(&h->runs, node)])
             VEC_PUSH(ends, node);
-    uint32_t *distance = distances_from(&h->previous, &ends, NULL);
+    uint32_t *distance = graph_distances(&h->previous, &ends, NULL);
     VEC_FREE(ends);
     g_free(ends_need);
     return distance;

@@ -1,0 +1,38 @@
+#include "alias/unknown_code.h"
+
+static void draft_unknown_accesses(Draft *d, const CallSite *site, unsigned op)
+{
+    for (uint32_t i = 0; i < site->arguments.count; i++)
+        if (call_passes_pointer(d->code, site, i))
+            draft_node(d, call_access(d, site, op, i, ROLE_UNKNOWN));
+}
+
+VarId draft_unknown_code(Draft *d, const Function *function, const CallSite *site)
+{
+    const char *text =
+        function->is_assembly
+            ? "this assembly is not understood: it is taken to read and write what its operands "
+              "reach, and to order nothing"
+            : code_format(
+                  d->code,
+                  "'%s' has no source: it is taken to read and write only what its arguments "
+                  "reach, to order nothing, to release no lock and to start no thread",
+                  function->name);
+    draft_assumption(d, site->position, text, NO_ID, 0);
+    VarId external = draft_address(d, HIDDEN_EXTERNAL);
+    VEC_EACH (value, site->arguments)
+        draft_poke(d, external, *value, 0);
+    draft_possible_fence(d);
+    /* It may be one end of a queue, and so carry a cycle from one thread to another. */
+    if (!function->is_assembly) {
+        draft_sync(d, site, SYNC_POST, SYNC_BY_KERNEL, external);
+        draft_sync(d, site, SYNC_WAIT, SYNC_BY_KERNEL, external);
+    }
+    draft_unknown_accesses(d, site, OP_LOAD);
+    draft_unknown_accesses(d, site, OP_STORE);
+    if (function->is_assembly)
+        draft_possible_fence(d);
+    else
+        draft_call(d, draft_value(d, OP_FUNCTION, NO_ID, d->code->callbacks), NULL, 0);
+    return external;
+}

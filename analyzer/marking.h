@@ -1,0 +1,11 @@
+/* Which accesses synchronise, once plain ones are assumed not to race. How an access is spelt then
+ * decides whether it is checked at all, so its use must count too. */
+#ifndef PICKET_ANALYZER_MARKING_H
+#define PICKET_ANALYZER_MARKING_H
+
+#include "analyzer/events.h"
+
+/* Revises each event's `is_marked`. Needs its `group`. */
+void mark_synchronising_accesses(Events *events);
+
+#endif
