@@ -1,6 +1,7 @@
 /* picket check: decide one pair of models, or all of them, from one parse. */
 #include "cli/commands.h"
-#include "cli/session.h"
+#include "cli/output.h"
+#include "cli/record.h"
 
 static void decide(Report *report, const Session *session, const Baseline *baseline,
                    ModelPair models)
@@ -19,7 +20,7 @@ static bool accept_findings(Report *report, const char *path, GError **error)
 
 ExitCode command_check(const Options *options, GError **error)
 {
-    g_autoptr(Report) report = report_begin(options);
+    g_autoptr(Report) report = record_begin(options);
     g_autoptr(Baseline) baseline = NULL;
     g_auto(Session) session = {0};
     if (!session_prepare(options, &baseline, error) ||
@@ -33,13 +34,13 @@ ExitCode command_check(const Options *options, GError **error)
                 decide(report, &session, baseline, (ModelPair){from, to});
     else
         decide(report, &session, baseline, options->models);
-    report_finish(report, &session, options);
+    record_finish(report, &session, options);
 
     if (options->write_baseline && !accept_findings(report, options->write_baseline, error))
         return CODE_ERROR;
-    if (!report_store(report, options, error))
+    if (!record_store(report, options, error))
         return CODE_ERROR;
-    report_print(report, options);
+    output_report(report, options);
     if (report_has_new_findings(report))
         return CODE_FINDINGS;
     bool is_strict = options_have(options, FLAG_STRICT);

@@ -1,4 +1,4 @@
-/* One function for each command. Results go to standard output, all else to standard error. */
+/* One function for each command. */
 #ifndef PICKET_CLI_COMMANDS_H
 #define PICKET_CLI_COMMANDS_H
 

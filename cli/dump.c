@@ -18,8 +18,6 @@ ExitCode command_dump(const Options *options, GError **error)
         analysis_dump_threads(session.analysis, text);
 
     Terminal terminal = terminal_for(stdout);
-    g_auto(GStrv) lines = g_strsplit(text->str, "\n", -1);
-    for (char **line = lines; *line && (**line || line[1]); line++)
-        terminal_line(&terminal, INK_PLAIN, "%s", *line);
+    terminal_lines(&terminal, text->str, NULL);
     return CODE_CLEAN;
 }

@@ -1,6 +1,6 @@
 /* Reads the options, runs one command, and reports its failure. */
 #include "cli/commands.h"
-#include "cli/session.h"
+#include "cli/output.h"
 
 #include <signal.h>
 
@@ -28,16 +28,6 @@ static ExitCode run(char *const *argv, GError **error)
     return CODE_CLEAN;
 }
 
-/* A compiler's diagnostics come on several lines, and are passed on as they are. */
-static void print_error(const char *message)
-{
-    Terminal terminal = terminal_for(stderr);
-    g_auto(GStrv) lines = g_strsplit(message, "\n", -1);
-    terminal_put(&terminal, INK_BAD, "picket: error: ");
-    for (char **line = lines; *line && (**line || line[1]); line++)
-        terminal_line(&terminal, INK_PLAIN, "%s", *line);
-}
-
 int main(int argc, char **argv)
 {
     (void)argc;
@@ -48,6 +38,6 @@ int main(int argc, char **argv)
     if (code != CODE_ERROR && !output_flush(&error))
         code = CODE_ERROR;
     if (error)
-        print_error(error->message);
+        output_error(error);
     return (int)code;
 }

@@ -1,16 +1,17 @@
 /* picket prune: weaken the program's own fences where no listed processor needs them. */
 #include "analyzer/mapping/prune.h"
 #include "cli/commands.h"
-#include "cli/revision.h"
+#include "cli/deliver.h"
+#include "cli/record.h"
+#include "report/advice.h"
 #include "report/story.h"
 
-static void print_summary(const Revision *revision, const Report *report, uint32_t examined)
+static void print_summary(const Options *options, const Report *report, uint32_t examined)
 {
-    const Options *options = revision->options;
     g_autoptr(GString) targets = g_string_new(NULL);
     VEC_EACH (target, options->targets)
         g_string_append_printf(targets, "%s%s", targets->len ? ", " : "", model_name(*target));
-    g_autofree char *edits = revision_summary(revision, report);
+    g_autofree char *edits = edits_describe(report);
     Terminal terminal = terminal_for(stderr);
     text_write_remarks(&terminal, report, options->text.show_all);
     terminal_line(&terminal, INK_GOOD, "%s for %s: of %u fence%s, %s",
@@ -20,7 +21,7 @@ static void print_summary(const Revision *revision, const Report *report, uint32
 
 ExitCode command_prune(const Options *options, GError **error)
 {
-    g_autoptr(Report) report = report_begin(options);
+    g_autoptr(Report) report = record_begin(options);
     g_auto(Revision) revision = {0};
     if (!session_prepare(options, NULL, error) || !revision_begin(&revision, options, error))
         return CODE_ERROR;
@@ -33,8 +34,8 @@ ExitCode command_prune(const Options *options, GError **error)
     uint32_t examined = plan.mapped;
     bool ok = plan.repairs.count == 0 || revision_apply(&revision, &plan, report, error);
     plan_clear(&plan);
-    if (!ok || !revision_deliver(&revision, report, error))
+    if (!ok || !deliver(&revision, report, error))
         return CODE_ERROR;
-    print_summary(&revision, report, examined);
+    print_summary(options, report, examined);
     return CODE_CLEAN;
 }

@@ -1,6 +1,7 @@
 /* picket report: print, list, compare or drop stored runs. Nothing is parsed again. */
 #include "cli/commands.h"
-#include "cli/session.h"
+#include "cli/output.h"
+#include "report/gate/baseline.h"
 #include "report/store/store.h"
 #include "report/story.h"
 
@@ -87,7 +88,7 @@ static bool print_run(Store *store, const Options *options, GError **error)
     g_autoptr(Report) report = store_load(store, options->run, error);
     if (!report || (options->since && !compare(store, report, options, error)))
         return false;
-    report_print(report, options);
+    output_report(report, options);
     return true;
 }
 

@@ -26,11 +26,4 @@ bool revision_apply(Revision *revision, const Plan *plan, Report *report, GError
 /* The line of the original text that a position in the current one comes from. */
 uint32_t revision_original_line(Revision *revision, Position position);
 
-/* Stores the run, then prints the patch or replaces the files. After a failure no file has changed.
- */
-bool revision_deliver(Revision *revision, Report *report, GError **error);
-
-/* "2 release fences, 1 acquire fence in 2 files". Free with g_free. */
-char *revision_summary(const Revision *revision, const Report *report);
-
 #endif

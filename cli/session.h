@@ -1,4 +1,4 @@
-/* The steps that several commands share: parse, analyse, make a report, store it, print it. */
+/* The steps that several commands share: parse, analyse, and label the findings. */
 #ifndef PICKET_CLI_SESSION_H
 #define PICKET_CLI_SESSION_H
 
@@ -13,8 +13,7 @@ typedef struct {
     Analysis *analysis;
 } Session;
 
-/* Checks what can be checked before the slow part: the database, and the baseline if there is one.
- */
+/* Vets the database and reads the baseline, before the slow part. `baseline` may be NULL. */
 bool session_prepare(const Options *options, Baseline **baseline, GError **error);
 
 /* With a progress line if standard error is a terminal. */
@@ -25,19 +24,5 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Session, session_clear)
 
 /* Takes the verdict, and labels its findings. `baseline` may be NULL. */
 Result session_label(const Session *session, const Baseline *baseline, Verdict *verdict);
-
-/* An empty report that says when and how picket was run. */
-Report *report_begin(const Options *options);
-
-/* Adds the sources and the rest, once the report has its results and edits. */
-void report_finish(Report *report, const Session *session, const Options *options);
-
-bool report_store(Report *report, const Options *options, GError **error);
-void report_print(const Report *report, const Options *options);
-
-/* Fails if anything could not be written to standard output. */
-bool output_flush(GError **error);
-
-void print_warning(const char *format, ...) G_GNUC_PRINTF(1, 2);
 
 #endif

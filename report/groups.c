@@ -1,6 +1,6 @@
 #include "report/groups.h"
 
-#include "report/story.h"
+#include "report/cycle.h"
 
 #include <string.h>
 
@@ -67,7 +67,7 @@ Groups groups_of(const Report *report, const Result *result)
         FindingView view = report_finding(report, result, i);
         if (view.label.status != STATUS_NEW)
             continue;
-        Group fresh = {story_variable(&view), view.finding->finding_class, {0}, i};
+        Group fresh = {finding_variable(&view), view.finding->finding_class, {0}, i};
         GHashTable *numbers = fresh.finding_class == CLASS_SYNC ? sync : race;
         uint32_t number = GPOINTER_TO_UINT(g_hash_table_lookup(numbers, fresh.variable));
         if (number == 0 || number > groups.count) {

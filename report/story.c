@@ -9,89 +9,14 @@ const char *plural(uint64_t count)
     return count == 1 ? "" : "s";
 }
 
-bool pair_starts_with_store(PairKind kind)
-{
-    return kind == PAIR_STORE_LOAD || kind == PAIR_STORE_STORE;
-}
-
-bool pair_ends_with_store(PairKind kind)
-{
-    return kind == PAIR_LOAD_STORE || kind == PAIR_STORE_STORE;
-}
-
-bool event_is_access(EventKind kind)
-{
-    return kind == EVENT_LOAD || kind == EVENT_STORE || kind == EVENT_UPDATE ||
-           kind == EVENT_FAILED_CAS;
-}
-
-static const Endpoint *endpoint_at(const FindingView *view, EndpointId id)
-{
-    return &view->report->endpoints.at[id];
-}
-
-/* In a loop, an access can be paired with its own next execution. */
-bool visit_is_single(const FindingView *view, uint32_t visit)
-{
-    return visit > 0 && view->visits[visit].entry == view->visits[visit].exit &&
-           view->visits[visit].on_reference == RULE_SINGLE_ACCESS;
-}
-
-static const Endpoint *link_target(const FindingView *view, uint32_t visit)
-{
-    return endpoint_at(view, view->visits[(visit + 1) % view->finding->cycle.count].entry);
-}
-
-Link story_link(const FindingView *view, uint32_t visit)
-{
-    EventKind from = endpoint_at(view, view->visits[visit].exit)->kind;
-    EventKind to = link_target(view, visit)->kind;
-    if (!view->finding->is_confirmed && visit > 0 && visit + 1 < view->finding->cycle.count)
-        return LINK_UNKNOWN;
-    if (!event_is_access(from) || !event_is_access(to))
-        return LINK_SYNCHRONISES;
-    /* A cycle leaves an update by its write, and enters it by its read if it can. */
-    if (from != EVENT_STORE && from != EVENT_UPDATE)
-        return LINK_READ_BEFORE;
-    return to == EVENT_STORE ? LINK_OVERWRITTEN_BY : LINK_READ_BY;
-}
-
-bool link_is_doubtful(const FindingView *view, uint32_t visit)
-{
-    const Endpoint *from = endpoint_at(view, view->visits[visit].exit);
-    const Endpoint *to = link_target(view, visit);
-    Link link = story_link(view, visit);
-    return link != LINK_SYNCHRONISES && link != LINK_UNKNOWN &&
-           !g_str_equal(from->variable, to->variable) && !g_str_equal(from->object, to->object);
-}
-
-const char *link_label(Link link)
-{
-    static const char *const labels[] = {
-        [LINK_READ_BY] = "is read by",       [LINK_OVERWRITTEN_BY] = "is overwritten by",
-        [LINK_READ_BEFORE] = "does not see", [LINK_SYNCHRONISES] = "synchronises with",
-        [LINK_UNKNOWN] = "may lead to",
-    };
-    return labels[link];
-}
-
-uint32_t story_first_visit(const FindingView *view, uint32_t visit)
-{
-    const Visit *first = view->visits;
-    while (first->thread != view->visits[visit].thread ||
-           first->instance != view->visits[visit].instance)
-        first++;
-    return (uint32_t)(first - view->visits);
-}
-
 char *story_thread(const FindingView *view, uint32_t visit)
 {
     const ThreadSummary *threads = view->report->threads.at;
     const char *name = threads[view->visits[visit].thread].name;
     /* Threads of one function may come from several places, so number them by name. */
     uint32_t number = 1;
-    for (uint32_t i = 0; i < story_first_visit(view, visit); i++)
-        number += story_first_visit(view, i) == i &&
+    for (uint32_t i = 0; i < visit_first_of_thread(view, visit); i++)
+        number += visit_first_of_thread(view, i) == i &&
                   g_str_equal(threads[view->visits[i].thread].name, name);
     return number > 1 ? g_strdup_printf("'%s' #%u", name, number) : g_strdup_printf("'%s'", name);
 }
@@ -110,7 +35,7 @@ char *story_label(const Endpoint *endpoint)
                   : g_strdup_printf("%s %s", kind, endpoint->object);
 }
 
-static const char *noun(EventKind kind)
+const char *story_noun(EventKind kind)
 {
     static const char *const nouns[EVENT_JOIN + 1] = {
         [EVENT_FAILED_CAS] = "failed compare-exchange",
@@ -132,7 +57,7 @@ static char *describe(const Endpoint *endpoint)
     else if (kind == EVENT_WAIT || kind == EVENT_BARRIER || kind == EVENT_FAILED_CAS)
         preposition = "on";
     bool is_indirect = endpoint->library && event_is_access(kind);
-    return g_strdup_printf("%s %s '%s'%s%s", noun(kind), preposition, endpoint->object,
+    return g_strdup_printf("%s %s '%s'%s%s", story_noun(kind), preposition, endpoint->object,
                            is_indirect ? " by " : "", is_indirect ? endpoint->library : "");
 }
 
@@ -181,7 +106,7 @@ static void append_action(GString *text, const char *verb, const Endpoint *endpo
 /* What the last access on the cycle means for the finding's first. */
 static void append_closing(GString *text, const FindingView *view, Link link, const char *joint)
 {
-    const char *first = noun(view->first->kind);
+    const char *first = story_noun(view->first->kind);
     if (link == LINK_READ_BY)
         g_string_append_printf(text, "%sin time for the earlier %s to see it", joint, first);
     else if (link == LINK_OVERWRITTEN_BY)
@@ -209,7 +134,7 @@ static void append_overlaps(GString *text, const FindingView *view, uint32_t vis
 static char *tell_entry(const FindingView *view, uint32_t visit)
 {
     const Endpoint *entry = endpoint_at(view, view->visits[visit].entry);
-    Link link = story_link(view, visit - 1);
+    Link link = link_after(view, visit - 1);
     g_autofree char *thread = story_thread(view, visit);
     GString *text = g_string_new(NULL);
     g_string_printf(text, "thread %s can ", thread);
@@ -222,7 +147,7 @@ static char *tell_entry(const FindingView *view, uint32_t visit)
     if (link == LINK_READ_BEFORE)
         g_string_append_printf(text, ", too late for %s load", visit == 1 ? "the later" : "that");
     if (visit + 1 == view->finding->cycle.count && visit_is_single(view, visit))
-        append_closing(text, view, story_link(view, visit),
+        append_closing(text, view, link_after(view, visit),
                        link == LINK_READ_BEFORE ? " but " : ", ");
     append_overlaps(text, view, visit, true, visit_is_single(view, visit));
     return g_string_free(text, FALSE);
@@ -231,7 +156,7 @@ static char *tell_entry(const FindingView *view, uint32_t visit)
 static char *tell_exit(const FindingView *view, uint32_t visit)
 {
     const Endpoint *exit = endpoint_at(view, view->visits[visit].exit);
-    Link link = story_link(view, visit);
+    Link link = link_after(view, visit);
     bool is_last = visit + 1 == view->finding->cycle.count;
     GString *text = g_string_new(is_last && link == LINK_READ_BEFORE ? "and still " : "and then ");
     append_action(text, link == LINK_READ_BEFORE ? "read the old" : synchronising_verb(exit->kind),
@@ -245,7 +170,7 @@ static char *tell_exit(const FindingView *view, uint32_t visit)
 static char *tell_second(const FindingView *view)
 {
     GString *text = g_string_new(NULL);
-    g_string_printf(text, "the later %s", noun(view->second->kind));
+    g_string_printf(text, "the later %s", story_noun(view->second->kind));
     if (view->finding->first == view->finding->second)
         g_string_append(text, " is the same one, the next time that it runs");
     else if (!g_str_equal(view->first->function, view->second->function))
@@ -267,7 +192,7 @@ Steps story_steps(const FindingView *view)
     Steps steps = {0};
     g_autofree char *thread = story_thread(view, 0);
     char *opening =
-        g_strdup_printf("the earlier %s, in thread %s", noun(view->first->kind), thread);
+        g_strdup_printf("the earlier %s, in thread %s", story_noun(view->first->kind), thread);
     VEC_PUSH(steps, (Step){view->finding->first, 0, false, opening});
     VEC_PUSH(steps, (Step){view->finding->second, 0, true, tell_second(view)});
     for (uint32_t i = 1; i < view->finding->cycle.count; i++) {
@@ -285,54 +210,12 @@ void steps_clear(Steps *steps)
     VEC_FREE(*steps);
 }
 
-static bool can_take_order(const Endpoint *endpoint)
-{
-    return event_is_access(endpoint->kind) && !endpoint->library &&
-           (endpoint->style == ACCESS_ATOMIC || endpoint->style == ACCESS_VOLATILE);
-}
-
-static Advice advise_one_end(const Endpoint *at, bool acquires, bool shares_line)
-{
-    GString *text = g_string_new(acquires ? "an acquire fence " : "a release fence ");
-    /* A load is often in a condition, where "after this line" would mislead. */
-    g_string_append_printf(text, "%s this %s", acquires ? "after" : "before",
-                           acquires || shares_line ? noun(at->kind) : "line");
-    bool has_other_half = acquires ? order_releases(at->order) : order_acquires(at->order);
-    if (can_take_order(at) && at->kind == EVENT_FAILED_CAS)
-        g_string_append(text, ", or make its failure order acquire");
-    else if (can_take_order(at) && at->kind == EVENT_UPDATE && has_other_half)
-        g_string_append(text, ", or make this update acq_rel");
-    else if (can_take_order(at))
-        g_string_append_printf(text, ", or make this %s %s", noun(at->kind),
-                               acquires ? "an acquire" : "a release");
-    return (Advice){at->position, g_string_free(text, FALSE)};
-}
-
-Advice story_advice(const FindingView *view)
-{
-    const Endpoint *first = view->first;
-    const Endpoint *second = view->second;
-    PairKind kind = view->finding->kind;
-    bool shares_line = first->position.file == second->position.file &&
-                       first->position.line == second->position.line;
-    if (kind == PAIR_STORE_LOAD) {
-        bool are_seq_cst = first->order == ORDER_SEQ_CST && second->order == ORDER_SEQ_CST;
-        bool takes_orders = can_take_order(first) && can_take_order(second) && !are_seq_cst;
-        return (Advice){first->position,
-                        g_strdup_printf("a seq_cst fence after this %s%s", noun(first->kind),
-                                        takes_orders ? ", or make both accesses seq_cst" : "")};
-    }
-    bool acquires = kind == PAIR_LOAD_LOAD ||
-                    (kind == PAIR_LOAD_STORE && (first->is_marked || !second->is_marked));
-    return advise_one_end(acquires ? first : second, acquires, shares_line);
-}
-
 char *story_rule(const FindingView *view, uint32_t visit, bool on_target)
 {
     const Visit *at = &view->visits[visit];
     const char *model = model_name(on_target ? view->models.target : view->models.reference);
-    const char *first = noun(endpoint_at(view, at->entry)->kind);
-    const char *second = noun(endpoint_at(view, at->exit)->kind);
+    const char *first = story_noun(endpoint_at(view, at->entry)->kind);
+    const char *second = story_noun(endpoint_at(view, at->exit)->kind);
     Rule rule = on_target ? at->on_target : at->on_reference;
     switch (rule) {
     case RULE_NONE:
@@ -360,30 +243,4 @@ char *story_rule(const FindingView *view, uint32_t visit, bool on_target)
     return g_strdup_printf("%s lets the later %s overtake the earlier %s: on some path no fence, "
                            "acquire or release prevents it",
                            model, second, first);
-}
-
-const char *story_variable(const FindingView *view)
-{
-    bool by_first = view->first->is_marked;
-    /* A flag is read first and written last. */
-    if (view->first->is_marked == view->second->is_marked)
-        by_first = !pair_starts_with_store(view->finding->kind);
-    return by_first ? view->first->variable : view->second->variable;
-}
-
-char *story_edit(const Edit *edit)
-{
-    const char *order = order_name(edit->order);
-    GString *text = g_string_new(NULL);
-    if (edit->kind == REPAIR_INSERT_FENCE)
-        g_string_printf(text, "%s fence", order);
-    else if (edit->kind == REPAIR_SET_ORDER)
-        g_string_printf(text, "access made %s", order);
-    else if (edit->order == ORDER_RELAXED)
-        g_string_assign(text, "fence replaced by a compiler barrier");
-    else
-        g_string_printf(text, "fence weakened to %s", order);
-    if (edit->before && edit->after)
-        g_string_append_printf(text, ": '%s' before '%s'", edit->before, edit->after);
-    return g_string_free(text, FALSE);
 }

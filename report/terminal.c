@@ -89,6 +89,16 @@ void terminal_line(const Terminal *terminal, Ink ink, const char *format, ...)
     terminal_end_line(terminal);
 }
 
+void terminal_lines(const Terminal *terminal, const char *text, Ink (*ink_of)(const char *line))
+{
+    while (*text) {
+        size_t length = strcspn(text, "\n");
+        g_autofree char *line = g_strndup(text, length - (length && text[length - 1] == '\r'));
+        terminal_line(terminal, ink_of ? ink_of(line) : INK_PLAIN, "%s", line);
+        text += length + (text[length] == '\n');
+    }
+}
+
 void terminal_end_line(const Terminal *terminal)
 {
     fputc('\n', terminal->out);

@@ -24,10 +24,13 @@ typedef struct {
 /* In colour if the stream is a terminal and the environment does not object. */
 Terminal terminal_for(FILE *out);
 
-/* Only terminal_line ends a line: a line feed in the text comes out as '?'. */
+/* In these two, a line feed in the text comes out as '?'. */
 void terminal_put(const Terminal *terminal, Ink ink, const char *format, ...) G_GNUC_PRINTF(3, 4);
 void terminal_line(const Terminal *terminal, Ink ink, const char *format, ...) G_GNUC_PRINTF(3, 4);
 void terminal_end_line(const Terminal *terminal);
+
+/* A text of several lines, such as a compiler's diagnostics. `ink_of` may be NULL. */
+void terminal_lines(const Terminal *terminal, const char *text, Ink (*ink_of)(const char *line));
 
 /* "file:line:column: warning: ", or "note: " for any other ink. */
 void terminal_locate(const Terminal *terminal, const Report *report, Position position, Ink ink);

@@ -34,7 +34,7 @@ static void write_edge(FILE *out, const FindingView *view, const Steps *steps, u
     fprintf(out, "  n%u -> n%u ", from, to);
     if (!steps->at[to].is_exit)
         fprintf(out, "[label=\" %s\", color=steelblue, fontcolor=steelblue, constraint=false];\n",
-                link_label(story_link(view, visit)));
+                link_label(link_after(view, visit)));
     else if (view->visits[visit].on_target == RULE_NONE)
         fprintf(out, "[label=\" %s may reorder\", color=red, fontcolor=red, style=dashed];\n",
                 model_name(view->models.target));
@@ -50,13 +50,13 @@ void dot_write(FILE *out, const FindingView *view)
     fprintf(out, "digraph \"finding %" PRI_FINDING "\" {\n", view->label.id);
     fputs("  node [shape=box, style=rounded, fontname=monospace];\n", out);
     for (uint32_t visit = 0; visit < view->finding->cycle.count; visit++) {
-        if (story_first_visit(view, visit) != visit)
+        if (visit_first_of_thread(view, visit) != visit)
             continue;
         g_autofree char *raw_thread = story_thread(view, visit);
         g_autofree char *thread = escape(raw_thread);
         fprintf(out, "  subgraph cluster_%u {\n    label=\"thread %s\";\n", visit, thread);
         for (uint32_t i = 0; i < steps.count; i++)
-            if (story_first_visit(view, steps.at[i].visit) == visit)
+            if (visit_first_of_thread(view, steps.at[i].visit) == visit)
                 write_node(out, view, has_outcome ? &outcome : NULL, &steps.at[i], i);
         fputs("  }\n", out);
     }

@@ -2,6 +2,7 @@
  * order of the cycle, and uses only ASCII, so that it survives logs and mail. */
 #include "report/formats/text.h"
 
+#include "report/advice.h"
 #include "report/names.h"
 #include "report/values.h"
 
@@ -29,8 +30,8 @@ static const Endpoint *endpoint_of(const Drawing *drawing, uint32_t step)
 static unsigned indent_of(const Drawing *drawing, uint32_t visit)
 {
     unsigned column = 0;
-    for (uint32_t i = 0; i < story_first_visit(drawing->view, visit); i++)
-        column += story_first_visit(drawing->view, i) == i;
+    for (uint32_t i = 0; i < visit_first_of_thread(drawing->view, visit); i++)
+        column += visit_first_of_thread(drawing->view, i) == i;
     return 2 + column * drawing->width;
 }
 
@@ -40,7 +41,7 @@ static void draw_headings(const Drawing *drawing)
     for (int row = 0; row < 2; row++) {
         unsigned at = 0;
         for (uint32_t visit = 0; visit < drawing->view->finding->cycle.count; visit++) {
-            if (story_first_visit(drawing->view, visit) != visit)
+            if (visit_first_of_thread(drawing->view, visit) != visit)
                 continue;
             g_autofree char *thread = story_thread(drawing->view, visit);
             g_autofree char *title = g_strconcat("thread ", thread, NULL);
@@ -58,7 +59,7 @@ static void draw_link(const Drawing *drawing, uint32_t visit)
     const FindingView *view = drawing->view;
     unsigned from = indent_of(drawing, visit) + 1;
     unsigned to = indent_of(drawing, (visit + 1) % view->finding->cycle.count) + 1;
-    const char *label = link_label(story_link(view, visit));
+    const char *label = link_label(link_after(view, visit));
     unsigned span = MAX(MAX(from, to) - MIN(from, to), LEAST_COLUMN);
     unsigned dashes = span - 4 - (unsigned)strlen(label);
     g_autofree char *left = g_strnfill(dashes / 2, '-');
@@ -165,11 +166,10 @@ static void write_repairs(const Drawing *drawing)
 {
     const Terminal *terminal = drawing->terminal;
     const FindingView *view = drawing->view;
-    Advice advice = story_advice(view);
+    g_auto(Advice) advice = advice_for(view);
     write_heading(drawing, "Ways to repair it");
     terminal_line(terminal, INK_PLAIN, "  - at %s:%u, %s",
                   report_path(view->report, advice.position), advice.position.line, advice.text);
-    g_free(advice.text);
     terminal_line(terminal, INK_PLAIN,
                   "  - let 'picket fix' place the fences, or 'picket fix --prefer orders' set the "
                   "orders");
@@ -192,13 +192,11 @@ void explain_write(const Terminal *terminal, const FindingView *view)
     Outcome outcome;
     Drawing drawing = {terminal, view, values_find(view, &outcome) ? &outcome : NULL,
                        story_steps(view), 0};
-    g_autofree char *headline = story_headline(view);
     terminal_line(terminal, INK_PLAIN, "finding %" PRI_FINDING " of run %" PRId64 " (%s, %s%s)",
                   view->label.id, view->report->run, class_names[view->finding->finding_class],
                   status_names[view->label.status],
                   view->finding->is_confirmed ? "" : ", unconfirmed: the steps need not join up");
-    terminal_locate(terminal, view->report, view->first->position, INK_WARNING);
-    terminal_line(terminal, INK_BOLD, "%s [%s]", headline, pair_kind_names[view->finding->kind]);
+    text_write_headline(terminal, view);
     terminal_end_line(terminal);
     draw_cycle(&drawing);
     write_steps(&drawing);

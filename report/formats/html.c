@@ -3,6 +3,7 @@
  * and opens. All of the user's text goes through markup_put. */
 #include "report/formats/formats.h"
 
+#include "report/advice.h"
 #include "report/formats/text.h"
 #include "report/groups.h"
 #include "report/names.h"
@@ -61,15 +62,14 @@ static void write_body(const Page *page, const FindingView *view)
     g_autofree char *headline = story_headline(view);
     g_autofree char *reference = story_rule(view, 0, false);
     g_autofree char *target = story_rule(view, 0, true);
-    Advice advice = story_advice(view);
-    g_autofree char *repair = advice.text;
+    g_auto(Advice) advice = advice_for(view);
     markup_put(out, "<div class=\"body%s\"><div><p class=\"headline\">%s.</p>",
                view->finding->cycle.count > 2 ? " wide" : "", headline);
     svg_write(out, view);
     markup_put(out, "<p class=\"why\">%s. %s.</p><p class=\"fix\"><b>Fix</b> at ", reference,
                target);
     write_place(page, advice.position);
-    markup_put(out, ": %s.</p></div><ol>", repair);
+    markup_put(out, ": %s.</p></div><ol>", advice.text);
     g_auto(Steps) steps = story_steps(view);
     VEC_EACH (step, steps) {
         Position position = page->report->endpoints.at[step->endpoint].position;
@@ -102,7 +102,7 @@ static void write_finding(Page *page, const Result *result, uint32_t index)
         "<span class=\"tag %s\">%s</span><span class=\"tag\">%s</span>"
         "<span class=\"what\"><code>%s</code> then <code>%s</code> in <code>%s</code></span>",
         view.label.id, model_name(view.models.reference), model_name(view.models.target), kind,
-        class_name, status, story_variable(&view), initial_state(page->written), class_name,
+        class_name, status, finding_variable(&view), initial_state(page->written), class_name,
         class_name, kind, view.first->object, view.second->object, view.first->function);
     if (view.label.status != STATUS_NEW)
         fprintf(out, "<span class=\"tag\">%s</span>", status);
@@ -247,7 +247,7 @@ static void write_edits(const Page *page)
     fprintf(page->out, "<section><h2>Fences and orders %s</h2><ul class=\"rows\">",
             report->is_applied ? "written" : "proposed");
     VEC_EACH (edit, report->edits) {
-        g_autofree char *text = story_edit(edit);
+        g_autofree char *text = edit_describe(edit);
         fputs("<li><p>", page->out);
         write_place(page, edit->position);
         markup_put(page->out, " %s", text);

@@ -2,6 +2,7 @@
  * Jansson encodes each endpoint once, and the findings are streamed out around those pieces. */
 #include "report/formats/formats.h"
 
+#include "report/cycle.h"
 #include "report/names.h"
 
 #include <jansson.h>
@@ -78,7 +79,7 @@ static void write_cycle(Writer *writer, const FindingView *view)
         g_snprintf(place, sizeof place, ", \"instance\": %u, \"visit\": %u}", visit->instance, i);
         append(writer, i ? ", {" : "{", writer->endpoints->pdata[visit->entry], ", ", thread, place,
                NULL);
-        if (visit->on_reference != RULE_SINGLE_ACCESS || visit->entry != visit->exit)
+        if (!visit_is_single(view, i))
             append(writer, ", {", writer->endpoints->pdata[visit->exit], ", ", thread, place, NULL);
     }
 }

@@ -213,13 +213,13 @@ static bool emit_processors(Test *test)
 {
     uint32_t count = test->view->finding->cycle.count;
     for (uint32_t first = 0; first < count; first++) {
-        if (story_first_visit(test->view, first) != first)
+        if (visit_first_of_thread(test->view, first) != first)
             continue;
         VEC_PUSH(test->processors, (Processor){g_ptr_array_new_with_free_func(g_free), 0});
         emit(test, "P%u", test->processors.count - 1);
         for (uint32_t i = 0; i < count; i++) {
             uint32_t visit = test->outcome.is_backwards ? count - 1 - i : i;
-            if (story_first_visit(test->view, visit) == first)
+            if (visit_first_of_thread(test->view, visit) == first)
                 emit_visit(test, visit);
         }
         if (VEC_LAST(test->processors).registers > dialects[test->dialect].registers)

@@ -2,6 +2,7 @@
  * findings that are known or ignored are left out. Results are streamed one at a time. */
 #include "report/formats/formats.h"
 
+#include "report/advice.h"
 #include "report/names.h"
 #include "report/story.h"
 
@@ -114,11 +115,11 @@ static json_t *finding_result(const FindingView *view)
 {
     const Report *report = view->report;
     g_autofree char *headline = story_headline(view);
-    Advice advice = story_advice(view);
-    g_autofree char *repair = advice.text;
+    g_auto(Advice) advice = advice_for(view);
     headline[0] = g_ascii_toupper(headline[0]);
-    json_t *text = json_sprintf("%s. Fix, at %s:%u: %s.", headline,
-                                report_path(report, advice.position), advice.position.line, repair);
+    json_t *text =
+        json_sprintf("%s. Fix, at %s:%u: %s.", headline, report_path(report, advice.position),
+                     advice.position.line, advice.text);
     return json_pack(
         "{ss si ss s{so} s[o] s[o] s{so} s[{so}] s{ss ss ss sb}}", "ruleId",
         rule_id(view->finding->kind), "ruleIndex", (int)view->finding->kind, "level", "warning",

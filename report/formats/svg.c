@@ -65,7 +65,7 @@ static void write_order(FILE *out, const FindingView *view, uint32_t visit, Poin
 
 static void write_link(FILE *out, const FindingView *view, uint32_t visit, Point from)
 {
-    const char *label = link_label(story_link(view, visit));
+    const char *label = link_label(link_after(view, visit));
     unsigned gap = COLUMN_PITCH - BOX_WIDTH;
     unsigned middle = from.y + BOX_HEIGHT / 2;
     if (visit + 1 < view->finding->cycle.count)

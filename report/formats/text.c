@@ -2,18 +2,15 @@
  * detail the more groups there are, so that the whole stays within about two screens. */
 #include "report/formats/text.h"
 
+#include "report/advice.h"
 #include "report/groups.h"
 #include "report/names.h"
 #include "report/story.h"
-
-#include <string.h>
 
 enum {
     MOST_UNGROUPED = 10,
     MOST_GROUPS = 40,
     GROUP_LINES = 100, /* for all groups together */
-    MOST_LISTED_ASSUMPTIONS = 8,
-    MOST_NAMES = 4,
     MOST_LISTED_EDITS = 20,
 };
 
@@ -24,7 +21,7 @@ typedef enum {
     DETAIL_SOURCE,
 } Detail;
 
-static void write_headline(const Terminal *terminal, const FindingView *view)
+void text_write_headline(const Terminal *terminal, const FindingView *view)
 {
     g_autofree char *headline = story_headline(view);
     terminal_locate(terminal, view->report, view->first->position, INK_WARNING);
@@ -40,7 +37,7 @@ static void write_step(const Terminal *terminal, const Report *report, const Ste
 void text_write_pair(const Terminal *terminal, const FindingView *view, bool with_source)
 {
     g_auto(Steps) steps = story_steps(view);
-    write_headline(terminal, view);
+    text_write_headline(terminal, view);
     if (with_source)
         terminal_quote(terminal, view->report, view->first->position);
     write_step(terminal, view->report, &steps.at[1]);
@@ -49,7 +46,7 @@ void text_write_pair(const Terminal *terminal, const FindingView *view, bool wit
 static void write_finding(const Terminal *terminal, const FindingView *view, Detail detail)
 {
     if (detail == DETAIL_HEADLINE) {
-        write_headline(terminal, view);
+        text_write_headline(terminal, view);
         return;
     }
     text_write_pair(terminal, view, detail == DETAIL_SOURCE);
@@ -62,11 +59,10 @@ static void write_finding(const Terminal *terminal, const FindingView *view, Det
                       "unconfirmed: the search gave up before it could join these steps up, or "
                       "rule that out");
     }
-    Advice advice = story_advice(view);
+    g_auto(Advice) advice = advice_for(view);
     terminal_locate(terminal, view->report, advice.position, INK_NOTE);
     terminal_line(terminal, INK_PLAIN, "fix: %s (finding %" PRI_FINDING ")", advice.text,
                   view->label.id);
-    g_free(advice.text);
 }
 
 /* At most; the group's heading is counted too. */
@@ -130,7 +126,7 @@ static void write_groups(const Terminal *terminal, const Report *report, const R
 
 static bool is_wanted(const FindingView *view, const char *const *names)
 {
-    return !names || g_strv_contains(names, story_variable(view)) ||
+    return !names || g_strv_contains(names, finding_variable(view)) ||
            g_strv_contains(names, view->first->object) ||
            g_strv_contains(names, view->second->object);
 }
@@ -157,67 +153,11 @@ static void write_findings(const Terminal *terminal, const Report *report, const
         terminal_line(terminal, INK_PLAIN, "--show matches %u of the findings", written);
 }
 
-/* The text without what it quotes, so that assumptions of one kind compare equal. */
-static char *pattern_of(const char *text)
-{
-    const char *open = strchr(text, '\'');
-    const char *close = open ? strchr(open + 1, '\'') : NULL;
-    return close ? g_strdup_printf("%.*s%s", (int)(open - text), text, close) : g_strdup(text);
-}
-
-static void write_assumption(const Terminal *terminal, const Report *report, GPtrArray *alike)
-{
-    const Remark *first = alike->pdata[0];
-    terminal_locate(terminal, report, first->position, INK_NOTE);
-    terminal_put(terminal, INK_PLAIN, "assumption: %s", first->text);
-    if (alike->len > 1)
-        terminal_put(terminal, INK_PLAIN, " (and %u more like it", alike->len - 1);
-    for (guint i = 1, named = 0; i < alike->len && named < MOST_NAMES; i++) {
-        const char *text = ((const Remark *)alike->pdata[i])->text;
-        const char *name = strchr(text, '\'');
-        if (name && !g_str_equal(text, ((const Remark *)alike->pdata[i - 1])->text))
-            terminal_put(terminal, INK_PLAIN, "%s %.*s", named++ ? "," : ", for",
-                         (int)strcspn(name + 1, "'") + 2, name);
-    }
-    terminal_line(terminal, INK_PLAIN, "%s", alike->len > 1 ? ")" : "");
-}
-
-static void write_assumptions(const Terminal *terminal, const Report *report, bool show_all)
-{
-    bool is_summary = !show_all && report->assumptions.count > MOST_LISTED_ASSUMPTIONS;
-    g_autoptr(GPtrArray) kinds = g_ptr_array_new_with_free_func((GDestroyNotify)g_ptr_array_unref);
-    g_autoptr(GHashTable) by_pattern = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
-    VEC_EACH (assumption, report->assumptions) {
-        char *pattern = pattern_of(assumption->text);
-        GPtrArray *alike = is_summary ? g_hash_table_lookup(by_pattern, pattern) : NULL;
-        if (!alike) {
-            alike = g_ptr_array_new();
-            g_ptr_array_add(kinds, alike);
-        }
-        g_ptr_array_add(alike, assumption);
-        g_hash_table_insert(by_pattern, pattern, alike);
-    }
-    for (guint i = 0; i < kinds->len && (!is_summary || i < MOST_LISTED_ASSUMPTIONS); i++)
-        write_assumption(terminal, report, kinds->pdata[i]);
-    if (is_summary)
-        terminal_line(terminal, INK_PLAIN, "%u assumptions in all; --show-all lists them",
-                      report->assumptions.count);
-}
-
-void text_write_remarks(const Terminal *terminal, const Report *report, bool show_all)
-{
-    VEC_EACH (warning, report->warnings) {
-        terminal_locate(terminal, report, warning->position, INK_WARNING);
-        terminal_line(terminal, INK_BOLD, "%s [unused-ignore]", warning->text);
-    }
-    write_assumptions(terminal, report, show_all);
-}
-
 static void write_edits(const Terminal *terminal, const Report *report, bool show_all)
 {
     uint32_t shown = show_all ? report->edits.count : MIN(report->edits.count, MOST_LISTED_EDITS);
     for (uint32_t i = 0; i < shown; i++) {
-        g_autofree char *text = story_edit(&report->edits.at[i]);
+        g_autofree char *text = edit_describe(&report->edits.at[i]);
         terminal_locate(terminal, report, report->edits.at[i].position, INK_NOTE);
         terminal_line(terminal, INK_PLAIN, "%s: %s", report->is_applied ? "written" : "proposed",
                       text);
@@ -225,116 +165,6 @@ static void write_edits(const Terminal *terminal, const Report *report, bool sho
     if (shown < report->edits.count)
         terminal_line(terminal, INK_PLAIN, "%u edits in all; --show-all lists them",
                       report->edits.count);
-}
-
-/* Those on the cycles of new findings. */
-static uint32_t count_threads(const Report *report, const Result *result)
-{
-    uint32_t *instances = g_new0(uint32_t, report->threads.count + 1);
-    for (uint32_t i = 0; i < result->verdict.findings.count; i++) {
-        FindingView view = report_finding(report, result, i);
-        for (uint32_t v = 0; view.label.status == STATUS_NEW && v < view.finding->cycle.count; v++)
-            instances[view.visits[v].thread] =
-                MAX(instances[view.visits[v].thread], view.visits[v].instance + 1);
-    }
-    uint32_t total = 0;
-    for (ThreadId thread = 0; thread < report->threads.count; thread++)
-        total += instances[thread];
-    g_free(instances);
-    return total;
-}
-
-static const char *verdict_words(Tally tally)
-{
-    if (tally.fresh > 0)
-        return "not robust";
-    return tally.known + tally.ignored > 0 ? "no new findings" : "robust";
-}
-
-static void append_provisos(GString *text, const Report *report)
-{
-    if (report->assumes_race_free)
-        g_string_append(text, ", if plain accesses do not race");
-    if (report->assumptions.count > 0)
-        g_string_append_printf(text, ", under %u assumption%s", report->assumptions.count,
-                               plural(report->assumptions.count));
-}
-
-static char *summarise_result(const Report *report, const Result *result)
-{
-    Tally tally = result_tally(result);
-    GString *text = g_string_new(NULL);
-    g_string_printf(text, "%s: %s -> %s", verdict_words(tally),
-                    model_name(result->verdict.models.reference),
-                    model_name(result->verdict.models.target));
-    if (tally.fresh > 0) {
-        uint32_t threads = count_threads(report, result);
-        g_string_append_printf(text, ", %u finding%s (%u sync, %u race) in %u thread%s",
-                               tally.fresh, plural(tally.fresh), tally.sync, tally.race, threads,
-                               plural(threads));
-    } else {
-        append_provisos(text, report);
-    }
-    if (result->has_baseline)
-        g_string_append_printf(text, "; %u new, %u known, %u gone", tally.fresh, tally.known,
-                               result->gone);
-    if (tally.ignored > 0)
-        g_string_append_printf(text, "; %u ignored", tally.ignored);
-    return g_string_free(text, FALSE);
-}
-
-static void write_matrix(const Terminal *terminal, const Report *report)
-{
-    const Result *cells[MODEL_COUNT][MODEL_COUNT] = {0};
-    VEC_EACH (result, report->results)
-        cells[result->verdict.models.reference][result->verdict.models.target] = result;
-    terminal_put(terminal, INK_BOLD, "%-10s", "from \\ to");
-    for (Model to = MODEL_X86; to <= MODEL_ARMV7; to++)
-        terminal_put(terminal, INK_BOLD, " %15s", model_name(to));
-    for (Model from = MODEL_SC; from < MODEL_ARMV7; from++) {
-        terminal_end_line(terminal);
-        terminal_put(terminal, INK_BOLD, "%-10s", model_name(from));
-        for (Model to = MODEL_X86; to <= MODEL_ARMV7; to++) {
-            Tally tally = cells[from][to] ? result_tally(cells[from][to]) : (Tally){0};
-            g_autofree char *count =
-                g_strdup_printf("%u finding%s", tally.fresh, plural(tally.fresh));
-            if (!cells[from][to])
-                terminal_put(terminal, INK_PLAIN, " %15s", "-");
-            else if (tally.fresh > 0)
-                terminal_put(terminal, INK_BAD, " %15s", count);
-            else
-                terminal_put(terminal, INK_GOOD, " %15s", verdict_words(tally));
-        }
-    }
-    terminal_end_line(terminal);
-}
-
-static char *summarise_all_pairs(const Report *report)
-{
-    uint32_t failed = 0;
-    Tally accepted = {0};
-    VEC_EACH (result, report->results) {
-        Tally tally = result_tally(result);
-        failed += tally.fresh > 0;
-        accepted.known += tally.known + tally.ignored;
-    }
-    if (failed > 0)
-        return g_strdup_printf("not robust for %u of %u pairs", failed, report->results.count);
-    GString *text = g_string_new(NULL);
-    g_string_printf(text, "%s for all %u pairs", verdict_words(accepted), report->results.count);
-    append_provisos(text, report);
-    return g_string_free(text, FALSE);
-}
-
-char *text_summary(const Report *report)
-{
-    if (report->results.count == 0)
-        return g_strdup_printf("%u fence%s weakened", report->edits.count,
-                               plural(report->edits.count));
-    if (report->results.count > 1)
-        return summarise_all_pairs(report);
-    g_autofree char *summary = summarise_result(report, report->results.at);
-    return g_strconcat(report->edits.count > 0 ? "before the fix, " : "", summary, NULL);
 }
 
 static void write_hints(const Terminal *terminal, const Result *result)
@@ -361,7 +191,7 @@ void text_write(const Terminal *terminal, const Report *report, const TextOption
     write_edits(terminal, report, options->show_all);
     text_write_remarks(terminal, report, options->show_all);
     if (is_matrix)
-        write_matrix(terminal, report);
+        text_write_matrix(terminal, report);
     if (has_failed && !lists_findings)
         terminal_line(terminal, INK_PLAIN, "to see the findings: --from and --to, or --show-all");
     if (has_failed && !is_matrix)

@@ -15,8 +15,10 @@ void text_write(const Terminal *terminal, const Report *report, const TextOption
 void explain_write(const Terminal *terminal, const FindingView *view);
 
 /* The parts, for commands that print only some of them. */
+void text_write_headline(const Terminal *terminal, const FindingView *view);
 void text_write_pair(const Terminal *terminal, const FindingView *view, bool with_source);
 void text_write_remarks(const Terminal *terminal, const Report *report, bool show_all);
+void text_write_matrix(const Terminal *terminal, const Report *report);
 
 /* "not robust: x86 -> armv8, 2 findings (2 sync, 0 race) in 2 threads". Free with g_free. */
 char *text_summary(const Report *report);

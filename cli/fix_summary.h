@@ -1,0 +1,19 @@
+/* What `fix` tells the user at its end: its edits, what it left, and the verdict after it. */
+#ifndef PICKET_CLI_FIX_SUMMARY_H
+#define PICKET_CLI_FIX_SUMMARY_H
+
+#include "cli/options.h"
+
+typedef struct {
+    const Options *options;
+    Report *report;         /* of the text as it was */
+    Report *rest;           /* of the text as it will be; NULL if that is the same */
+    VEC(Position) unmapped; /* in the text as it was */
+    uint32_t mapped;        /* fences that a mapping called for, before elimination */
+    bool is_minimal, gave_up;
+} FixResult;
+
+/* On standard error. Returns whether all is repaired. */
+bool fix_print_summary(const FixResult *fix);
+
+#endif

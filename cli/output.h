@@ -1,0 +1,16 @@
+/* Results go to standard output, and all else to standard error. */
+#ifndef PICKET_CLI_OUTPUT_H
+#define PICKET_CLI_OUTPUT_H
+
+#include "cli/options.h"
+
+/* In the format that the options ask for. */
+void output_report(const Report *report, const Options *options);
+
+/* Fails if anything could not be written to standard output. */
+bool output_flush(GError **error);
+
+void output_warning(const char *format, ...) G_GNUC_PRINTF(1, 2);
+void output_error(const GError *error);
+
+#endif
