@@ -127,6 +127,7 @@ typedef struct {
     Position position;
     Slice names; /* in Program.argument_names: what each argument points to. `text` is NULL for an
                     argument that is no pointer */
+    bool has_count_format; /* an argument is a string literal with a conversion like printf's %n */
 } Call;
 
 typedef enum {

@@ -1,6 +1,8 @@
 /* Merges the sites of all fragments, one for each place in the text. A site in macro text stays
  * only if every expansion of that text has it; see cfg/sites/finder.h. */
+#include "base/intmap.h"
 #include "cfg/fragment.h"
+#include "cfg/text/outline.h"
 
 #include <string.h>
 
@@ -13,15 +15,16 @@ typedef struct {
 
 typedef struct {
     Program *program;
-    GHashTable *merged;     /* set of Merged, by their sites */
-    GHashTable *expansions; /* file and offset -> how often that text is expanded */
-    IdVec *line_starts;     /* by file; empty until needed */
+    GHashTable *merged; /* set of Merged, by their sites */
+    IntMap expansions;  /* file and offset -> how often that text is expanded */
+    Outline *outlines;  /* by file; read when needed */
 } SiteLinker;
 
 static unsigned hash_site(const void *key)
 {
     const Site *site = key;
-    return (site->text.begin * 31 + site->position.file) * 31 + site->form;
+    uint64_t text = hash_mix(key_of(site->text.begin, site->text.end));
+    return (unsigned)hash_mix(text ^ key_of(site->position.file, site->form));
 }
 
 static gboolean equal_sites(const void *left, const void *right)
@@ -32,22 +35,13 @@ static gboolean equal_sites(const void *left, const void *right)
            !memcmp(&a->second, &b->second, sizeof a->second);
 }
 
-static void *offset_key(FileId file, uint32_t offset)
+static void gather(SiteLinker *linker, const Fragment *fragment)
 {
-    return GSIZE_TO_POINTER((size_t)((uint64_t)file << 32 | offset));
-}
-
-static uint32_t expansions_at(const SiteLinker *linker, FileId file, uint32_t offset)
-{
-    return GPOINTER_TO_UINT(g_hash_table_lookup(linker->expansions, offset_key(file, offset)));
-}
-
-static void gather(SiteLinker *linker, const Fragment *fragment, const uint32_t *files)
-{
-    VEC_EACH (at, fragment->expansions)
-        g_hash_table_insert(
-            linker->expansions, offset_key(files[at->file], at->offset),
-            GUINT_TO_POINTER(expansions_at(linker, files[at->file], at->offset) + 1));
+    const FileId *files = fragment->linked_files;
+    VEC_EACH (at, fragment->expansions) {
+        uint32_t *count = intmap_slot(&linker->expansions, key_of(files[at->file], at->offset));
+        *count = *count == NO_ID ? 1 : *count + 1;
+    }
     for (SiteId id = 0; id < fragment->program->sites.count; id++) {
         Site *site = &fragment->program->sites.at[id];
         site->position.file = files[site->position.file];
@@ -69,36 +63,25 @@ static void gather(SiteLinker *linker, const Fragment *fragment, const uint32_t 
 
 static void locate(SiteLinker *linker, Site *site)
 {
-    IdVec *starts = &linker->line_starts[site->position.file];
-    if (starts->count == 0) {
+    FileId file = site->position.file;
+    Outline *outline = &linker->outlines[file];
+    if (outline->line_starts.count == 0) {
         size_t size;
-        const char *text =
-            g_bytes_get_data(linker->program->files.at[site->position.file].text, &size);
-        VEC_PUSH(*starts, 0);
-        for (uint32_t i = 0; i < size; i++)
-            if (text[i] == '\n' || (text[i] == '\r' && (i + 1 == size || text[i + 1] != '\n')))
-                VEC_PUSH(*starts, i + 1);
+        const char *text = g_bytes_get_data(linker->program->files.at[file].text, &size);
+        *outline = outline_read(text, (uint32_t)size);
     }
     bool is_after = site->form == SITE_AFTER_BODY || site->form == SITE_AFTER_VALUE;
     uint32_t offset = is_after ? site->text.end : site->text.begin;
-    uint32_t low = 0;
-    for (uint32_t high = starts->count; high - low > 1;) {
-        uint32_t middle = low + (high - low) / 2;
-        if (starts->at[middle] <= offset)
-            low = middle;
-        else
-            high = middle;
-    }
-    site->position.line = low + 1;
-    site->position.column = offset - starts->at[low] + 1;
+    site->position = outline_position(outline, file, offset);
+    site->conditionals = outline_conditionals(outline, offset);
 }
 
 static SiteId linked_id(SiteLinker *linker, const Site *site)
 {
     Merged *merged = g_hash_table_lookup(linker->merged, site);
-    bool is_everywhere =
-        !merged->is_in_macro ||
-        merged->uses == expansions_at(linker, site->position.file, site->text.begin);
+    bool is_everywhere = !merged->is_in_macro ||
+                         merged->uses == intmap_get(&linker->expansions,
+                                                    key_of(site->position.file, site->text.begin));
     if (merged->id == NO_ID && merged->is_needed && is_everywhere) {
         Site linked = merged->site;
         linked.type = program_intern(linker->program, linked.type);
@@ -111,12 +94,11 @@ static SiteId linked_id(SiteLinker *linker, const Site *site)
 void fragments_link_sites(Program *program, Fragment *fragments, uint32_t count)
 {
     g_autoptr(GHashTable) merged = g_hash_table_new_full(hash_site, equal_sites, g_free, NULL);
-    g_autoptr(GHashTable) expansions = g_hash_table_new(NULL, NULL);
-    g_autofree IdVec *line_starts = g_new0(IdVec, program->files.count + 1);
-    SiteLinker linker = {program, merged, expansions, line_starts};
+    g_autofree Outline *outlines = g_new0(Outline, program->files.count + 1);
+    SiteLinker linker = {.program = program, .merged = merged, .outlines = outlines};
     for (Fragment *fragment = fragments; fragment < fragments + count; fragment++)
         if (fragment->program)
-            gather(&linker, fragment, fragment->linked_files);
+            gather(&linker, fragment);
     for (Fragment *fragment = fragments; fragment < fragments + count; fragment++) {
         uint32_t sites = fragment->program ? fragment->program->sites.count : 0;
         fragment->linked_sites = ids_new_unset(sites);
@@ -124,5 +106,6 @@ void fragments_link_sites(Program *program, Fragment *fragments, uint32_t count)
             fragment->linked_sites[id] = linked_id(&linker, &fragment->program->sites.at[id]);
     }
     for (FileId file = 0; file < program->files.count; file++)
-        VEC_FREE(line_starts[file]);
+        outline_clear(&outlines[file]);
+    intmap_clear(&linker.expansions);
 }

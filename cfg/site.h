@@ -42,8 +42,9 @@ typedef struct {
     SiteForm form;
     Extent text, second;
     uint32_t previous_end; /* of the token before `text`; 0 if a directive or nothing is there */
-    uint32_t model;   /* on the line that sets the indentation: a sibling, or a body's header */
-    const char *type; /* of a temporary; NULL if it is to be deduced */
+    uint32_t model; /* on the line that sets the indentation: a sibling, or a body's header */
+    uint32_t conditionals;        /* the #if sections around it, not counting an include guard */
+    const char *type;             /* of a temporary; NULL if it is to be deduced */
     uint8_t order, failure_order; /* as written */
     bool in_definition;           /* of a macro */
     bool sees_stdatomic;

@@ -164,6 +164,19 @@ static void unknown_constructs_are_assumptions(void **state)
     program_free(program);
 }
 
+static void formats_that_store_a_count_are_marked(void **state)
+{
+    (void)state;
+    Program *program = parse_text("int printf(const char *, ...); void f(int *n) {"
+                                  "printf(\"%d %%n n%\", 1); printf(\"%%%\" \"n\", n);"
+                                  "printf(n ? \"%1$hhn\" : \"\", n); }",
+                                  NULL);
+    assert_false(program->calls.at[0].has_count_format);
+    assert_true(program->calls.at[1].has_count_format);
+    assert_true(program->calls.at[2].has_count_format);
+    program_free(program);
+}
+
 #define FIXTURE(name) {name, fixture_gives_its_paths, NULL, NULL, (void *)(name)}
 
 int main(void)
@@ -182,6 +195,7 @@ int main(void)
         cmocka_unit_test(attributes_give_roles),
         cmocka_unit_test(socket_addresses_are_passed_as_pointers),
         cmocka_unit_test(assembly_that_computes_reads_plainly),
+        cmocka_unit_test(formats_that_store_a_count_are_marked),
         cmocka_unit_test(unknown_constructs_are_assumptions),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

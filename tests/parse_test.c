@@ -204,6 +204,23 @@ static void other_processors_and_openmp_are_assumptions(void **state)
     program_free(program);
 }
 
+static void sites_know_their_conditional_sections(void **state)
+{
+    (void)state;
+    static const uint32_t by_line[] = {[4] = 0, [6] = 1, [9] = 2, [12] = 0};
+    g_autoptr(Sandbox) sandbox = sandbox_new();
+    sandbox_write(sandbox, "a.c",
+                  "#ifndef GUARD\n#define GUARD\nint x; /*\n#if 0 */ void f(void) { x = 1;\n"
+                  " # if 1\rx = 2;\n#ifdef NOT\n#else\nx = 3;\n#endif\n#endif\nx = 4; }\n#endif\n");
+    g_autofree char *path = sandbox_path(sandbox, "a.c");
+    Program *program =
+        parse_request(&(ParseRequest){.files = (const char *[]){path, NULL}, .record_sites = true});
+    assert_int_equal(program->sites.count, 5);
+    VEC_EACH (site, program->sites)
+        assert_int_equal(site->conditionals, by_line[site->position.line]);
+    program_free(program);
+}
+
 static void odd_files_are_refused_with_the_cause(void **state)
 {
     (void)state;
@@ -258,6 +275,7 @@ int main(void)
         cmocka_unit_test(names_link_as_a_linker_would),
         cmocka_unit_test(overlay_stands_in_for_a_linked_header),
         cmocka_unit_test(other_processors_and_openmp_are_assumptions),
+        cmocka_unit_test(sites_know_their_conditional_sections),
         cmocka_unit_test(odd_files_are_refused_with_the_cause),
         cmocka_unit_test(deep_nesting_and_crashes_end_without_a_verdict),
     };

@@ -16,8 +16,8 @@ static VarId emit_call_through(Builder *builder, VarId callee, const VarId *argu
     Node node = node_of(OP_CALL);
     node.a = callee;
     node.extra = new_operands(builder, arguments, count);
-    node.detail =
-        VEC_PUSH(program->calls, (Call){position, {program->argument_names.count, count}});
+    node.detail = VEC_PUSH(program->calls, (Call){.position = position,
+                                                  .names = {program->argument_names.count, count}});
     for (uint32_t i = 0; i < count; i++)
         VEC_PUSH(program->argument_names, names[i]);
     node.dest = has_result ? new_variable(builder) : NO_ID;
@@ -69,6 +69,29 @@ static Name name_of_argument(Unit *unit, const Syntax *argument)
     else if (written->class == TYPE_ARRAY && clang_getArraySize(written->clang) > 1)
         name.size = written->size;
     return name;
+}
+
+static bool has_count_conversion(const char *format)
+{
+    for (const char *at = strchr(format, '%'); at; at = *at ? strchr(at + 1, '%') : NULL) {
+        at += 1 + strspn(at + 1, "0123456789$*.+-#' Ihljztq");
+        if (*at == 'n')
+            return true;
+    }
+    return false;
+}
+
+/* The literal may be an arm of `?:`, or pass through a call such as gettext. */
+static bool holds_count_format(Unit *unit, const Syntax *syntax)
+{
+    if (syntax->kind == SYNTAX_STRING)
+        return has_count_conversion(unit_string(unit, clang_getCursorSpelling(syntax->cursor)));
+    VEC_EACH (child, syntax->children) {
+        TypeClass class = (*child)->type->class;
+        if ((class == TYPE_POINTER || class == TYPE_ARRAY) && holds_count_format(unit, *child))
+            return true;
+    }
+    return false;
 }
 
 /* `skipped` are the arguments, counted from 0, that the callee does not take. */
@@ -151,6 +174,7 @@ VarId lower_call(Builder *builder, const Syntax *call)
                                arguments.values.count, position, has_result)
                    : emit_call_through(builder, pointer, arguments.values.at, arguments.names.at,
                                        arguments.values.count, position, has_result);
+    VEC_LAST(unit->program->calls).has_count_format = holds_count_format(unit, call);
     VEC_FREE(arguments.values);
     VEC_FREE(arguments.names);
     return result;

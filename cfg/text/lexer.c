@@ -148,6 +148,22 @@ bool token_is(const char *text, Token token, const char *spelling)
     return strlen(spelling) == length && memcmp(text + token.begin, spelling, length) == 0;
 }
 
+bool token_starts_with(const char *text, Token token, const char *prefix)
+{
+    size_t length = strlen(prefix);
+    return length <= token.end - token.begin && memcmp(text + token.begin, prefix, length) == 0;
+}
+
+bool token_opens_directive(const char *text, Token token)
+{
+    return token.starts_line && token_is(text, token, "#");
+}
+
+char *token_text(const char *text, Token token)
+{
+    return g_strndup(text + token.begin, token.end - token.begin);
+}
+
 int token_nesting(const char *text, Token token)
 {
     if (token.kind != TOKEN_PUNCTUATION)

@@ -31,6 +31,11 @@ typedef struct {
 Token lexer_next(Lexer *lexer);
 
 bool token_is(const char *text, Token token, const char *spelling);
+bool token_starts_with(const char *text, Token token, const char *prefix);
+bool token_opens_directive(const char *text, Token token);
+
+/* Free with g_free. */
+char *token_text(const char *text, Token token);
 
 /* 1 for an opening bracket of any shape, -1 for a closing one, else 0. */
 int token_nesting(const char *text, Token token);

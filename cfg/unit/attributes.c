@@ -75,7 +75,7 @@ static const char *read_lock(Unit *unit, Lexer lexer)
     Token name = lexer_next(&lexer);
     while (token_is(lexer.text, name, "*") || token_is(lexer.text, name, "&"))
         name = lexer_next(&lexer);
-    g_autofree char *word = g_strndup(lexer.text + name.begin, name.end - name.begin);
+    g_autofree char *word = token_text(lexer.text, name);
     bool is_whole = name.kind == TOKEN_WORD && token_is(lexer.text, lexer_next(&lexer), ")");
     return program_intern(unit->program, is_whole ? word : "");
 }

@@ -97,7 +97,7 @@ static void scan_tokens(const Scan *scan, bool seeks_processor, bool seeks_openm
                            "OpenMP is not modelled: its regions are taken to run on one thread");
             seeks_openmp = false;
         }
-        opens_directive = token.starts_line && token_is(scan->text, token, "#");
+        opens_directive = token_opens_directive(scan->text, token);
     }
 }
 

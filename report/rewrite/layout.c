@@ -144,7 +144,7 @@ uint32_t place_for_macro(const Layout *layout, Extent uses)
     VEC_PUSH(places, line_start(layout, 0));
     bool is_opening = true;
     for (Token token; (token = lexer_next(&lexer)).kind != TOKEN_END && token.begin < uses.end;) {
-        if (!token.starts_line || !token_is(text, token, "#")) {
+        if (!token_opens_directive(text, token)) {
             if (is_opening && VEC_LAST(places) <= line_start(layout, 0) &&
                 opens_line(layout, token.begin))
                 VEC_LAST(places) = line_start(layout, token.begin);
