@@ -8,4 +8,7 @@
 
 LitmusAnswer settle(const Analysis *analysis, ModelPair models);
 
+/* The same, supposing a fence at each site for which `fences` is not relaxed. */
+LitmusAnswer settle_with(const Analysis *analysis, ModelPair models, const MemoryOrder *fences);
+
 #endif
