@@ -30,35 +30,27 @@ static bool add_needs(Placement *p, const Violations *violations, const Verdict 
     return has_new;
 }
 
-static bool is_fence_or_event(const void *context, Spot spot, const Node *node, const Event *event)
+static bool strengthens_reference(const Placement *p, const Planned *planned)
 {
-    (void)spot;
-    const Planned *planned = context;
-    return event ? event_takes_part(event)
-                 : node->op == OP_SITE && planned[node->detail].order != ORDER_RELAXED;
+    for (SiteId site = 0; site < p->analysis->program->sites.count; site++)
+        if (model_lower(p->models.reference, OPERATION_FENCE, planned[site].order).at[0] !=
+            INSN_END)
+            return true;
+    return false;
 }
 
-static bool may_strengthen_reference(ModelPair models, MemoryOrder order)
-{
-    return model_lower(models.reference, OPERATION_FENCE, order).at[0] != INSN_END;
-}
-
+/* Says whether it has found more to do. */
 static bool check_again(Placement *p, const RepairOptions *options)
 {
     Analysis *analysis = p->analysis;
-    uint32_t sites = analysis->program->sites.count;
     Planned *planned = placement_planned(p);
-    bool has_strengthened = false;
-    for (SiteId site = 0; site < sites; site++)
-        has_strengthened |= planned[site].order != ORDER_RELAXED &&
-                            may_strengthen_reference(p->models, planned[site].order);
-    Flow flow = flow_new(&analysis->facts->events, is_fence_or_event, planned);
+    Flow flow = planned_flow(p->flow.events, planned, event_has_links);
     Violations violations = find_violations(analysis, &flow, p->models, planned);
     Verdict verdict = violations_verdict(analysis, &violations);
     waive(options, analysis, &verdict);
     bool has_more = add_needs(p, &violations, &verdict, false);
     /* Another choice might not have brought these on. */
-    p->is_minimal &= !(has_more && has_strengthened);
+    p->is_minimal &= !(has_more && strengthens_reference(p, planned));
     verdict_clear(&verdict);
     violations_clear(&violations);
     flow_clear(&flow);
@@ -73,7 +65,7 @@ static void place(Placement *p, const RepairOptions *options)
             break;
     if (options->strategy == STRATEGY_NAIVE)
         fence_all_accesses(p);
-    uint32_t strengthened = 0;
+    NeedId strengthened = 0;
     unsigned round = 0;
     do {
         if (options->prefer_orders && options->strategy == STRATEGY_MINIMAL)
@@ -81,79 +73,8 @@ static void place(Placement *p, const RepairOptions *options)
         strengthened = p->needs.count;
         place_fences(p);
     } while (++round < MAX_ROUNDS && check_again(p, options));
-}
-
-typedef struct {
-    const Placement *p;
-    Plan *plan;
-    uint32_t *repair_at; /* for each site */
-    bool *has_reason;
-} Writer;
-
-static const char *object_of(const Placement *p, EventId event)
-{
-    EndpointId id = naming_endpoint(&p->analysis->facts->naming, p->analysis, event);
-    return p->analysis->endpoints.at[id].object;
-}
-
-static void credit(const Writer *w, SiteId site, const Need *need)
-{
-    if (site == NO_ID || w->repair_at[site] == NO_ID)
-        return;
-    Repair *repair = &w->plan->repairs.at[w->repair_at[site]];
-    /* The comment names the pair that calls for this strength of fence, if there is one. */
-    PairKind kind = pair_kind(w->p->flow.events, need->pair);
-    bool is_reason = weakest_fence(kind) == repair->order;
-    if (!repair->before || (is_reason && !w->has_reason[site])) {
-        repair->before = object_of(w->p, need->pair.first);
-        repair->after = object_of(w->p, need->pair.second);
-        w->has_reason[site] = is_reason;
-    }
-    if (need->finding != NO_ID)
-        VEC_PUSH(repair->findings, need->finding);
-}
-
-static void credit_repairs(const Writer *w)
-{
-    const Placement *p = w->p;
-    const Events *events = p->flow.events;
-    VEC_EACH (clause, p->clauses)
-        VEC_EACH (site, clause->sites)
-            if (fence_suffices(placed_fence(p, *site), clause->kind))
-                credit(w, *site, &p->needs.at[clause->need]);
-    VEC_EACH (need, p->needs) {
-        PairKind kind = pair_kind(events, need->pair);
-        if (kind != PAIR_STORE_STORE)
-            credit(w, event_access(events, &events->all.at[need->pair.first])->site, need);
-        if (kind != PAIR_LOAD_LOAD)
-            credit(w, event_access(events, &events->all.at[need->pair.second])->site, need);
-        if (need->state == NEED_HOPELESS && need->finding != NO_ID)
-            VEC_PUSH(w->plan->unrepaired, need->finding);
-    }
-    VEC_EACH (repair, w->plan->repairs)
-        ids_sort_unique(&repair->findings);
-    ids_sort_unique(&w->plan->unrepaired);
-}
-
-static void write_plan(const Placement *p, Plan *plan)
-{
-    uint32_t sites = p->analysis->program->sites.count;
-    Writer w = {p, plan, ids_new_unset(sites), g_new0(bool, sites + 1)};
-    for (SiteId site = 0; site < sites; site++) {
-        Planned planned = p->orders[site];
-        Repair repair = {.kind = REPAIR_INSERT_FENCE, .site = site, .order = placed_fence(p, site)};
-        if (planned.order != ORDER_RELAXED)
-            repair = (Repair){.kind = REPAIR_SET_ORDER,
-                              .site = site,
-                              .order = planned.order,
-                              .failure_order = planned.failure_order};
-        if (repair.order != ORDER_RELAXED)
-            w.repair_at[site] = VEC_PUSH(plan->repairs, repair);
-    }
-    credit_repairs(&w);
-    plan->is_minimal = p->is_minimal;
-    g_free(w.repair_at);
-    g_free(w.has_reason);
+    if (options->strategy == STRATEGY_MINIMAL && !options->prefer_orders)
+        drop_spare_fences(p);
 }
 
 static bool has_open_finding(const Verdict *verdict)

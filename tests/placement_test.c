@@ -81,6 +81,18 @@ static void a_fence_stays_out_of_conditional_code(void **state)
            (ModelPair){MODEL_SC, MODEL_X86}, (RepairOptions){0}, "6:seq_cst minimal");
 }
 
+/* Whatever goes round through `o` also goes round without it. */
+static void a_cycle_with_a_short_cut_needs_no_fence_of_its_own(void **state)
+{
+    (void)state;
+    expect("volatile int x, y, z; void *o(void *p) { long n = x; y = 1; return (void *)n; }"
+           "void *w(void *p) { x = 1; y = 2;\n"
+           "z = 1; return p; }"
+           "void *r(void *p) { long n = __atomic_load_n(&z, 2); return (void *)(n + x); }" MAIN(
+               "o") "pthread_create(&t, 0, w, 0); pthread_create(&t, 0, r, 0); }",
+           x86_to_arm, (RepairOptions){0}, "2:release minimal");
+}
+
 static void a_large_problem_gets_a_valid_cut(void **state)
 {
     (void)state;
@@ -113,6 +125,7 @@ int main(void)
         cmocka_unit_test(one_fence_serves_every_branch),
         cmocka_unit_test(one_fence_can_both_acquire_and_release),
         cmocka_unit_test(a_fence_stays_out_of_conditional_code),
+        cmocka_unit_test(a_cycle_with_a_short_cut_needs_no_fence_of_its_own),
         cmocka_unit_test(a_large_problem_gets_a_valid_cut),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

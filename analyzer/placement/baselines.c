@@ -1,8 +1,7 @@
 /* The two ways of placing fences that the paper measures, for comparison with ours. */
 #include "analyzer/placement/placement.h"
 
-/* Fences the nearest site on each path from the event, within its body. Says whether that is news.
- */
+/* Fences the nearest site on each path from the event within its body. Says whether any is new. */
 static bool fence_beside(Placement *p, const Event *event, bool is_before, MemoryOrder fence)
 {
     const Body *body = event_body(p->flow.events, event);
@@ -42,18 +41,9 @@ static bool is_shared_access(const Events *events, const Event *event)
 typedef struct {
     Placement *p;
     const Events *events;
-    const Planned *planned;
     SetId firsts, seconds; /* the locations at which some pair of accesses begins, and ends */
     bool has_fenced;
 } Neighbours;
-
-static bool is_access_or_fence(const void *context, Spot spot, const Node *node, const Event *event)
-{
-    (void)spot;
-    const Neighbours *n = context;
-    return event ? event_takes_part(event) || is_shared_access(n->events, event)
-                 : node->op == OP_SITE && n->planned[node->detail].order != ORDER_RELAXED;
-}
 
 static void find_pair_ends(Neighbours *n, const Flow *flow)
 {
@@ -118,8 +108,8 @@ static void fence_flagged_from(Neighbours *n, Partners *partners, RunId start)
 bool fence_flagged_accesses(Placement *p)
 {
     Planned *planned = placement_planned(p);
-    Neighbours n = {.p = p, .events = p->flow.events, .planned = planned};
-    Flow flow = flow_new(n.events, is_access_or_fence, &n);
+    Neighbours n = {.p = p, .events = p->flow.events};
+    Flow flow = planned_flow(n.events, planned, is_shared_access);
     find_pair_ends(&n, &flow);
     Automaton automaton = automaton_new(&flow, p->models, TRACK_BOTH, planned);
     Runs runs = runs_new(&automaton, is_shared_access, NULL, NULL);

@@ -5,11 +5,13 @@
 
 #include "analyzer/placement/fences.h"
 
+typedef uint32_t NeedId; /* in Placement.needs */
+
 /* The sites on one path between the two accesses of a pair, in order. */
 typedef struct {
     PairKind kind;
     IdVec sites;
-    uint32_t need;
+    NeedId need;
 } Clause;
 
 typedef struct Cover Cover;

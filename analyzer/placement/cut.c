@@ -4,6 +4,16 @@
 #include "analyzer/placement/placement.h"
 #include "base/max_flow.h"
 
+/* The first two nodes of the network. */
+enum {
+    SOURCE,
+    SINK
+};
+
+enum {
+    MAX_CREDIT_STEPS = 256
+};
+
 typedef struct {
     Placement *p;
     const Runs *runs;
@@ -56,68 +66,78 @@ static void advance_sources(Cut *c)
     g_free(leads_on);
 }
 
-/* A release fence reads best just before its store, so that cut is taken from the sinks' side. */
+/* A release fence reads best just before its store. */
+static bool cuts_from_sinks(const Cut *c)
+{
+    return c->kind == PAIR_STORE_STORE;
+}
+
 static void add_arc(const Cut *c, Network *network, uint32_t from, uint32_t to, int64_t capacity)
 {
-    bool is_reversed = c->kind == PAIR_STORE_STORE;
+    bool is_reversed = cuts_from_sinks(c);
     network_add(network, is_reversed ? to : from, is_reversed ? from : to, capacity);
 }
 
-static void solve(Cut *c)
+/* Gives each live node its way into the network, and returns the number of ways. A site also has a
+ * way out, which is the next one. */
+static uint32_t number_ways(const Cut *c, uint32_t *way_in)
 {
-    enum {
-        SOURCE,
-        SINK
-    };
-    MemoryOrder fence = weakest_fence(c->kind);
-    uint32_t *way_in = ids_new_unset(c->runs->nodes.count); /* a site's way out is the next one */
     uint32_t count = SINK + 1;
     for (RunId node = 0; node < c->runs->nodes.count; node++)
         if (c->is_live[node]) {
             way_in[node] = count;
             count += 1U + (run_site(c->runs, node) != NO_ID);
         }
-    Network network = {0};
-    for (RunId node = 0; node < c->runs->nodes.count; node++) {
-        if (!c->is_live[node])
-            continue;
-        SiteId site = run_site(c->runs, node);
-        uint32_t way_out = way_in[node] + (site != NO_ID);
-        if (site != NO_ID)
-            add_arc(c, &network, way_in[node], way_out, fence_cost(c->p->costs[site], fence));
-        if (c->is_source[node])
-            add_arc(c, &network, SOURCE, way_in[node], UNLIMITED);
-        if (c->is_sink[node])
-            add_arc(c, &network, way_in[node], SINK, UNLIMITED);
+    return count;
+}
+
+static void add_arcs(const Cut *c, Network *network, const uint32_t *way_in, RunId node)
+{
+    SiteId site = run_site(c->runs, node);
+    uint32_t way_out = way_in[node] + (site != NO_ID);
+    if (site != NO_ID)
+        add_arc(c, network, way_in[node], way_out,
+                fence_cost(c->p->costs[site], weakest_fence(c->kind)));
+    if (c->is_source[node])
+        add_arc(c, network, SOURCE, way_in[node], UNLIMITED);
+    if (c->is_sink[node])
+        add_arc(c, network, way_in[node], SINK, UNLIMITED);
+    else
         VEC_EACH (next, graph_next(&c->runs->next, node))
-            if (c->is_live[*next] && !c->is_sink[node])
-                add_arc(c, &network, way_out, way_in[*next], UNLIMITED);
-    }
-    bool is_reversed = c->kind == PAIR_STORE_STORE;
+            if (c->is_live[*next])
+                add_arc(c, network, way_out, way_in[*next], UNLIMITED);
+}
+
+static void solve(const Cut *c)
+{
+    uint32_t *way_in = ids_new_unset(c->runs->nodes.count);
+    uint32_t count = number_ways(c, way_in);
+    Network network = {0};
+    for (RunId node = 0; node < c->runs->nodes.count; node++)
+        if (c->is_live[node])
+            add_arcs(c, &network, way_in, node);
+    bool is_reversed = cuts_from_sinks(c);
     bool *is_near =
         network_cut(&network, count, is_reversed ? SINK : SOURCE, is_reversed ? SOURCE : SINK);
     for (RunId node = 0; node < c->runs->nodes.count; node++) {
         SiteId site = c->is_live[node] ? run_site(c->runs, node) : NO_ID;
         if (site != NO_ID && is_near[way_in[node] + is_reversed] &&
             !is_near[way_in[node] + !is_reversed])
-            c->p->fixed[site] = order_join(c->p->fixed[site], fence);
+            c->p->fixed[site] = order_join(c->p->fixed[site], weakest_fence(c->kind));
     }
     g_free(is_near);
     g_free(way_in);
 }
 
 /* Notes the fences nearest to one end of a need, so that each can say what it is for. */
-static void credit_nearest(const Cut *c, uint32_t need, RunId end, IntMap *seen, IdVec *work)
+static void credit_nearest(const Cut *c, NeedId need, RunId end, IntMap *seen, IdVec *work)
 {
-    enum {
-        MAX_STEPS = 256
-    };
     const Graph *graph = end < c->runs->start_count ? &c->runs->next : c->previous;
     Clause clause = {pair_kind(c->p->flow.events, c->p->needs.at[need].pair), {0}, need};
     intmap_reset(seen);
     work->count = 0;
     VEC_PUSH(*work, end);
-    for (uint32_t i = 0; i < MIN(work->count, MAX_STEPS); i++)
+    for (uint32_t i = 0; i < MIN(work->count, MAX_CREDIT_STEPS); i++)
         if (is_fenced(c, work->at[i]))
             VEC_PUSH(clause.sites, run_site(c->runs, work->at[i]));
         else
@@ -128,57 +148,72 @@ static void credit_nearest(const Cut *c, uint32_t need, RunId end, IntMap *seen,
         VEC_PUSH(c->p->clauses, clause);
 }
 
-static void credit_fences(const Cut *c, const IdVec *needs, const RunId *end_of)
+static void credit_fences(const Cut *c, const IdVec *needs)
 {
+    RunId *end_of = ids_new_unset(c->p->flow.events->all.count);
+    for (RunId node = c->runs->nodes.count; node-- > 0;)
+        if (c->is_sink[node])
+            end_of[runs_event(c->runs, node)] = node;
     IntMap seen = {0};
     IdVec work = {0};
     VEC_EACH (id, *needs) {
         Pair pair = c->p->needs.at[*id].pair;
-        RunId end = c->kind == PAIR_STORE_STORE ? end_of[pair.second]
-                                                : runs_start(c->runs, pair.first, pair.half);
+        RunId end =
+            cuts_from_sinks(c) ? end_of[pair.second] : runs_start(c->runs, pair.first, pair.half);
         if (end != NO_ID)
             credit_nearest(c, *id, end, &seen, &work);
     }
     intmap_clear(&seen);
     VEC_FREE(work);
+    g_free(end_of);
+}
+
+static void mark_ends(Cut *c, const IdVec *needs)
+{
+    bool *is_second = g_new0(bool, c->p->flow.events->all.count);
+    c->is_source = g_new0(bool, c->runs->nodes.count);
+    c->is_sink = g_new0(bool, c->runs->nodes.count);
+    VEC_EACH (id, *needs) {
+        Pair pair = c->p->needs.at[*id].pair;
+        c->is_source[runs_start(c->runs, pair.first, pair.half)] = is_second[pair.second] = true;
+    }
+    for (RunId node = 0; node < c->runs->nodes.count; node++) {
+        EventId second = runs_accepted(c->runs, node);
+        c->is_sink[node] = second != NO_ID && is_second[second];
+    }
+    g_free(is_second);
 }
 
 /* Marked and plain first accesses are cut apart, since with --assume-race-free the plain ones pair
  * with far fewer. */
-static void cut_kind(Placement *p, const Runs *runs, const Graph *previous, PairKind kind,
-                     bool is_marked)
+static IdVec take_needs(const Cut *c, bool is_marked)
 {
-    const Events *events = p->flow.events;
-    uint32_t count = runs->nodes.count;
-    Cut c = {p, runs, previous, kind, g_new0(bool, count + 1), g_new0(bool, count + 1), NULL};
-    bool *is_second = g_new0(bool, events->all.count);
+    const Events *events = c->p->flow.events;
     IdVec needs = {0};
-    VEC_EACH (need, p->needs) {
-        PairKind own = pair_kind(events, need->pair);
-        RunId start = runs_start(runs, need->pair.first, need->pair.half);
-        if (need->state != NEED_FOR_CUT || weakest_fence(own) != weakest_fence(kind) ||
-            start == NO_ID || events->all.at[need->pair.first].is_marked != is_marked)
-            continue;
-        c.is_source[start] = is_second[need->pair.second] = true;
-        VEC_PUSH(needs, (uint32_t)(need - p->needs.at));
-        need->state = NEED_CUT;
+    for (NeedId id = 0; id < c->p->needs.count; id++) {
+        Need *need = &c->p->needs.at[id];
+        if (need->state == NEED_FOR_CUT &&
+            weakest_fence(pair_kind(events, need->pair)) == weakest_fence(c->kind) &&
+            runs_start(c->runs, need->pair.first, need->pair.half) != NO_ID &&
+            events->all.at[need->pair.first].is_marked == is_marked) {
+            VEC_PUSH(needs, id);
+            need->state = NEED_CUT;
+        }
     }
-    RunId *end_of = ids_new_unset(needs.count ? events->all.count : 0);
-    for (RunId node = 0; needs.count > 0 && node < count; node++) {
-        EventId second = runs_accepted(runs, node);
-        c.is_sink[node] = second != NO_ID && is_second[second];
-        if (c.is_sink[node])
-            end_of[second] = MIN(end_of[second], node);
-    }
-    if (needs.count > 0) {
-        p->is_minimal = false;
-        advance_sources(&c);
-        solve(&c);
-        credit_fences(&c, &needs, end_of);
-    }
+    return needs;
+}
+
+static void cut_needs(Cut c, bool is_marked)
+{
+    IdVec needs = take_needs(&c, is_marked);
+    if (needs.count == 0)
+        return;
+    c.p->is_minimal = false;
+    mark_ends(&c, &needs);
+    advance_sources(&c);
+    solve(&c);
+    credit_fences(&c, &needs);
     VEC_FREE(needs);
-    g_free(end_of);
-    g_free(is_second);
     g_free(c.is_source);
     g_free(c.is_sink);
     g_free(c.is_live);
@@ -188,7 +223,8 @@ void cut_paths(Placement *p, const Runs *runs, const Graph *previous)
 {
     static const PairKind strongest_first[] = {PAIR_STORE_LOAD, PAIR_STORE_STORE, PAIR_LOAD_LOAD};
     for (size_t i = 0; i < G_N_ELEMENTS(strongest_first); i++) {
-        cut_kind(p, runs, previous, strongest_first[i], true);
-        cut_kind(p, runs, previous, strongest_first[i], false);
+        Cut cut = {.p = p, .runs = runs, .previous = previous, .kind = strongest_first[i]};
+        cut_needs(cut, true);
+        cut_needs(cut, false);
     }
 }

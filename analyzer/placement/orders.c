@@ -73,11 +73,11 @@ static void strengthen(Placement *p, Pair pair)
     }
 }
 
-void strengthen_orders(Placement *p, uint32_t first)
+void strengthen_orders(Placement *p, NeedId first)
 {
     /* Either end can order a load and a store, so those wait for what the others have to change. */
     for (int has_choice = 0; has_choice <= 1; has_choice++)
-        for (uint32_t id = first; id < p->needs.count; id++)
+        for (NeedId id = first; id < p->needs.count; id++)
             if ((pair_kind(p->flow.events, p->needs.at[id].pair) == PAIR_LOAD_STORE) == has_choice)
                 strengthen(p, p->needs.at[id].pair);
 }

@@ -7,6 +7,7 @@
 #define PICKET_ANALYZER_PLACEMENT_PLACEMENT_H
 
 #include "analyzer/placement/cover.h"
+#include "analyzer/repair.h"
 #include "analyzer/search.h"
 
 typedef enum {
@@ -44,7 +45,9 @@ void placement_clear(Placement *p);
 
 /* Says whether it is new, or was cut and yet is still there, and so gets one more try. */
 bool placement_add_need(Placement *p, Pair pair, uint32_t finding);
-void place_fences(Placement *p);
+
+/* NO_ID if the pair is no need. */
+NeedId placement_find_need(const Placement *p, Pair pair);
 
 static inline MemoryOrder placed_fence(const Placement *p, SiteId site)
 {
@@ -54,18 +57,33 @@ static inline MemoryOrder placed_fence(const Placement *p, SiteId site)
 /* The orders and fences so far, by site. Free with g_free. */
 Planned *placement_planned(const Placement *p);
 
+/* The flow between the planned fences, the events that take part, and those that may be ends. */
+Flow planned_flow(const Events *events, const Planned *planned, EndTest *is_end);
+
 /* The site of a node of the runs; NO_ID if it is something else. */
 SiteId run_site(const Runs *runs, RunId node);
+
+/* Chooses fences for all open needs, by way of the next two. */
+void place_fences(Placement *p);
+
+/* Sets `chosen` anew for each problem that has a clause from `first` on. */
+void solve_problems(Placement *p, uint32_t first);
 
 /* Adds to `fixed` for the needs that are NEED_FOR_CUT. */
 void cut_paths(Placement *p, const Runs *runs, const Graph *previous);
 
 /* Adds to `orders` for the needs from `first` on, where the accesses can be given an order. */
-void strengthen_orders(Placement *p, uint32_t first);
+void strengthen_orders(Placement *p, NeedId first);
 
 /* The paper's two baselines add to `fixed`: a fence for each access that its neighbour test flags,
  * and one for every shared access. The first says whether it has added any. */
 bool fence_flagged_accesses(Placement *p);
 void fence_all_accesses(Placement *p);
+
+/* Takes back the fences that the program is robust without, if it is small enough to tell. */
+void drop_spare_fences(Placement *p);
+
+/* Adds the fences and orders to the plan, each with what it is for. */
+void write_plan(const Placement *p, Plan *plan);
 
 #endif
