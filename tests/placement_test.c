@@ -48,6 +48,22 @@ static void orders_go_on_the_flag(void **state)
            "3:release 5:acquire ");
 }
 
+static void an_order_that_a_load_and_a_store_share_is_left_alone(void **state)
+{
+    (void)state;
+    Analysed a =
+        analyse("#define RELAXED(op, ...) __atomic_##op(__VA_ARGS__, __ATOMIC_RELAXED)\n"
+                "int data, ready; void *w(void *p) { data = 1; RELAXED(store_n, &ready, 1);"
+                "return p; }" MAIN("w") "while (!RELAXED(load_n, &ready)); return data; }",
+                (AnalysisOptions){0});
+    Plan plan = analysis_repair(a.analysis, x86_to_arm, &(RepairOptions){.prefer_orders = true});
+    assert_int_equal(plan.repairs.count, 2);
+    VEC_EACH (repair, plan.repairs)
+        assert_int_equal(repair->kind, REPAIR_INSERT_FENCE);
+    plan_clear(&plan);
+    analysed_clear(&a);
+}
+
 static void one_fence_serves_every_branch(void **state)
 {
     (void)state;
@@ -122,6 +138,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(fences_are_the_weakest_and_out_of_loops),
         cmocka_unit_test(orders_go_on_the_flag),
+        cmocka_unit_test(an_order_that_a_load_and_a_store_share_is_left_alone),
         cmocka_unit_test(one_fence_serves_every_branch),
         cmocka_unit_test(one_fence_can_both_acquire_and_release),
         cmocka_unit_test(a_fence_stays_out_of_conditional_code),
