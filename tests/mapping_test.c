@@ -164,6 +164,17 @@ static void an_increment_is_not_split(void **state)
     assert_maps(MODEL_X86, MODEL_ARMV8, 0, "*p += 1;", "[store-store] R W [acquire]");
 }
 
+static void an_increment_is_ordered_before_the_next_round(void **state)
+{
+    (void)state;
+    Program *program = parse_body("for (;; p++) *p += 1;");
+    Plan plan = mapping_plan(program, (ModelPair){MODEL_SC, MODEL_X86}, false, true);
+    assert_int_equal(plan.repairs.count, 1);
+    assert_int_equal(plan.repairs.at[0].order, ORDER_SEQ_CST);
+    plan_clear(&plan);
+    program_free(program);
+}
+
 static void a_wait_loop_is_fenced_after_it(void **state)
 {
     (void)state;
@@ -262,6 +273,35 @@ static void a_fence_on_one_path_spares_no_other(void **state)
     assert_prunes(x86, "x = 1; F(SC); unknown(); F(SC);", "W F C F");
 }
 
+static void memory_from_alloca_may_be_shared(void **state)
+{
+    (void)state;
+    assert_prunes(x86, "int *q = __builtin_alloca(4); *(int **)p = q; F(SC); r = y; *q = 1; F(SC);",
+                  "C W F R W F");
+}
+
+static void x86_keeps_its_fences_where_stores_may_stream(void **state)
+{
+    (void)state;
+    const char *body = "__builtin_nontemporal_store(1, p); F(SC); x = 1; F(SC); F(ACQ);";
+    assert_prunes(x86, body, "W F W F F");
+    assert_prunes(armv8, body, "W F W F F [relaxed]");
+}
+
+static void other_builds_keep_the_fences_that_they_need(void **state)
+{
+    (void)state;
+    assert_prunes(armv8, "F(SC);\n#ifdef LOG\nx = 1;\n#endif\nF(SC);", "F F");
+    assert_prunes(armv8, "F(SC);\n#ifndef FAST\nF(SC);\n#endif\n", "F F");
+}
+
+/* To the front end, the locals of an OpenMP region are one thread's registers. */
+static void code_that_is_not_wholly_seen_keeps_its_fences(void **state)
+{
+    (void)state;
+    assert_prunes(armv8, "\n#pragma omp parallel\n{ F(SC); r = 1; F(SC); }", "F F");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -276,6 +316,7 @@ int main(void)
         cmocka_unit_test(library_calls_are_mapped_as_what_they_may_do),
         cmocka_unit_test(an_initialiser_is_ordered_only_before_what_follows),
         cmocka_unit_test(an_increment_is_not_split),
+        cmocka_unit_test(an_increment_is_ordered_before_the_next_round),
         cmocka_unit_test(a_wait_loop_is_fenced_after_it),
         cmocka_unit_test(a_library_file_is_mapped_once),
         cmocka_unit_test(accesses_that_no_site_separates_are_named),
@@ -284,6 +325,10 @@ int main(void)
         cmocka_unit_test(every_target_is_served),
         cmocka_unit_test(armv7_keeps_a_fence_within_one_location),
         cmocka_unit_test(a_fence_on_one_path_spares_no_other),
+        cmocka_unit_test(memory_from_alloca_may_be_shared),
+        cmocka_unit_test(x86_keeps_its_fences_where_stores_may_stream),
+        cmocka_unit_test(other_builds_keep_the_fences_that_they_need),
+        cmocka_unit_test(code_that_is_not_wholly_seen_keeps_its_fences),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

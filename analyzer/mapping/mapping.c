@@ -5,6 +5,8 @@
 #include "analyzer/mapping/mapping.h"
 
 #include "analyzer/mapping/scheme.h"
+#include "analyzer/mapping/survey.h"
+#include "analyzer/naming.h"
 
 typedef struct {
     const Survey *survey;
@@ -178,23 +180,18 @@ static Plan map(const Survey *survey, Scheme scheme, bool eliminate)
     return mapper.plan;
 }
 
-static int compare_positions(const void *a, const void *b)
+static gint compare_positions(gconstpointer a, gconstpointer b, gpointer program)
 {
-    const Position *left = a;
-    const Position *right = b;
-    if (left->file != right->file)
-        return left->file < right->file ? -1 : 1;
-    if (left->line != right->line)
-        return left->line < right->line ? -1 : 1;
-    return (left->column > right->column) - (left->column < right->column);
+    return position_compare(program, *(const Position *)a, *(const Position *)b);
 }
 
-static void sort_unmapped(Plan *plan)
+static void sort_unmapped(const Program *program, Plan *plan)
 {
-    VEC_SORT(plan->unmapped, compare_positions);
+    g_qsort_with_data(plan->unmapped.at, (gint)plan->unmapped.count, sizeof(Position),
+                      compare_positions, (gpointer)program);
     uint32_t kept = 0;
     VEC_EACH (position, plan->unmapped)
-        if (kept == 0 || compare_positions(&plan->unmapped.at[kept - 1], position) != 0)
+        if (kept == 0 || position_compare(program, plan->unmapped.at[kept - 1], *position) != 0)
             plan->unmapped.at[kept++] = *position;
     plan->unmapped.count = kept;
 }
@@ -206,12 +203,11 @@ Plan mapping_plan(const Program *program, ModelPair models, bool race_free, bool
     Plan plan = map(&survey, scheme, false);
     uint32_t mapped = plan.repairs.count;
     if (eliminate) {
-        VEC_FREE(plan.repairs);
-        VEC_FREE(plan.unmapped);
+        plan_clear(&plan);
         plan = map(&survey, scheme, true);
     }
     plan.mapped = mapped;
-    sort_unmapped(&plan);
+    sort_unmapped(program, &plan);
     survey_clear(&survey);
     return plan;
 }

@@ -15,7 +15,7 @@ static bool is_armv7(Model model)
 }
 
 /* An ARM reference orders a plain load only by its dependencies, which compilers may remove. */
-static PairSet after_read(const Scheme *scheme, const SurveyStep *step, Insn insn)
+static PairSet after_read(const Scheme *scheme, const RoutineStep *step, Insn insn)
 {
     ModelPair models = scheme->models;
     bool is_ordered = insn != INSN_READ || model_orders_after_load(models.reference) ||
@@ -45,7 +45,7 @@ static PairSet after_write(const Scheme *scheme, Insn insn)
     return PAIRS_STORE_LOAD;
 }
 
-static void add_demands(const Scheme *scheme, const SurveyStep *step, const Lowering *lowering,
+static void add_demands(const Scheme *scheme, const RoutineStep *step, const Lowering *lowering,
                         Demands *demands)
 {
     bool counts = (step->role == STEP_SHARED || step->role == STEP_BUFFERS) &&
@@ -67,7 +67,7 @@ static void add_demands(const Scheme *scheme, const SurveyStep *step, const Lowe
 Demands scheme_demands(const Scheme *scheme, const Program *program, const Routine *routine,
                        NodeId n)
 {
-    const SurveyStep *step = &routine->steps[n];
+    const RoutineStep *step = &routine->steps[n];
     Demands demands = {0};
     if (step->role == STEP_LIBRARY)
         demands.passing[BACKWARD] = demands.passing[FORWARD] = PAIRS_ALL;
@@ -83,7 +83,7 @@ Demands scheme_demands(const Scheme *scheme, const Program *program, const Routi
     return demands;
 }
 
-static MemoryOrder weakest_fence(Model target, PairSet pairs, Direction side)
+static MemoryOrder fence_for(Model target, PairSet pairs, Direction side)
 {
     if (pairs & PAIRS_STORE_LOAD)
         return ORDER_SEQ_CST;
@@ -97,7 +97,7 @@ static MemoryOrder weakest_fence(Model target, PairSet pairs, Direction side)
 MemoryOrder scheme_fence(const Scheme *scheme, PairSet pairs, Direction side)
 {
     ModelPair models = scheme->models;
-    MemoryOrder order = weakest_fence(models.target, pairs, side);
+    MemoryOrder order = fence_for(models.target, pairs, side);
     /* The new fence is part of the program on the reference too, where it must not do more. */
     PairSet on_target = pairs_fenced(models.target, order) | pairs_kept(models.target);
     return pairs_fenced(models.reference, order) & ~on_target ? ORDER_SEQ_CST : order;

@@ -1,5 +1,4 @@
-/* The mapping schemes as rules: which pairs each instruction of the reference must keep in order.
- */
+/* The mapping schemes as rules: the pairs that each instruction of the reference keeps in order. */
 #ifndef PICKET_ANALYZER_MAPPING_SCHEME_H
 #define PICKET_ANALYZER_MAPPING_SCHEME_H
 

@@ -1,27 +1,11 @@
 #include "analyzer/mapping/values.h"
 
+#include "alias/assignments.h"
+
 /* Longer chains of address arithmetic count as unknown, and let their object escape. */
 enum {
     LONGEST_CHAIN = 32
 };
-
-static NodeId *find_definitions(const Function *function)
-{
-    NodeId *definitions = ids_new_unset(function->var_count);
-    bool *is_assigned = g_new0(bool, function->var_count + 1);
-    VEC_EACH (parameter, function->parameters)
-        if (parameter->var != NO_ID)
-            is_assigned[parameter->var] = true;
-    for (NodeId n = 0; n < function->nodes.count; n++) {
-        VarId dest = function->nodes.at[n].dest;
-        if (dest == NO_ID)
-            continue;
-        definitions[dest] = is_assigned[dest] ? NO_ID : n;
-        is_assigned[dest] = true;
-    }
-    g_free(is_assigned);
-    return definitions;
-}
 
 static const Node *definition_of(const Values *values, VarId var)
 {
@@ -85,13 +69,13 @@ bool node_is_access(const Node *node)
 
 NodeId values_first_escape(const Values *values, ObjectId object)
 {
-    return GPOINTER_TO_UINT(g_hash_table_lookup(values->escapes, GUINT_TO_POINTER(object))) - 1;
+    return intmap_get(&values->escapes, object);
 }
 
 static void escape(Values *values, ObjectId object, NodeId n)
 {
     if (object != NO_ID && values_first_escape(values, object) == NO_ID)
-        g_hash_table_insert(values->escapes, GUINT_TO_POINTER(object), GUINT_TO_POINTER(n + 1));
+        *intmap_slot(&values->escapes, object) = n;
 }
 
 static void find_escapes(Values *values)
@@ -147,9 +131,8 @@ Values values_new(const Function *function)
 {
     Values values = {
         .function = function,
-        .definitions = find_definitions(function),
+        .definitions = function_only_assignments(function),
         .feeds = g_new0(bool, function->var_count + 1),
-        .escapes = g_hash_table_new(NULL, NULL),
     };
     find_escapes(&values);
     find_feeds(&values);
@@ -160,5 +143,5 @@ void values_clear(Values *values)
 {
     g_free(values->definitions);
     g_free(values->feeds);
-    g_hash_table_unref(values->escapes);
+    intmap_clear(&values->escapes);
 }

@@ -2,13 +2,14 @@
 #ifndef PICKET_ANALYZER_MAPPING_VALUES_H
 #define PICKET_ANALYZER_MAPPING_VALUES_H
 
+#include "base/intmap.h"
 #include "cfg/ir.h"
 
 typedef struct {
     const Function *function;
     NodeId *definitions; /* by variable: its only one, or NO_ID */
     bool *feeds;         /* by variable: an address, a stored value or a branch may depend on it */
-    GHashTable *escapes;
+    IntMap escapes;      /* by object */
 } Values;
 
 /* An address as an object and an offset. */

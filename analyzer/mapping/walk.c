@@ -85,6 +85,17 @@ static const Edit *edit_at(const Walker *walker, SiteId site)
                                                                         : NULL;
 }
 
+/* It counts as a plain access, which no model orders more than another. */
+static void meet_any_access(Walk *walk, NodeId n, PairSet open)
+{
+    meet(walk, n, open & (ending_with(walk, INSN_READ) | ending_with(walk, INSN_WRITE)));
+}
+
+static bool follows_directive(const Site *site)
+{
+    return site->intrusion <= INTRUSION_BRACES && site->previous_end == 0;
+}
+
 /* Returns what is still open on the far side of the node. */
 static PairSet pass(Walk *walk, NodeId n, PairSet open)
 {
@@ -97,12 +108,14 @@ static PairSet pass(Walk *walk, NodeId n, PairSet open)
     case STEP_BOUNDARY:
     case STEP_BUFFERS:
     case STEP_LIBRARY:
-        /* Whatever stands for a pair's end here is a plain access, which no model orders more. */
-        meet(walk, n, open & (ending_with(walk, INSN_READ) | ending_with(walk, INSN_WRITE)));
+        meet_any_access(walk, n, open);
         return open;
     case STEP_SITE:
         if (walk->near && walk->route->stops && walk->route->stops(walk->route->context, n))
             return 0;
+        if (walker->minds_other_builds &&
+            follows_directive(&walker->program->sites.at[node->detail]))
+            meet_any_access(walk, n, open);
         edit = edit_at(walker, node->detail);
         return edit ? open & ~pairs_fenced(walker->model, edit->order) : open;
     case STEP_FENCE:
@@ -140,8 +153,8 @@ static void leave(const Walk *walk, NodeId n, PairSet open)
         enter(walk->walker, routine->function->nodes.at[n].other, open);
         return;
     }
-    for (uint32_t i = routine->offsets[n]; i < routine->offsets[n + 1]; i++)
-        enter(walk->walker, routine->sources[i], open);
+    VEC_EACH (earlier, graph_next(&routine->predecessors, n))
+        enter(walk->walker, *earlier, open);
 }
 
 /* Goes on from the route's node for as long as some open pair is not settled. */
@@ -166,7 +179,10 @@ Ends walk_behind(Walker *walker, const Route *route, PairSet wanted, bool or_bey
     PairSet open = pass(&walk, route->node, wanted & ~pairs_kept(walker->model));
     if (or_beyond)
         spread(&walk, open);
-    walk.found.twin = or_beyond ? NO_ID : route->routine->steps[route->node].twin;
+    /* The other way, the twin is that of another round of a loop, with another address. */
+    bool is_load = route->routine->function->nodes.at[route->node].op == OP_LOAD;
+    bool leads_to_twin = !or_beyond && is_load == (route->direction == FORWARD);
+    walk.found.twin = leads_to_twin ? route->routine->steps[route->node].twin : NO_ID;
     return walk.found;
 }
 

@@ -3,7 +3,7 @@
 #define PICKET_ANALYZER_MAPPING_WALK_H
 
 #include "analyzer/mapping/pairs.h"
-#include "analyzer/mapping/survey.h"
+#include "analyzer/mapping/routine.h"
 
 typedef enum {
     BACKWARD,
@@ -24,6 +24,7 @@ typedef struct {
     const Edit *edits;        /* by site; may be NULL */
     bool spares_same_cell;    /* two accesses to one location count as ordered */
     bool spares_initialisers; /* so do all pairs that end in a local's initialiser */
+    bool minds_other_builds;  /* a directive stands for any access */
     VEC(PairSet) seen;
     IdVec touched, pending;
 } Walker;
