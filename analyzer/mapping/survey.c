@@ -80,12 +80,12 @@ static void classify_calls(const Program *program, GHashTable *library, const bo
 Survey survey_new(const Program *program)
 {
     g_autoptr(GHashTable) library = library_table_new();
-    g_autofree Routine *routines = g_new0(Routine, program->functions.count + 1);
+    Routine *routines = g_new0(Routine, program->functions.count + 1);
     for (FunctionId f = 0; f < program->functions.count; f++)
         if (program->functions.at[f].nodes.count > 0)
             routines[f] = routine_new(program, library, &program->functions.at[f]);
     find_doubtful(program, routines);
-    g_autofree bool *is_busy = find_busy(program, library, routines);
+    bool *is_busy = find_busy(program, library, routines);
 
     Survey survey = {.program = program};
     for (FunctionId f = 0; f < program->functions.count; f++)
@@ -95,6 +95,8 @@ Survey survey_new(const Program *program)
         } else {
             routine_clear(&routines[f]);
         }
+    g_free(routines);
+    g_free(is_busy);
     return survey;
 }
 
