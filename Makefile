@@ -14,7 +14,10 @@ WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
 	-Wmissing-prototypes -Wwrite-strings -Wformat=2 -Wundef -Wvla $(if $(WERROR),-Werror)
 INCLUDES = -std=c11 -D_GNU_SOURCE -I. -isystem $(LLVM_DIR)/include \
 	$(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(PACKAGES)))
-LIBS = -L$(LLVM_DIR)/lib -lclang $(shell pkg-config --libs $(PACKAGES)) -pthread
+# The loader finds Debian's libclang by itself, and has to be told of any other.
+RPATH := -Wl,-rpath,$(abspath $(LLVM_DIR))/lib
+LIBS = -L$(LLVM_DIR)/lib $(if $(filter /usr/lib/llvm-%,$(LLVM_DIR)),,$(RPATH)) -lclang \
+	$(shell pkg-config --libs $(PACKAGES)) -pthread
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
 SOURCES := $(wildcard $(addsuffix /*.c,base cfg cfg/* alias analyzer analyzer/* report report/* cli))

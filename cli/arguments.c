@@ -34,29 +34,54 @@ static char **own_words(Arguments *arguments, char *const *argv)
     return g_strv_builder_end(words);
 }
 
-static bool takes_value(const char *word)
+/* `word` is "-p", "--from" or "--from=sc". NULL if there is no such flag. */
+static const Flag *find_flag(const char *word)
 {
+    g_autofree char *name = g_strndup(word + 2, strcspn(word + 2, "="));
     for (const Flag *flag = flags; flag < flags + FLAG_COUNT; flag++)
-        if (flag->argument && word[0] == '-' &&
-            (word[1] == '-' ? g_str_equal(word + 2, flag->name)
-                            : word[1] && word[1] == flag->letter && !word[2]))
-            return true;
-    return false;
+        if (word[1] == '-' ? g_str_equal(name, flag->name) : word[1] == flag->letter && !word[2])
+            return flag;
+    return NULL;
 }
 
-/* GOption would read "-pthread" as -p, -t, -h and so on. */
-static bool reject_compiler_flags(char *const *words, GError **error)
+/* Whether the two differ by one slip: a letter missing, added or wrong, or two exchanged. */
+static bool is_slip(const char *typed, const char *name)
+{
+    while (*typed && *typed == *name)
+        typed++, name++;
+    return (*typed && g_str_equal(typed + 1, name)) || (*name && g_str_equal(typed, name + 1)) ||
+           (*typed && *name && g_str_equal(typed + 1, name + 1)) ||
+           (*typed && *name && typed[0] == name[1] && typed[1] == name[0] &&
+            g_str_equal(typed + 2, name + 2));
+}
+
+/* `word` has one dash or two, and is no option as it stands. */
+static bool reject_option(const char *word, GError **error)
+{
+    const char *start = word + strspn(word, "-");
+    g_autofree char *typed = g_strndup(start, strcspn(start, "="));
+    for (const Flag *flag = flags; flag < flags + FLAG_COUNT; flag++)
+        if (strlen(typed) > 2 &&
+            (g_str_has_prefix(flag->name, typed) || is_slip(typed, flag->name)))
+            return error_set(error, "unknown option %s; did you mean --%s?", word, flag->name);
+    return error_set(error,
+                     "unknown option %s; 'picket --help' lists picket's own, and flags for the "
+                     "compiler go last, after '--', as in 'picket check ring.c -- -Iinclude'",
+                     word);
+}
+
+/* GOption would read "-pthread" as -p, -t, -h and so on, and makes no suggestions. */
+static bool reject_unknown_options(char *const *words, GError **error)
 {
     for (size_t i = 1; words[i]; i++) {
-        const char *word = words[i];
-        bool is_short = word[0] == '-' && word[1] && word[1] != '-';
-        if (takes_value(word) && words[i + 1])
-            i++;
-        else if (is_short && (word[2] || !strchr("hjp", word[1])))
-            return error_set(error,
-                             "unknown option %s; flags for the compiler go last, after '--', as in "
-                             "'picket check FILE -- %s'",
-                             word, word);
+        if (words[i][0] != '-' || !words[i][1])
+            continue;
+        const Flag *flag = find_flag(words[i]);
+        if (!flag)
+            return reject_option(words[i], error);
+        if (!flag->argument && strchr(words[i], '='))
+            return error_set(error, "--%s is a switch, and takes no value", flag->name);
+        i += flag->argument && !strchr(words[i], '=') && words[i + 1];
     }
     return true;
 }
@@ -118,7 +143,7 @@ bool arguments_parse(Arguments *arguments, char *const *argv, GError **error)
         return true;
     arguments->line = quote_line(argv);
     g_auto(GStrv) words = own_words(arguments, argv);
-    return reject_compiler_flags(words, error) && parse_flags(arguments, &words, error) &&
+    return reject_unknown_options(words, error) && parse_flags(arguments, &words, error) &&
            find_command(arguments, words + 1, error);
 }
 

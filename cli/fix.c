@@ -31,6 +31,7 @@ static void waive_known(void *context, const Analysis *analysis, Verdict *verdic
 {
     const Baseline *baseline = context;
     g_autofree Label *labels = identify_findings(analysis, verdict);
+    baseline_match_twins(baseline, verdict, labels);
     for (uint32_t i = 0; i < verdict->findings.count; i++)
         verdict->findings.at[i].is_waived |= baseline_has(baseline, verdict->models, labels[i].id);
 }
@@ -46,6 +47,7 @@ static Plan make_plan(Fix *fix, Session *session)
     if (fix->rewrites == 0 && chosen.strategy != STRATEGY_MINIMAL) {
         Plan plan = analysis_repair(session->analysis, fix->result.options->models, &chosen);
         fix->result.mapped = plan.mapped;
+        fix->result.kept = plan.repairs.count;
         VEC_EACH (position, plan.unmapped)
             VEC_PUSH(fix->result.unmapped, *position);
         if (plan.repairs.count > 0)

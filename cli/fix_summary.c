@@ -74,11 +74,16 @@ static void print_edits(const FixResult *fix, const Terminal *terminal)
     g_autofree char *edits = edits_describe(fix->report);
     terminal_put(terminal, INK_PLAIN, "%s: %s", fix->report->is_applied ? "written" : "patch",
                  edits);
-    if (fix->options->repair.strategy == STRATEGY_MAPPING)
-        terminal_line(terminal, INK_PLAIN, "; %u fences before elimination, %u after", fix->mapped,
-                      fix->report->edits.count);
-    else
+    if (fix->options->repair.strategy != STRATEGY_MAPPING) {
         terminal_line(terminal, INK_PLAIN, "; %sproved minimal", fix->is_minimal ? "" : "not ");
+        return;
+    }
+    terminal_put(terminal, INK_PLAIN, "; %u fences before elimination, %u after", fix->mapped,
+                 fix->kept);
+    if (fix->report->edits.count > fix->kept)
+        terminal_put(terminal, INK_PLAIN, ", and %u more for what it left",
+                     fix->report->edits.count - fix->kept);
+    terminal_end_line(terminal);
 }
 
 bool fix_print_summary(const FixResult *fix)

@@ -9,7 +9,7 @@ typedef struct {
     Report *report;         /* of the text as it was */
     Report *rest;           /* of the text as it will be; NULL if that is the same */
     VEC(Position) unmapped; /* in the text as it was */
-    uint32_t mapped;        /* fences that a mapping called for, before elimination */
+    uint32_t mapped, kept;  /* fences of a mapping, before and after elimination */
     bool is_minimal, gave_up;
 } FixResult;
 

@@ -49,7 +49,9 @@ static void write_flags(FILE *out, Command command)
             g_string_printf(spelling, "-%c, ", flag->letter);
         g_string_append_printf(spelling, "--%s %s", flag->name,
                                flag->argument ? flag->argument : "");
-        fprintf(out, "  %-24s %s\n", spelling->str, flag->help);
+        bool is_list = id == FLAG_TO && command == COMMAND_PRUNE;
+        fprintf(out, "  %-24s %s\n", spelling->str,
+                is_list ? "every model that the code runs on, with commas between" : flag->help);
     }
 }
 

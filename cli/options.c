@@ -99,6 +99,18 @@ static bool read_models(Options *options, GError **error)
            read_model(options, FLAG_TO, value_of(options, FLAG_TO), &models->target, error);
 }
 
+static bool reject_no_input(GError **error)
+{
+    static const char *const usual[] = {".", "build"};
+    for (size_t i = 0; i < G_N_ELEMENTS(usual); i++) {
+        g_autofree char *path = g_build_filename(usual[i], "compile_commands.json", NULL);
+        if (g_file_test(path, G_FILE_TEST_EXISTS))
+            return error_set(error, "no input: name C files, or give '-p %s' to read %s", usual[i],
+                             path);
+    }
+    return error_set(error, "no input: name C files, or a build folder with -p");
+}
+
 static bool read_operands(Options *options, GError **error)
 {
     Command command = options->arguments.command;
@@ -114,8 +126,7 @@ static bool read_operands(Options *options, GError **error)
     if (command == COMMAND_DUMP && name_index(stages, options->subject) < 0)
         return error_set(error, "'dump' needs cfg, alias or threads before the files");
     options->parse.files = *operands ? operands : NULL;
-    return *operands || options_have(options, FLAG_BUILD_DIR) ||
-           error_set(error, "no input: name C files, or a build folder with -p");
+    return *operands || options_have(options, FLAG_BUILD_DIR) || reject_no_input(error);
 }
 
 static bool read_input(Options *options, GError **error)
@@ -165,7 +176,8 @@ static bool read_repair(Options *options, GError **error)
         .no_eliminate = options_have(options, FLAG_NO_ELIMINATE),
     };
     options->analysis.threads_optional = strategy == STRATEGY_MAPPING;
-    return true;
+    return !options->repair.no_eliminate || strategy == STRATEGY_MAPPING ||
+           error_set(error, "--no-eliminate goes with --strategy mapping");
 }
 
 static bool read_output(Options *options, GError **error)

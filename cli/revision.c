@@ -60,27 +60,69 @@ uint32_t revision_original_line(Revision *revision, Position position)
     return position.line < origins->count ? origins->at[position.line] : position.line;
 }
 
+/* The column stays that of the current text. */
+static Position original_position(Revision *revision, Position position)
+{
+    if (position.line == 0)
+        return position;
+    const char *path = revision_current(revision)->program->files.at[position.file].real_path;
+    return (Position){original_file(revision, path), revision_original_line(revision, position),
+                      position.column};
+}
+
+/* What a finding keeps through a rewrite. `first` and `second` are in the original text. */
+static char *finding_key(const Analysis *analysis, const Finding *finding, Position first,
+                         Position second)
+{
+    return g_strdup_printf("%d %u:%u %u:%u %s %s", finding->kind, first.file, first.line,
+                           second.file, second.line,
+                           analysis->endpoints.at[finding->first].variable,
+                           analysis->endpoints.at[finding->second].variable);
+}
+
+/* For each finding of a later plan, its index in the first verdict. That is NO_ID for one that
+ * --max-pairs left out then, or that a fence has brought on since. */
+static uint32_t *trace_findings(Revision *revision, const Verdict *later, const Verdict *first)
+{
+    g_autoptr(GHashTable) listed = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    const Analysis *then = revision->original.analysis;
+    VEC_EACH (finding, first->findings)
+        g_hash_table_insert(listed,
+                            finding_key(then, finding, then->endpoints.at[finding->first].position,
+                                        then->endpoints.at[finding->second].position),
+                            finding);
+    const Analysis *now = revision->rewritten.analysis;
+    uint32_t *indices = ids_new_unset(later->findings.count);
+    VEC_EACH (finding, later->findings) {
+        g_autofree char *key = finding_key(
+            now, finding, original_position(revision, now->endpoints.at[finding->first].position),
+            original_position(revision, now->endpoints.at[finding->second].position));
+        const Finding *same = g_hash_table_lookup(listed, key);
+        if (same)
+            indices[finding - later->findings.at] = (uint32_t)(same - first->findings.at);
+    }
+    return indices;
+}
+
 static void record_edits(Revision *revision, const Plan *plan, Report *report)
 {
     const Program *program = revision_current(revision)->program;
     bool is_first = program == revision->original.program;
+    g_autofree uint32_t *traced =
+        is_first ? NULL : trace_findings(revision, &plan->verdict, &report->results.at[0].verdict);
     VEC_EACH (repair, plan->repairs) {
+        Position position = program->sites.at[repair->site].position;
         Edit edit = {
             .kind = repair->kind,
-            .position = program->sites.at[repair->site].position,
+            .position = is_first ? position : original_position(revision, position),
             .order = repair->order,
             .before = report_intern(report, repair->before),
             .after = report_intern(report, repair->after),
         };
-        if (is_first) {
-            VEC_EACH (finding, repair->findings)
-                VEC_PUSH(edit.findings, *finding);
-        } else {
-            /* Its findings are none of those that the report lists. */
-            edit.position.line = revision_original_line(revision, edit.position);
-            edit.position.file =
-                original_file(revision, program->files.at[edit.position.file].real_path);
-        }
+        VEC_EACH (finding, repair->findings)
+            if (!traced || traced[*finding] != NO_ID)
+                VEC_PUSH(edit.findings, traced ? traced[*finding] : *finding);
+        ids_sort_unique(&edit.findings);
         VEC_PUSH(report->edits, edit);
     }
 }

@@ -1,5 +1,6 @@
 #include "cli/session.h"
 
+#include "cli/output.h"
 #include "report/gate/identity.h"
 #include "report/store/store.h"
 
@@ -9,6 +10,12 @@
 
 bool session_prepare(const Options *options, Baseline **baseline, GError **error)
 {
+    ModelPair models = options->models;
+    if (flag_applies(FLAG_FROM, options->arguments.command) &&
+        !options_have(options, FLAG_ALL_PAIRS) && models.target < models.reference)
+        output_warning("%s is stronger than %s, so there is nothing to find; --from is the model "
+                       "that the code is right on, and --to the weaker one",
+                       model_name(models.target), model_name(models.reference));
     if (options->db && !store_vet(options->db, error))
         return false;
     if (!baseline || !options->baseline || options->write_baseline)
@@ -65,7 +72,9 @@ Result session_label(const Session *session, const Baseline *baseline, Verdict *
                                    ignores_cover(ignores, &endpoints[finding->second]));
     Result result = {.verdict = *verdict, .labels = identify_findings(session->analysis, verdict)};
     *verdict = (Verdict){0};
-    if (baseline)
+    if (baseline) {
+        baseline_match_twins(baseline, &result.verdict, result.labels);
         baseline_apply(baseline, &result);
+    }
     return result;
 }

@@ -13,7 +13,8 @@ typedef struct {
     Analysis *analysis;
 } Session;
 
-/* Vets the database and reads the baseline, before the slow part. `baseline` may be NULL. */
+/* Vets the models and the database, and reads the baseline, before the slow part. `baseline` may be
+ * NULL. */
 bool session_prepare(const Options *options, Baseline **baseline, GError **error);
 
 /* With a progress line if standard error is a terminal. */

@@ -95,6 +95,12 @@ static bool read_line(Arguments *settings, const char *line, const char *folder,
     return true;
 }
 
+/* The setting `to` is where the code is going, not every processor that it must still run on. */
+static bool setting_applies(FlagId id, Command command)
+{
+    return flag_applies(id, command) && !(id == FLAG_TO && command == COMMAND_PRUNE);
+}
+
 /* A flag also overrides the settings that contradict it. */
 static bool is_overridden(const Arguments *arguments, FlagId id)
 {
@@ -124,7 +130,7 @@ bool settings_read(Arguments *arguments, const char *path, GError **error)
             g_prefix_error(error, "%s: ", origin);
     }
     for (FlagId id = 0; ok && id < FLAG_COUNT; id++)
-        if (flag_applies(id, arguments->command) && !is_overridden(arguments, id)) {
+        if (setting_applies(id, arguments->command) && !is_overridden(arguments, id)) {
             arguments->values[id] = g_steal_pointer(&settings.values[id]);
             arguments->origins[id] = g_steal_pointer(&settings.origins[id]);
         }

@@ -1,34 +1,41 @@
 # make install, make uninstall   under $(DESTDIR)$(PREFIX)
-# make deb                       a Debian package in $(BUILD); needs dpkg-dev
+# make deb                       a Debian package in $(DEB_FOLDER); needs dpkg-dev
 
 PREFIX ?= /usr/local
 DEB_MAINTAINER ?= picket project
 
-INSTALLED_BINARY = $(DESTDIR)$(PREFIX)/bin/picket
-INSTALLED_MANUAL = $(DESTDIR)$(PREFIX)/share/man/man1/picket.1
-INSTALLED_COMPLETION = $(DESTDIR)$(PREFIX)/share/bash-completion/completions/picket
-INSTALLED_DOCS = $(DESTDIR)$(PREFIX)/share/doc/picket
+INSTALL_ROOT = $(DESTDIR)$(PREFIX)
+MANUAL = share/man/man1/picket.1
+COMPLETION = share/bash-completion/completions/picket
+DOC_FOLDER = share/doc/picket
 DOCS = $(wildcard README.md docs/*)
-DEB_WORK = $(BUILD)/deb
+DEB_FOLDER ?= $(BUILD)
+DEB_WORK = $(DEB_FOLDER)/deb
 DEB_ROOT = $(DEB_WORK)/debian/picket
 
 .PHONY: install uninstall deb lint-manual
 
+define install-under
+install -D -m 755 $(BUILD)/picket "$1/bin/picket"
+install -D -m 644 man/picket.1 "$1/$(MANUAL)"
+install -D -m 644 cli/completion.bash "$1/$(COMPLETION)"
+for doc in $(DOCS); do install -D -m 644 $$doc "$1/$(DOC_FOLDER)/$$doc" || exit; done
+endef
+
 install: $(BUILD)/picket
-	install -D -m 755 $< "$(INSTALLED_BINARY)"
-	install -D -m 644 man/picket.1 "$(INSTALLED_MANUAL)"
-	install -D -m 644 cli/completion.bash "$(INSTALLED_COMPLETION)"
-	for doc in $(DOCS); do install -D -m 644 $$doc "$(INSTALLED_DOCS)/$$doc" || exit; done
+	$(call install-under,$(INSTALL_ROOT))
 
 uninstall:
-	rm -f "$(INSTALLED_BINARY)" "$(INSTALLED_MANUAL)" "$(INSTALLED_COMPLETION)"
-	for doc in $(DOCS); do rm -f "$(INSTALLED_DOCS)/$$doc"; done
-	-rmdir "$(INSTALLED_DOCS)/docs" "$(INSTALLED_DOCS)"
+	for file in bin/picket $(MANUAL) $(COMPLETION) $(DOCS:%=$(DOC_FOLDER)/%); do \
+		rm -f "$(INSTALL_ROOT)/$$file" || exit; done
+	rmdir "$(INSTALL_ROOT)/$(DOC_FOLDER)/docs" "$(INSTALL_ROOT)/$(DOC_FOLDER)" 2>/dev/null || true
 
 # No library tells of the headers that parsing needs, Clang's and libc's, so they are named here.
 deb: $(BUILD)/picket
+	@command -v dpkg-shlibdeps >/dev/null || { echo "'make deb' needs the package dpkg-dev." >&2; exit 1; }
 	rm -rf $(DEB_WORK)
-	umask 022 && $(MAKE) install DESTDIR=$(DEB_ROOT) PREFIX=/usr && mkdir $(DEB_ROOT)/DEBIAN
+	umask 022 && mkdir -p $(DEB_ROOT)/DEBIAN
+	$(call install-under,$(DEB_ROOT)/usr)
 	strip $(DEB_ROOT)/usr/bin/picket
 	gzip -9n $(DEB_ROOT)/usr/share/man/man1/picket.1
 	touch $(DEB_WORK)/debian/control
@@ -44,7 +51,7 @@ deb: $(BUILD)/picket
 		' picket decides whether a threaded C program can behave differently on a' \
 		' weaker processor, such as ARM after x86, and inserts the fewest fences' \
 		' that prevent it.' > $(DEB_ROOT)/DEBIAN/control
-	dpkg-deb --root-owner-group --build $(DEB_ROOT) $(BUILD)
+	dpkg-deb --root-owner-group --build $(DEB_ROOT) $(DEB_FOLDER)
 
 lint: lint-manual
 lint-manual:

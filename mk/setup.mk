@@ -4,10 +4,10 @@
 
 BUILD_PACKAGES = gcc libc6-dev pkg-config libclang-$(LLVM_VERSION)-dev \
 	libclang-common-$(LLVM_VERSION)-dev libglib2.0-dev libjansson-dev libsqlite3-dev libz3-dev patch
-TEST_PACKAGES = libcmocka-dev clang-$(LLVM_VERSION) git bsdutils sqlite3 libck-dev \
+TEST_PACKAGES = libcmocka-dev clang-$(LLVM_VERSION) git bsdutils sqlite3 libck-dev mandoc dpkg-dev \
 	gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-arm-linux-gnueabihf libc6-dev-armhf-cross
 LINT_PACKAGES = clang-format-$(LLVM_VERSION) clang-tidy-$(LLVM_VERSION) \
-	libclang-rt-$(LLVM_VERSION)-dev mandoc shellcheck
+	libclang-rt-$(LLVM_VERSION)-dev shellcheck
 SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 APT = $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get
 

@@ -1,9 +1,8 @@
 /* Copies what a report needs out of the program and the analysis, so that both can be freed. */
 #include "report/collect.h"
 
+#include "report/lines.h"
 #include "report/paths.h"
-
-#include <string.h>
 
 enum {
     CONTEXT_LINES = 2,
@@ -20,23 +19,14 @@ static const char *intern_line(Report *report, const char *start, size_t length)
     return line;
 }
 
-/* Lines end as they do for the compiler: with LF, CR LF or CR. */
 static void quote_lines(Report *report, ReportFile *file, GBytes *source, const IdVec *wanted)
 {
-    size_t size = 0;
-    const char *text = g_bytes_get_data(source, &size);
-    size_t start = 0;
-    for (uint32_t number = 1, next = 0; start < size && next < wanted->count; number++) {
-        size_t end = start;
-        while (end < size && text[end] != '\n' && text[end] != '\r')
-            end++;
-        if (number == wanted->at[next]) {
-            QuotedLine line = {number, intern_line(report, text + start, end - start)};
+    LineReader lines = lines_of(g_bytes_get_data(source, NULL), g_bytes_get_size(source));
+    while (file->lines.count < wanted->count && lines_next(&lines))
+        if (lines.number == wanted->at[file->lines.count]) {
+            QuotedLine line = {lines.number, intern_line(report, lines.text, lines.length)};
             VEC_PUSH(file->lines, line);
-            next++;
         }
-        start = end + 1 + (end + 1 < size && text[end] == '\r' && text[end + 1] == '\n');
-    }
 }
 
 static void want_lines(const Report *report, IdVec *wanted, Position position)

@@ -1,7 +1,8 @@
 #include "report/paths.h"
 
-#include <glib.h>
+#include <errno.h>
 #include <string.h>
+#include <unistd.h>
 
 const char *path_below(const char *folder, const char *path)
 {
@@ -29,4 +30,11 @@ char *path_current(void)
 {
     char *real = realpath(".", NULL);
     return real ? real : g_get_current_dir();
+}
+
+bool path_check_folder(const char *path, GError **error)
+{
+    g_autofree char *folder = g_path_get_dirname(path);
+    return access(folder, W_OK) == 0 ||
+           error_set(error, "%s: cannot write in its folder: %s", path, g_strerror(errno));
 }

@@ -27,6 +27,9 @@ typedef enum {
 typedef struct {
     FindingId id;
     Status status;
+    /* These two tell twins apart: findings that differ only in their place. They are not stored. */
+    uint32_t first_twin; /* the index of the first of them, which may be this finding */
+    uint16_t wording;    /* a hash of the two source lines */
 } Label;
 
 typedef struct {

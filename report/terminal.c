@@ -16,10 +16,11 @@ Terminal terminal_for(FILE *out)
     return (Terminal){out, is_wanted && isatty(fileno(out))};
 }
 
-static bool is_unsafe(gunichar c)
+bool char_is_printable(gunichar c)
 {
     bool turns_direction = (c >= 0x202a && c <= 0x202e) || (c >= 0x2066 && c <= 0x2069);
-    return (g_unichar_iscntrl(c) && c != '\t') || turns_direction;
+    bool is_noncharacter = (c >= 0xfdd0 && c <= 0xfdef) || (c & 0xfffe) == 0xfffe;
+    return (!g_unichar_iscntrl(c) || c == '\t') && !turns_direction && !is_noncharacter;
 }
 
 char *text_printable(const char *text)
@@ -28,7 +29,7 @@ char *text_printable(const char *text)
     while (*text) {
         gunichar c = g_utf8_get_char_validated(text, -1);
         bool is_valid = g_unichar_validate(c);
-        g_string_append_unichar(safe, is_valid && !is_unsafe(c) ? c : '?');
+        g_string_append_unichar(safe, is_valid && char_is_printable(c) ? c : '?');
         text = is_valid ? g_utf8_next_char(text) : text + 1;
     }
     return g_string_free(safe, FALSE);

@@ -38,7 +38,10 @@ void terminal_locate(const Terminal *terminal, const Report *report, Position po
 /* The source line and a caret under the column, if the report has that line. */
 void terminal_quote(const Terminal *terminal, const Report *report, Position position);
 
-/* A copy with '?' for each control character or stray byte. Tabs stay. */
+/* False for noncharacters, and for control characters other than the tab. */
+bool char_is_printable(gunichar c);
+
+/* A copy with '?' for each stray byte, and each character that is not printable. */
 char *text_printable(const char *text);
 
 /* The columns that valid UTF-8 takes. */

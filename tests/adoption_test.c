@@ -11,16 +11,9 @@
 /* Gives `push` a second slot to fill before it publishes. */
 #define ADD_PAIR "sed -i 's/^    ring->slot.*item;/&\\n    ring->slot[0] = item;/' ring.c"
 
-static Sandbox *with_ring(void)
-{
-    Sandbox *sandbox = sandbox_new();
-    sandbox_copy(sandbox, "fixtures/format-1/ring.c");
-    return sandbox;
-}
-
 static void only_new_findings_fail(void **state G_GNUC_UNUSED)
 {
-    g_autoptr(Sandbox) sandbox = with_ring();
+    g_autoptr(Sandbox) sandbox = sandbox_with_ring();
     sandbox_expect(sandbox, 1, "picket check ring.c");
     sandbox_expect(sandbox, 0, "picket check --write-baseline base ring.c");
     sandbox_write(sandbox, ".picket", "[picket]\nbaseline = base\n");
@@ -44,7 +37,7 @@ static void only_new_findings_fail(void **state G_GNUC_UNUSED)
 
 static void comments_hide_findings_from_check_and_fix(void **state G_GNUC_UNUSED)
 {
-    g_autoptr(Sandbox) sandbox = with_ring();
+    g_autoptr(Sandbox) sandbox = sandbox_with_ring();
     sandbox_expect(sandbox, 1,
                    "sed -i 's|^    return ring->slot|    // picket-ignore: a hint\\n&|;"
                    " s|return 0;|& // picket-ignore: stale|' ring.c && picket check ring.c");
@@ -64,7 +57,7 @@ static void comments_hide_findings_from_check_and_fix(void **state G_GNUC_UNUSED
 
 static void stored_runs_need_no_source(void **state G_GNUC_UNUSED)
 {
-    g_autoptr(Sandbox) sandbox = with_ring();
+    g_autoptr(Sandbox) sandbox = sandbox_with_ring();
     sandbox_expect(
         sandbox, 0,
         "for f in text json sarif; do picket check --format $f ring.c >$f; done; " ADD_PAIR);
@@ -87,7 +80,7 @@ static void stored_runs_need_no_source(void **state G_GNUC_UNUSED)
 
 static void format_1_is_still_read(void **state G_GNUC_UNUSED)
 {
-    g_autoptr(Sandbox) sandbox = with_ring();
+    g_autoptr(Sandbox) sandbox = sandbox_with_ring();
     sandbox_copy(sandbox, "fixtures/format-1/runs.db");
     sandbox_copy(sandbox, "fixtures/format-1/picket.baseline");
     sandbox_expect(sandbox, 0, "picket report --db runs.db");
@@ -101,7 +94,7 @@ static void format_1_is_still_read(void **state G_GNUC_UNUSED)
 
 static void the_commands_of_the_ci_page_work(void **state G_GNUC_UNUSED)
 {
-    g_autoptr(Sandbox) sandbox = with_ring();
+    g_autoptr(Sandbox) sandbox = sandbox_with_ring();
     g_autofree char *database = g_strdup_printf("[{\"directory\": \"%s/build\", \"file\": "
                                                 "\"../ring.c\", \"command\": \"cc -c ../ring.c\"}]",
                                                 sandbox->folder);
@@ -127,7 +120,7 @@ static int count_row(void *count, int columns, char **values, char **names)
 
 static void the_queries_of_the_database_page_work(void **state G_GNUC_UNUSED)
 {
-    g_autoptr(Sandbox) sandbox = with_ring();
+    g_autoptr(Sandbox) sandbox = sandbox_with_ring();
     sandbox_expect(sandbox, 0,
                    "picket fix --in-place ring.c && sed -n '/^```sql/,/^```$/{/```/!p}' "
                    "\"$TOP\"/docs/database.md");
@@ -140,6 +133,41 @@ static void the_queries_of_the_database_page_work(void **state G_GNUC_UNUSED)
     sqlite3_close(db);
 }
 
+static void of_two_like_pairs_the_added_one_is_new(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = sandbox_with_ring();
+    sandbox_expect(sandbox, 0, "picket check --write-baseline base ring.c");
+    sandbox_expect(sandbox, 1,
+                   "sed -i 's/^    ring->slot.*item;/    ring->slot[0] = item;\\n&/' ring.c &&"
+                   " picket check --baseline base ring.c");
+    assert_true(g_str_has_prefix(sandbox->out, "ring.c:15:5: warning: "));
+    assert_contains(sandbox->out, "; 1 new, 2 known, 0 gone\n");
+    sandbox_expect(
+        sandbox, 0,
+        "picket fix --baseline base ring.c >patch && sqlite3 picket.db 'SELECT first_line"
+        " FROM findings f JOIN fences x ON (x.run, x.finding) = (f.run, f.id)'");
+    assert_string_equal(sandbox->out, "15\n");
+}
+
+static void a_cycle_through_free_has_an_outcome(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = sandbox_new();
+    sandbox_write(
+        sandbox, "a.c",
+        "#include <pthread.h>\n#include <stdlib.h>\nstruct pair { int a, b; };\n"
+        "void *drop(void *p) { free(p); return 0; }\n"
+        "int main(void)\n{\n    struct pair *p = malloc(sizeof *p);\n    pthread_t t;\n"
+        "    pthread_create(&t, 0, drop, p);\n    int a = p->a;\n    return a + p->b;\n}\n");
+    sandbox_expect(sandbox, 0,
+                   "id=$(picket check a.c | sed -n 's/.*(finding \\(.*\\))/\\1/p') &&"
+                   " picket explain $id && picket explain $id --format litmus");
+    assert_contains(sandbox->out,
+                    "    [1] reads 1 from 'p->a'\n    [2] reads 0 from 'p->b'\n"
+                    "    [3] covers both 'p->b' and 'p->a', and reaches them in that order\n");
+    assert_contains(sandbox->out, "| DMB SY ");
+    assert_contains(sandbox->out, "exists (0:X1=1 /\\ 0:X3=0)\n");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -149,6 +177,8 @@ int main(void)
         cmocka_unit_test(format_1_is_still_read),
         cmocka_unit_test(the_commands_of_the_ci_page_work),
         cmocka_unit_test(the_queries_of_the_database_page_work),
+        cmocka_unit_test(of_two_like_pairs_the_added_one_is_new),
+        cmocka_unit_test(a_cycle_through_free_has_an_outcome),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

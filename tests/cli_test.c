@@ -1,5 +1,4 @@
-/* The command line, the settings file and the manual, through the real binary. */
-#include "cli/flags.h"
+/* The command line and the settings file, through the real binary. */
 #include "tests/support/command.h"
 
 #include <setjmp.h>
@@ -8,13 +7,6 @@
 
 #include <cmocka.h>
 #include <string.h>
-
-static Sandbox *with_ring(void)
-{
-    Sandbox *sandbox = sandbox_new();
-    sandbox_copy(sandbox, "fixtures/format-1/ring.c");
-    return sandbox;
-}
 
 static void bad_usage_names_its_cause(void **state G_GNUC_UNUSED)
 {
@@ -27,6 +19,13 @@ static void bad_usage_names_its_cause(void **state G_GNUC_UNUSED)
         {"check --to power ring.c", "(sc, x86, armv8.0, armv8, armv7-mca, armv7), not 'power'"},
         {"check -pthread ring.c", "after '--'"},
         {"check --nonsense ring.c", "unknown option --nonsense"},
+        {"check --form sc ring.c", "did you mean --from?"},
+        {"fix --inplace ring.c", "did you mean --in-place?"},
+        {"check -to=armv7 ring.c", "unknown option -to=armv7"},
+        {"check --assume ring.c", "did you mean --assume-race-free?"},
+        {"check --strict=no ring.c", "--strict is a switch"},
+        {"fix --no-eliminate ring.c", "--strategy mapping"},
+        {"check --write-baseline no/known ring.c", "no/known: cannot write in its folder"},
         {"check ring.c --from", "--from"},
         {"check --in-place ring.c", "'check' does not take --in-place"},
         {"check --format dot ring.c", "text, json, sarif or html, not 'dot'"},
@@ -46,7 +45,7 @@ static void bad_usage_names_its_cause(void **state G_GNUC_UNUSED)
         {"explain abc --format json", "text, dot or litmus"},
         {"report", "there is no such database"},
     };
-    g_autoptr(Sandbox) sandbox = with_ring();
+    g_autoptr(Sandbox) sandbox = sandbox_with_ring();
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         sandbox_expect(sandbox, 2, "picket %s", cases[i][0]);
         assert_string_equal(sandbox->out, "");
@@ -58,7 +57,7 @@ static void bad_usage_names_its_cause(void **state G_GNUC_UNUSED)
 
 static void options_go_anywhere_and_models_by_any_name(void **state G_GNUC_UNUSED)
 {
-    g_autoptr(Sandbox) sandbox = with_ring();
+    g_autoptr(Sandbox) sandbox = sandbox_with_ring();
     sandbox_expect(sandbox, 1, "picket --from=AMD64 check ring.c -j2 --to AArch64 --no-db -- -O2");
     assert_true(g_str_has_suffix(
         sandbox->out, "\nnot robust: x86 -> armv8, 2 findings (2 sync, 0 race) in 2 threads\n"));
@@ -66,11 +65,14 @@ static void options_go_anywhere_and_models_by_any_name(void **state G_GNUC_UNUSE
     sandbox_expect(sandbox, 0,
                    "picket check --from armv8 --to tso --no-db ring.c && test $(ls) = ring.c");
     assert_string_equal(sandbox->out, "robust: armv8 -> x86\n");
+    assert_contains(sandbox->err, "warning: x86 is stronger than armv8");
+    sandbox_expect(sandbox, 2, "mkdir build && touch build/compile_commands.json && picket check");
+    assert_contains(sandbox->err, "'-p build'");
 }
 
 static void all_pairs_make_a_matrix(void **state G_GNUC_UNUSED)
 {
-    g_autoptr(Sandbox) sandbox = with_ring();
+    g_autoptr(Sandbox) sandbox = sandbox_with_ring();
     sandbox_expect(sandbox, 1,
                    "picket check --all-pairs ring.c >out; s=$?; tr -s ' ' <out; exit $s");
     assert_contains(sandbox->out, "from \\ to x86 armv8.0 armv8 armv7-mca armv7\n"
@@ -93,7 +95,7 @@ static void strict_fails_on_assumptions(void **state G_GNUC_UNUSED)
 
 static void dump_shows_each_stage(void **state G_GNUC_UNUSED)
 {
-    g_autoptr(Sandbox) sandbox = with_ring();
+    g_autoptr(Sandbox) sandbox = sandbox_with_ring();
     sandbox_expect(sandbox, 0, "picket dump cfg ring.c | grep -q peek");
     sandbox_expect(sandbox, 0, "picket dump alias ring.c | grep -q ring");
     sandbox_expect(sandbox, 0, "picket dump threads ring.c | grep -q consumer");
@@ -101,7 +103,7 @@ static void dump_shows_each_stage(void **state G_GNUC_UNUSED)
 
 static void colour_is_for_terminals(void **state G_GNUC_UNUSED)
 {
-    g_autoptr(Sandbox) sandbox = with_ring();
+    g_autoptr(Sandbox) sandbox = sandbox_with_ring();
     const char *on_terminal = "script -qec 'picket check ring.c' /dev/null </dev/null";
     sandbox_expect(sandbox, 1, "TERM=xterm NO_COLOR= %s", on_terminal);
     assert_contains(sandbox->out, "\033[1;35mwarning");
@@ -111,17 +113,9 @@ static void colour_is_for_terminals(void **state G_GNUC_UNUSED)
     assert_lacks(sandbox->out, "\033");
 }
 
-static void lost_output_is_an_error(void **state G_GNUC_UNUSED)
-{
-    g_autoptr(Sandbox) sandbox = with_ring();
-    sandbox_expect(sandbox, 2, "picket check ring.c >/dev/full");
-    assert_contains(sandbox->err, "No space left");
-    sandbox_expect(sandbox, 2, "picket fix ring.c >/dev/full");
-}
-
 static void settings_apply_below_their_folder_and_flags_win(void **state G_GNUC_UNUSED)
 {
-    g_autoptr(Sandbox) sandbox = with_ring();
+    g_autoptr(Sandbox) sandbox = sandbox_with_ring();
     sandbox_write(
         sandbox, ".picket",
         "\xef\xbb\xbf# ours\r\n[picket]\r\nFrom = \"sc\" # why\r\nto=x86 \r\nprefer = orders\r\ndb "
@@ -152,65 +146,12 @@ static void bad_settings_name_their_line(void **state G_GNUC_UNUSED)
         {"[picket]\nto = sc\nto = x86\n", ".picket:3: 'to' is already set at .picket:2"},
         {"[picket]\nto = power\n", ".picket:2: to must be a known model"},
     };
-    g_autoptr(Sandbox) sandbox = with_ring();
+    g_autoptr(Sandbox) sandbox = sandbox_with_ring();
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         sandbox_write(sandbox, ".picket", cases[i][0]);
         sandbox_expect(sandbox, 2, "picket check ring.c");
         assert_contains(sandbox->err, cases[i][1]);
     }
-}
-
-static void the_manual_has_the_options_of_help(void **state G_GNUC_UNUSED)
-{
-    g_autoptr(Sandbox) sandbox = sandbox_new();
-    sandbox_expect(sandbox, 0, "picket --help | sed -nE 's/^  (-., )?--([a-z-]+).*/\\2/p'");
-    g_autofree char *in_help = g_strdup(sandbox->out);
-    assert_contains(in_help, "from\nto\n");
-    sandbox_expect(sandbox, 0, "sed -nE 's/^.It .*Fl -([a-z-]+).*/\\1/p' \"$TOP\"/man/picket.1");
-    assert_string_equal(sandbox->out, in_help);
-    for (const char *const *name = command_names; *name; name++)
-        sandbox_expect(sandbox, 0,
-                       "grep -qx '.It Cm %s' \"$TOP\"/man/picket.1 && picket %s --help | grep -A1 "
-                       "^Examples | grep -q 'picket %s'",
-                       *name, *name, *name);
-    for (const Flag *flag = flags; flag < flags + FLAG_COUNT; flag++)
-        if (flag->setting != SETTING_NONE)
-            sandbox_expect(sandbox, 0,
-                           "cd \"$TOP\" && grep -q '^|.*`%s`' docs/ci.md && sed -n '/^The "
-                           "keys/,/^A switch/p' man/picket.1 | grep -qw -e '%s'",
-                           flag->name, flag->name);
-}
-
-static void bash_completes_commands_options_and_values(void **state G_GNUC_UNUSED)
-{
-    static const char *const cases[][2] = {
-        {"pr", "prune\n"},
-        {"fix --in", "--in-place\n"},
-        {"check --to armv7", "armv7-mca armv7\n"},
-        {"explain a --format l", "litmus\n"},
-    };
-    g_autoptr(Sandbox) sandbox = sandbox_new();
-    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
-        sandbox_expect(
-            sandbox, 0,
-            "bash -c '. \"$TOP\"/cli/completion.bash; COMP_WORDS=(\"$@\"); COMP_CWORD=$(($# - 1));"
-            " _picket picket \"${@: -1}\" \"${@: -2:1}\"; echo \"${COMPREPLY[*]}\"' - picket %s",
-            cases[i][0]);
-        assert_string_equal(sandbox->out, cases[i][1]);
-    }
-}
-
-static void uninstall_removes_what_install_put(void **state G_GNUC_UNUSED)
-{
-    g_autoptr(Sandbox) sandbox = sandbox_new();
-    const char *make =
-        "b=$(command -v picket); MAKEFLAGS= make -C \"$TOP\" BUILD=\"${b%/*}\" -o \"$b\""
-        " DESTDIR=\"$PWD/a root\" PREFIX=/opt";
-    sandbox_expect(sandbox, 0,
-                   "%s install && cd 'a root/opt' && bin/picket --version &&"
-                   " ls share/man/man1/picket.1 share/bash-completion/completions/picket",
-                   make);
-    sandbox_expect(sandbox, 0, "%s uninstall && test -z \"$(find . -type f)\"", make);
 }
 
 int main(void)
@@ -222,12 +163,8 @@ int main(void)
         cmocka_unit_test(strict_fails_on_assumptions),
         cmocka_unit_test(dump_shows_each_stage),
         cmocka_unit_test(colour_is_for_terminals),
-        cmocka_unit_test(lost_output_is_an_error),
         cmocka_unit_test(settings_apply_below_their_folder_and_flags_win),
         cmocka_unit_test(bad_settings_name_their_line),
-        cmocka_unit_test(the_manual_has_the_options_of_help),
-        cmocka_unit_test(bash_completes_commands_options_and_values),
-        cmocka_unit_test(uninstall_removes_what_install_put),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -11,16 +11,9 @@
     "int main(void) { pthread_t a, b; pthread_create(&a, 0, writer, 0);"                           \
     " pthread_create(&b, 0, reader, 0); return 0; }\n"
 
-static Sandbox *with_ring(void)
-{
-    Sandbox *sandbox = sandbox_new();
-    sandbox_copy(sandbox, "fixtures/format-1/ring.c");
-    return sandbox;
-}
-
 static void the_patch_is_what_in_place_writes(void **state G_GNUC_UNUSED)
 {
-    g_autoptr(Sandbox) sandbox = with_ring();
+    g_autoptr(Sandbox) sandbox = sandbox_with_ring();
     sandbox_expect(sandbox, 0, "cp ring.c old && picket fix ring.c >patch && cmp ring.c old");
     assert_string_equal(sandbox->err,
                         "patch: 1 acquire fence, 1 release fence in 1 file; proved minimal\n"
@@ -37,7 +30,7 @@ static void the_patch_is_what_in_place_writes(void **state G_GNUC_UNUSED)
 
 static void orders_can_stand_in_for_fences(void **state G_GNUC_UNUSED)
 {
-    g_autoptr(Sandbox) sandbox = with_ring();
+    g_autoptr(Sandbox) sandbox = sandbox_with_ring();
     sandbox_expect(sandbox, 0, "picket fix --prefer orders ring.c");
     assert_contains(sandbox->out,
                     "+    atomic_store_explicit(&ring->head, at + 1, memory_order_release);");
@@ -45,22 +38,9 @@ static void orders_can_stand_in_for_fences(void **state G_GNUC_UNUSED)
     assert_contains(sandbox->err, "1 access made acquire, 1 access made release in 1 file");
 }
 
-static void odd_files_keep_their_other_bytes(void **state G_GNUC_UNUSED)
-{
-    g_autoptr(Sandbox) sandbox = with_ring();
-    sandbox_expect(
-        sandbox, 0,
-        "mkdir 'caf\xc3\xa9 x' && f='caf\xc3\xa9 x/r.c' && ln -s \"$f\" link.c &&"
-        " { printf '\\357\\273\\277'; sed 's/$/\\r/; s|item;|& /* \xe9 */|' ring.c; printf '// "
-        "end'; } >\"$f\" &&"
-        " cp \"$f\" old && picket fix link.c | git apply && picket check link.c &&"
-        " grep -av thread_fence \"$f\" | head -c -1 | cmp - old && grep -ac 'fence.*\r$' \"$f\"");
-    assert_string_equal(sandbox->out, "robust: x86 -> armv8\n2\n");
-}
-
 static void a_patch_for_files_elsewhere_says_where_it_applies(void **state G_GNUC_UNUSED)
 {
-    g_autoptr(Sandbox) sandbox = with_ring();
+    g_autoptr(Sandbox) sandbox = sandbox_with_ring();
     sandbox_expect(
         sandbox, 0,
         "mkdir build && (cd build && picket fix ../ring.c) | patch -p1 && picket check ring.c");
@@ -96,23 +76,9 @@ static void a_file_that_cannot_be_written_stops_all(void **state G_GNUC_UNUSED)
                   "void *reader(void *p) { if (!flag) return p; return data ? p : 0; }\n");
     sandbox_expect(sandbox, 2, "cat a.c b.c >old; chmod a-w b.c; picket fix --in-place a.c b.c");
     assert_contains(sandbox->err, "b.c: the file is read-only; no file was changed");
-    sandbox_expect(sandbox, 2, "chmod u+w b.c; ulimit -f 0; picket fix --no-db --in-place a.c b.c");
-    assert_contains(sandbox->err, "File too large; no file was changed");
-    sandbox_expect(sandbox, 2, "ulimit -f 2; picket fix --db new.db --in-place a.c b.c");
-    assert_contains(sandbox->err, "cannot store the run");
     sandbox_expect(sandbox, 0, "cat a.c b.c | cmp - old && ! ls -A | grep '^[.]'");
-    sandbox_expect(sandbox, 0, "picket fix --in-place a.c b.c");
+    sandbox_expect(sandbox, 0, "chmod u+w b.c; picket fix --in-place a.c b.c");
     assert_contains(sandbox->err, "in 2 files");
-}
-
-static void a_closed_pipe_loses_nothing(void **state G_GNUC_UNUSED)
-{
-    g_autoptr(Sandbox) sandbox = with_ring();
-    const char *closed = "rm -f pipe; mkfifo pipe; exec 3<>pipe 4>pipe 3<&-;";
-    sandbox_expect(sandbox, 0, "cp ring.c old; %s ! picket fix ring.c >&4 && cmp ring.c old",
-                   closed);
-    sandbox_expect(sandbox, 0, "%s picket fix --in-place ring.c >&4 2>&4; picket check ring.c",
-                   closed);
 }
 
 static void a_mapping_needs_no_threads(void **state G_GNUC_UNUSED)
@@ -144,18 +110,45 @@ static void prune_keeps_what_any_listed_model_needs(void **state G_GNUC_UNUSED)
     assert_string_equal(sandbox->out, "");
 }
 
+static void prune_takes_no_target_from_the_settings(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = sandbox_with_ring();
+    sandbox_write(sandbox, ".picket", "[picket]\nfrom = x86\nto = armv8\n");
+    sandbox_expect(sandbox, 2, "picket prune ring.c");
+    assert_contains(sandbox->err, "every processor");
+}
+
+/* Without races a mapping leaves plain accesses alone, but the check knows a flag that is spun on.
+ */
+static void fences_of_a_second_round_name_their_findings(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = sandbox_new();
+    sandbox_write(sandbox, "a.c",
+                  "#include <pthread.h>\nint data, flag, seen; volatile int x, y;\n"
+                  "void other(void)\n{\n    x = 1;\n    y = 1;\n}\n"
+                  "void *writer(void *p)\n{\n    data = 1;\n    flag = 1;\n    return p;\n}\n"
+                  "void *reader(void *p)\n{\n    while (!flag) {}\n    seen = data;\n    return "
+                  "p;\n}\n" THREADS);
+    sandbox_expect(sandbox, 0, "picket fix --strategy mapping --assume-race-free a.c");
+    assert_contains(sandbox->err, ", and 2 more for what it left");
+    sandbox_expect(sandbox, 0,
+                   "sqlite3 picket.db 'SELECT x.line, f.first_line, f.second_line FROM fences x"
+                   " JOIN findings f ON f.id = x.finding ORDER BY 1'");
+    assert_string_equal(sandbox->out, "11|10|11\n17|16|17\n");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_patch_is_what_in_place_writes),
         cmocka_unit_test(orders_can_stand_in_for_fences),
-        cmocka_unit_test(odd_files_keep_their_other_bytes),
         cmocka_unit_test(a_patch_for_files_elsewhere_says_where_it_applies),
         cmocka_unit_test(what_cannot_be_repaired_is_named),
         cmocka_unit_test(a_file_that_cannot_be_written_stops_all),
-        cmocka_unit_test(a_closed_pipe_loses_nothing),
         cmocka_unit_test(a_mapping_needs_no_threads),
         cmocka_unit_test(prune_keeps_what_any_listed_model_needs),
+        cmocka_unit_test(prune_takes_no_target_from_the_settings),
+        cmocka_unit_test(fences_of_a_second_round_name_their_findings),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -60,8 +60,8 @@ static void a_baseline_counts_new_known_and_gone(void **state G_GNUC_UNUSED)
     assert_true(baseline_write(path, report, NULL));
     g_autofree char *text = sandbox_read(sandbox, "base");
     assert_string_equal(text, "# picket baseline 1\n"
-                              "x86 armv8 ring.c pop load-load flag data abc000000002\n"
-                              "x86 armv8 ring.c push store-store data flag abc000000001\n");
+                              "x86 armv8 ring.c pop load-load flag data ~0000 abc000000002\n"
+                              "x86 armv8 ring.c push store-store data flag ~0000 abc000000001\n");
     g_autoptr(Baseline) baseline = baseline_read(path, NULL);
     Result *result = report->results.at;
     result->labels[1].id = 7;
@@ -168,6 +168,24 @@ static void unused_comments_are_reported(void **state G_GNUC_UNUSED)
     assert_contains(shown, "ring.c:5:7: warning: this comment has no effect without a reason");
 }
 
+static void twins_get_back_the_ids_of_their_wording(void **state G_GNUC_UNUSED)
+{
+    const char *text = "x86 armv8 ~000a 000000000001\nx86 armv8 ~000b 000000000002\n"
+                       "x86 armv8 ~000c 000000000003\nx86 armv8 ~000d 000000000009\n";
+    g_autoptr(Baseline) baseline = parse(text, strlen(text), NULL);
+    /* Four twins, with one added at the top and two exchanged, and then a finding of other names.
+     */
+    Label labels[] = {{.id = 1, .wording = 0xd},
+                      {.id = 2, .wording = 0xc},
+                      {.id = 3, .wording = 0xb},
+                      {.id = 4, .wording = 0xa},
+                      {.id = 9, .first_twin = 4, .wording = 0xa}};
+    baseline_match_twins(baseline, &(Verdict){.models = models, .findings.count = 5}, labels);
+    static const FindingId expected[] = {4, 3, 2, 1, 9};
+    for (size_t i = 0; i < G_N_ELEMENTS(expected); i++)
+        assert_int_equal(labels[i].id, expected[i]);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -180,6 +198,7 @@ int main(void)
         cmocka_unit_test(comments_cover_their_line_or_the_next),
         cmocka_unit_test(other_mentions_cover_nothing),
         cmocka_unit_test(unused_comments_are_reported),
+        cmocka_unit_test(twins_get_back_the_ids_of_their_wording),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

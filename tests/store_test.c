@@ -77,6 +77,7 @@ static void a_loaded_run_renders_as_it_did(void **state G_GNUC_UNUSED)
         g_autofree char *after = sample_render(writers[i], loaded);
         assert_string_equal(before, after);
     }
+    sql_execute(store, "PRAGMA trusted_schema = ON"); /* as for any other reader of the views */
     assert_query(store, "SELECT finding || ' ' || memory_order FROM fences",
                  "abc000000001 release");
     assert_query(store, "SELECT first_line || kind FROM findings WHERE id = 'abc000000002'",

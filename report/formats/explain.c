@@ -123,28 +123,42 @@ static void write_steps(const Drawing *drawing)
     }
 }
 
-static void write_outcome(const Drawing *drawing)
+static void write_values(const Drawing *drawing, uint32_t step, bool is_exit)
 {
     const Outcome *outcome = drawing->outcome;
+    uint32_t visit = drawing->steps.at[step].visit;
+    EventValues values = is_exit ? outcome->visits[visit].exit : outcome->visits[visit].entry;
+    const char *object = values_object(drawing->view, outcome, visit, is_exit);
+    if (values.reads)
+        terminal_line(drawing->terminal, INK_PLAIN, "    [%u] reads %u from '%s'", step + 1,
+                      values.read, object);
+    if (values.writes && values.written > 1 && values.written == outcome->final[values.location])
+        terminal_line(drawing->terminal, INK_PLAIN, "    '%s' ends as %u, which [%u] wrote", object,
+                      values.written, step + 1);
+}
+
+static void write_outcome(const Drawing *drawing)
+{
+    const FindingView *view = drawing->view;
     write_heading(drawing, "The outcome");
     terminal_line(
         drawing->terminal, INK_PLAIN,
         "  Say that each location starts at 0, and that its stores write 1, 2 and so on.");
-    terminal_line(
-        drawing->terminal, INK_PLAIN, "  %s allows all of this together, and %s forbids it:",
-        model_name(drawing->view->models.target), model_name(drawing->view->models.reference));
+    terminal_line(drawing->terminal, INK_PLAIN,
+                  "  %s allows all of this together, and %s forbids it:",
+                  model_name(view->models.target), model_name(view->models.reference));
     for (uint32_t i = 0; i < drawing->steps.count; i++) {
-        const Endpoint *endpoint = endpoint_of(drawing, i);
-        EventValues values = values_at(outcome, &drawing->steps.at[i]);
-        if (!event_is_access(endpoint->kind))
-            continue;
-        if (values.reads)
-            terminal_line(drawing->terminal, INK_PLAIN, "    [%u] reads %u from '%s'", i + 1,
-                          values.read, endpoint->object);
-        if (values.writes && values.written > 1 &&
-            values.written == outcome->final[values.location])
-            terminal_line(drawing->terminal, INK_PLAIN, "    '%s' ends as %u, which [%u] wrote",
-                          endpoint->object, values.written, i + 1);
+        const Step *step = &drawing->steps.at[i];
+        bool is_wide = values_are_wide(view, drawing->outcome, step->visit);
+        if (is_wide)
+            terminal_line(drawing->terminal, INK_PLAIN,
+                          "    [%u] covers both '%s' and '%s', and reaches them in that order",
+                          i + 1, values_object(view, drawing->outcome, step->visit, false),
+                          values_object(view, drawing->outcome, step->visit, true));
+        if (event_is_access(endpoint_of(drawing, i)->kind))
+            write_values(drawing, i, step->is_exit);
+        if (is_wide)
+            write_values(drawing, i, true);
     }
 }
 

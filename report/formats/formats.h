@@ -1,4 +1,4 @@
-/* The formats for programs to read. The caller checks the stream for errors. */
+/* The formats other than text for a terminal. The caller checks the stream for errors. */
 #ifndef PICKET_REPORT_FORMATS_FORMATS_H
 #define PICKET_REPORT_FORMATS_FORMATS_H
 

@@ -1,6 +1,7 @@
 /* A cycle as a herd7 test in the target's assembly language. Each access is lowered through the
- * model table; a synchronisation is an exchange on a location of its own. The final condition is
- * the cycle's outcome, so herd7 should answer "Sometimes". */
+ * model table; a synchronisation is an exchange on a location of its own, and an access that covers
+ * two locations is two, with a fence between. The final condition is the cycle's outcome, so herd7
+ * should answer "Sometimes". */
 #include "report/formats/formats.h"
 
 #include "base/error.h"
@@ -195,10 +196,11 @@ static void emit_event(Test *test, EndpointId id, MemoryOrder implied, EventValu
 static void emit_visit(Test *test, uint32_t index)
 {
     const Visit *visit = &test->view->visits[index];
-    Rule rule = visit->on_target;
+    bool is_wide = values_are_wide(test->view, &test->outcome, index);
+    Rule rule = is_wide ? RULE_FENCE : visit->on_target;
     emit_event(test, visit->entry, rule == RULE_ACQUIRE ? ORDER_ACQUIRE : ORDER_RELAXED,
                test->outcome.visits[index].entry);
-    if (visit_is_single(test->view, index))
+    if (visit_is_single(test->view, index) && !is_wide)
         return;
     if (rule == RULE_FENCE || rule == RULE_SYNCHRONISATION)
         emit_lowered(test, OPERATION_FENCE, ORDER_SEQ_CST, (EventValues){0});

@@ -23,15 +23,6 @@ typedef struct {
     unsigned x, y;
 } Point;
 
-void markup_put(FILE *out, const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    g_autofree char *text = g_markup_vprintf_escaped(format, arguments);
-    va_end(arguments);
-    fputs(text, out);
-}
-
 static void write_box(FILE *out, const FindingView *view, const Outcome *outcome, const Step *step,
                       uint32_t number, Point at)
 {

@@ -66,7 +66,7 @@ static void write_finding(const Terminal *terminal, const FindingView *view, Det
 }
 
 /* At most; the group's heading is counted too. */
-static uint32_t lines_of(const Result *result, const Group *group, Detail detail)
+static uint32_t height_of(const Result *result, const Group *group, Detail detail)
 {
     const Finding *example = &result->verdict.findings.at[group->example];
     if (detail == DETAIL_HEADLINE)
@@ -94,7 +94,7 @@ static Detail best_detail(const Result *result, const Group *groups, uint32_t co
     for (Detail detail = DETAIL_SOURCE; detail > DETAIL_STORY; detail--) {
         uint32_t lines = 0;
         for (uint32_t i = 0; i < count; i++)
-            lines += lines_of(result, &groups[i], detail);
+            lines += height_of(result, &groups[i], detail);
         if (lines <= GROUP_LINES)
             return detail;
     }
@@ -108,7 +108,7 @@ static void write_groups(const Terminal *terminal, const Report *report, const R
     Detail best = best_detail(result, groups.at, shown);
     uint32_t spare = GROUP_LINES - 2 * shown;
     for (uint32_t i = 0; i < shown; i++) {
-        uint32_t extra = lines_of(result, &groups.at[i], best) - 2;
+        uint32_t extra = height_of(result, &groups.at[i], best) - 2;
         write_group(terminal, report, result, &groups.at[i],
                     extra <= spare ? best : DETAIL_HEADLINE);
         spare = extra <= spare ? spare - extra : 0;
@@ -150,7 +150,8 @@ static void write_findings(const Terminal *terminal, const Report *report, const
             written++;
         }
     if (written < tally.fresh)
-        terminal_line(terminal, INK_PLAIN, "--show matches %u of the findings", written);
+        terminal_line(terminal, INK_PLAIN, "--show matches %u of the %u findings%s", written,
+                      tally.fresh, written ? "" : "; it takes a variable as the output quotes it");
 }
 
 static void write_edits(const Terminal *terminal, const Report *report, bool show_all)

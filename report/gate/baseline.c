@@ -1,46 +1,53 @@
 /* After a header, a baseline has one finding on each line, sorted:
  *
- *     x86 armv8 src/ring.c push store-store ring->slot[] ring->head 3fa9c1d2e07b
+ *     x86 armv8 src/ring.c push store-store ring->slot[] ring->head ~5be1 3fa9c1d2e07b
  *
- * Only the two models and the id, which is the last word, are read back. The words between are for
- * whoever reviews a change to the file. */
+ * Only the two models, the id at the end, and the wording before it are read back. The wording may
+ * be missing. The words between are for whoever reviews a change to the file. */
 #include "report/gate/baseline.h"
 
 #include "report/gate/text_file.h"
 #include "report/names.h"
 #include "report/patch/replace.h"
+#include "report/paths.h"
 #include "report/terminal.h"
 
 #include <string.h>
 
 #define HEADER "# picket baseline "
 enum {
-    FORMAT_VERSION = 1
+    FORMAT_VERSION = 1,
+    WORDING_DIGITS = 4,
 };
 
-typedef VEC(FindingId) FindingIds;
+typedef struct {
+    FindingId id;
+    uint32_t wording; /* or NO_ID */
+} Entry;
+
+typedef VEC(Entry) Entries;
 
 struct Baseline {
-    FindingIds ids[MODEL_COUNT][MODEL_COUNT]; /* by reference and target; sorted, no repeats */
+    Entries entries[MODEL_COUNT][MODEL_COUNT]; /* by reference and target; sorted, no id twice */
 };
 
 static int compare_ids(const void *left, const void *right)
 {
-    FindingId a = *(const FindingId *)left;
-    FindingId b = *(const FindingId *)right;
+    FindingId a = ((const Entry *)left)->id;
+    FindingId b = ((const Entry *)right)->id;
     return (a > b) - (a < b);
 }
 
 static Baseline *sorted(Baseline *baseline)
 {
     for (int pair = 0; pair < MODEL_COUNT * MODEL_COUNT; pair++) {
-        FindingIds *ids = &baseline->ids[pair / MODEL_COUNT][pair % MODEL_COUNT];
-        VEC_SORT(*ids, compare_ids);
+        Entries *entries = &baseline->entries[pair / MODEL_COUNT][pair % MODEL_COUNT];
+        VEC_SORT(*entries, compare_ids);
         uint32_t kept = 0;
-        VEC_EACH (id, *ids)
-            if (kept == 0 || ids->at[kept - 1] != *id)
-                ids->at[kept++] = *id;
-        ids->count = kept;
+        VEC_EACH (entry, *entries)
+            if (kept == 0 || entries->at[kept - 1].id != entry->id)
+                entries->at[kept++] = *entry;
+        entries->count = kept;
     }
     return baseline;
 }
@@ -48,31 +55,40 @@ static Baseline *sorted(Baseline *baseline)
 void baseline_free(Baseline *baseline)
 {
     for (int pair = 0; baseline && pair < MODEL_COUNT * MODEL_COUNT; pair++)
-        g_free(baseline->ids[pair / MODEL_COUNT][pair % MODEL_COUNT].at);
+        g_free(baseline->entries[pair / MODEL_COUNT][pair % MODEL_COUNT].at);
     g_free(baseline);
 }
 
-static bool take_model(const char **line, Model *model)
+static char **split_words(const char *line)
 {
-    size_t length = strcspn(*line, " \t");
-    g_autofree char *word = g_strndup(*line, length);
-    *line += length + strspn(*line + length, " \t");
-    return model_parse(word, model);
+    g_auto(GStrv) parts = g_strsplit_set(line, " \t", -1);
+    g_autoptr(GStrvBuilder) words = g_strv_builder_new();
+    for (char **part = parts; *part; part++)
+        if (**part)
+            g_strv_builder_add(words, *part);
+    return g_strv_builder_end(words);
+}
+
+static bool parse_hex(const char *word, size_t digits, uint64_t *value)
+{
+    return strlen(word) == digits &&
+           g_ascii_string_to_unsigned(word, 16, 0, UINT64_MAX, value, NULL);
 }
 
 static bool parse_entry(Baseline *baseline, const char *line)
 {
+    g_auto(GStrv) words = split_words(line);
+    guint count = g_strv_length(words);
     ModelPair models;
-    if (!take_model(&line, &models.reference) || !take_model(&line, &models.target))
+    Entry entry = {.wording = NO_ID};
+    if (count < 3 || !model_parse(words[0], &models.reference) ||
+        !model_parse(words[1], &models.target) ||
+        !parse_hex(words[count - 1], FINDING_ID_DIGITS, &entry.id))
         return false;
-    const char *word = line + strlen(line);
-    while (word > line && !g_ascii_isspace(word[-1]))
-        word--;
-    FindingId id = 0;
-    if (strlen(word) != FINDING_ID_DIGITS ||
-        !g_ascii_string_to_unsigned(word, 16, 0, UINT64_MAX, &id, NULL))
-        return false;
-    VEC_PUSH(baseline->ids[models.reference][models.target], id);
+    uint64_t wording = 0;
+    if (*words[count - 2] == '~' && parse_hex(words[count - 2] + 1, WORDING_DIGITS, &wording))
+        entry.wording = (uint32_t)wording;
+    VEC_PUSH(baseline->entries[models.reference][models.target], entry);
     return true;
 }
 
@@ -120,15 +136,70 @@ Baseline *baseline_of_report(const Report *report)
         ModelPair models = result->verdict.models;
         for (uint32_t i = 0; i < result->verdict.findings.count; i++)
             if (result->labels[i].status != STATUS_IGNORED)
-                VEC_PUSH(baseline->ids[models.reference][models.target], result->labels[i].id);
+                VEC_PUSH(baseline->entries[models.reference][models.target],
+                         (Entry){result->labels[i].id, NO_ID});
     }
     return sorted(baseline);
 }
 
+static const Entry *find_entry(const Baseline *baseline, ModelPair models, FindingId id)
+{
+    const Entries *entries = &baseline->entries[models.reference][models.target];
+    Entry key = {.id = id};
+    return entries->count ? bsearch(&key, entries->at, entries->count, sizeof key, compare_ids)
+                          : NULL;
+}
+
 bool baseline_has(const Baseline *baseline, ModelPair models, FindingId id)
 {
-    const FindingIds *ids = &baseline->ids[models.reference][models.target];
-    return ids->count > 0 && bsearch(&id, ids->at, ids->count, sizeof id, compare_ids);
+    return find_entry(baseline, models, id) != NULL;
+}
+
+static uint32_t listed_wording(const Baseline *baseline, ModelPair models, const Label *label)
+{
+    const Entry *entry = find_entry(baseline, models, label->id);
+    return entry ? entry->wording : NO_ID;
+}
+
+/* The twin that `holder`'s id was written for, if that is another one and lacks an id of its own.
+ */
+static Label *rightful_twin(const Baseline *baseline, ModelPair models, Label *labels,
+                            const IdVec *twins, const Label *holder)
+{
+    uint32_t wording = listed_wording(baseline, models, holder);
+    if (wording == NO_ID || wording == holder->wording)
+        return NULL;
+    VEC_EACH (twin, *twins)
+        if (labels[*twin].wording == wording &&
+            listed_wording(baseline, models, &labels[*twin]) != wording)
+            return &labels[*twin];
+    return NULL;
+}
+
+/* Each swap settles one twin for good, so this ends. */
+static void match_twins(const Baseline *baseline, ModelPair models, Label *labels,
+                        const IdVec *twins)
+{
+    VEC_EACH (twin, *twins) {
+        Label *holder = &labels[*twin];
+        for (Label *owner; (owner = rightful_twin(baseline, models, labels, twins, holder));) {
+            FindingId id = owner->id;
+            owner->id = holder->id;
+            holder->id = id;
+        }
+    }
+}
+
+void baseline_match_twins(const Baseline *baseline, const Verdict *verdict, Label *labels)
+{
+    uint32_t count = verdict->findings.count;
+    g_autofree IdVec *twins = g_new0(IdVec, count + 1);
+    for (uint32_t i = 0; i < count; i++)
+        VEC_PUSH(twins[labels[i].first_twin], i);
+    for (uint32_t i = 0; i < count; i++) {
+        match_twins(baseline, verdict->models, labels, &twins[i]);
+        VEC_FREE(twins[i]);
+    }
 }
 
 void baseline_apply(const Baseline *baseline, Result *result)
@@ -142,13 +213,12 @@ void baseline_apply(const Baseline *baseline, Result *result)
         label->status = baseline_has(baseline, models, label->id) ? STATUS_KNOWN : STATUS_NEW;
         known += label->status == STATUS_KNOWN;
     }
-    uint32_t listed = baseline->ids[models.reference][models.target].count;
+    uint32_t listed = baseline->entries[models.reference][models.target].count;
     result->has_baseline = true;
     result->gone = listed - MIN(known, listed);
 }
 
-/* A path outside the project differs from one machine to the next, so only its last part is kept.
- */
+/* A path outside the project differs between machines, so only its last part is kept. */
 static const char *portable_path(const Report *report, Position position)
 {
     const char *uri = position.line ? report->files.at[position.file].uri : "-";
@@ -158,10 +228,10 @@ static const char *portable_path(const Report *report, Position position)
 static char *entry_line(const FindingView *view)
 {
     g_autofree char *line = g_strdup_printf(
-        "%s %s %s %s %s %s %s %" PRI_FINDING, model_name(view->models.reference),
+        "%s %s %s %s %s %s %s ~%0*x %" PRI_FINDING, model_name(view->models.reference),
         model_name(view->models.target), portable_path(view->report, view->first->position),
         view->first->function, pair_kind_names[view->finding->kind], view->first->object,
-        view->second->object, view->label.id);
+        view->second->object, WORDING_DIGITS, view->label.wording, view->label.id);
     return text_printable(line);
 }
 
@@ -202,6 +272,8 @@ bool baseline_write(const char *path, const Report *report, GError **error)
     g_autoptr(GBytes) text = baseline_text(report);
     size_t size = 0;
     if (!g_file_test(path, G_FILE_TEST_EXISTS)) {
+        if (!path_check_folder(path, error))
+            return false;
         const char *bytes = g_bytes_get_data(text, &size);
         return g_file_set_contents(path, bytes, (gssize)size, error);
     }

@@ -18,6 +18,10 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Baseline, baseline_free)
 
 bool baseline_has(const Baseline *baseline, ModelPair models, FindingId id);
 
+/* Twins are numbered in source order, so one that is added above another takes its id. This gives
+ * each listed id back to the twin whose lines read as they did. The set of ids stays the same. */
+void baseline_match_twins(const Baseline *baseline, const Verdict *verdict, Label *labels);
+
 /* Labels each finding that is not ignored as known or new, and counts those that are gone. */
 void baseline_apply(const Baseline *baseline, Result *result);
 

@@ -5,6 +5,7 @@
  * Each endpoint is digested once, and a finding only mixes numbers. */
 #include "report/gate/identity.h"
 
+#include "report/lines.h"
 #include "report/names.h"
 
 #include <string.h>
@@ -27,7 +28,7 @@ static uint64_t mix_text(uint64_t hash, const char *text)
     return mix(hash, 0);
 }
 
-static uint64_t digest_endpoint(const Program *program, const Endpoint *endpoint)
+static uint64_t digest_names(const Program *program, const Endpoint *endpoint)
 {
     const char *path =
         endpoint->position.line ? program->files.at[endpoint->position.file].path : "";
@@ -36,26 +37,68 @@ static uint64_t digest_endpoint(const Program *program, const Endpoint *endpoint
     return mix_text(mix_text(hash, endpoint->function), endpoint->object);
 }
 
-/* Counts how often each key has come. Keys are hashes already, so their low bits pick a slot. */
+/* There may be a million lines, so this is the cheaper FNV-1a. It too leaves out white space. */
+static IdVec digest_lines(GBytes *text)
+{
+    IdVec digests = {0};
+    LineReader line = lines_of(g_bytes_get_data(text, NULL), g_bytes_get_size(text));
+    while (lines_next(&line)) {
+        uint32_t hash = 0x811c9dc5U;
+        for (size_t i = 0; i < line.length; i++)
+            if (!g_ascii_isspace(line.text[i]))
+                hash = (hash ^ (unsigned char)line.text[i]) * 0x01000193U;
+        VEC_PUSH(digests, hash);
+    }
+    return digests;
+}
+
+typedef struct {
+    uint64_t names;
+    uint32_t line;
+} Digest;
+
+/* One for each endpoint. */
+static Digest *digest_endpoints(const Analysis *analysis)
+{
+    const Program *program = analysis->program;
+    Digest *digests = g_new0(Digest, analysis->endpoints.count + 1);
+    IdVec *lines = g_new0(IdVec, program->files.count + 1);
+    for (EndpointId id = 0; id < analysis->endpoints.count; id++) {
+        Position at = analysis->endpoints.at[id].position;
+        digests[id].names = digest_names(program, &analysis->endpoints.at[id]);
+        if (at.line == 0 || !program->files.at[at.file].text)
+            continue;
+        if (lines[at.file].count == 0)
+            lines[at.file] = digest_lines(program->files.at[at.file].text);
+        if (at.line <= lines[at.file].count)
+            digests[id].line = lines[at.file].at[at.line - 1];
+    }
+    for (FileId file = 0; file < program->files.count; file++)
+        VEC_FREE(lines[file]);
+    g_free(lines);
+    return digests;
+}
+
+/* The findings so far that have one key. */
 typedef struct {
     uint64_t key;
-    uint32_t count;
-} Seen;
+    uint32_t first, count;
+} Twins;
 
-static uint32_t count_repeat(Seen *table, size_t mask, uint64_t key)
+/* Keys are hashes already, so their low bits pick a slot. */
+static Twins *find_twins(Twins *table, size_t mask, uint64_t key, uint32_t finding)
 {
     size_t slot = key & mask;
     while (table[slot].count > 0 && table[slot].key != key)
         slot = (slot + 1) & mask;
-    table[slot].key = key;
-    return table[slot].count++;
+    if (table[slot].count == 0)
+        table[slot] = (Twins){key, finding, 0};
+    return &table[slot];
 }
 
 Label *identify_findings(const Analysis *analysis, const Verdict *verdict)
 {
-    g_autofree uint64_t *digests = g_new(uint64_t, analysis->endpoints.count + 1);
-    for (EndpointId id = 0; id < analysis->endpoints.count; id++)
-        digests[id] = digest_endpoint(analysis->program, &analysis->endpoints.at[id]);
+    g_autofree Digest *digests = digest_endpoints(analysis);
     uint64_t models = mix_text(mix_text(0, model_name(verdict->models.reference)),
                                model_name(verdict->models.target));
     uint64_t kinds[PAIR_STORE_STORE + 1];
@@ -63,15 +106,22 @@ Label *identify_findings(const Analysis *analysis, const Verdict *verdict)
         kinds[kind] = mix_text(models, pair_kind_names[kind]);
 
     size_t mask = ((size_t)2 << g_bit_storage(verdict->findings.count)) - 1;
-    g_autofree Seen *seen = g_new0(Seen, mask + 1);
+    g_autofree Twins *table = g_new0(Twins, mask + 1);
     Label *labels = g_new(Label, verdict->findings.count + 1);
     for (uint32_t i = 0; i < verdict->findings.count; i++) {
         const Finding *finding = &verdict->findings.at[i];
-        uint64_t key = mix(kinds[finding->kind], digests[finding->first]);
+        Digest first = digests[finding->first];
+        Digest second = digests[finding->second];
+        uint64_t key = mix(mix(kinds[finding->kind], first.names), second.names);
         /* Ignored findings are counted apart, so that adding one renumbers no other. */
-        key = mix(mix(key, digests[finding->second]), finding->is_waived);
-        labels[i].id = mix(key, count_repeat(seen, mask, key)) >> (64 - 4 * FINDING_ID_DIGITS);
-        labels[i].status = finding->is_waived ? STATUS_IGNORED : STATUS_NEW;
+        key = mix(key, finding->is_waived);
+        Twins *twins = find_twins(table, mask, key, i);
+        labels[i] = (Label){
+            .id = mix(key, twins->count++) >> (64 - 4 * FINDING_ID_DIGITS),
+            .status = finding->is_waived ? STATUS_IGNORED : STATUS_NEW,
+            .first_twin = twins->first,
+            .wording = (uint16_t)mix(mix(0, first.line), second.line),
+        };
     }
     return labels;
 }

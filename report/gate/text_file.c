@@ -1,8 +1,11 @@
 #include "report/gate/text_file.h"
 
+#include "report/lines.h"
+
 #include <string.h>
 
 #define UTF8_MARK "\xef\xbb\xbf"
+#define NO_BREAK_SPACE "\xc2\xa0"
 
 /* Without a mark, the zero half of the first character gives the byte order away. */
 static const char *wide_encoding(const char *bytes, size_t size)
@@ -14,6 +17,14 @@ static const char *wide_encoding(const char *bytes, size_t size)
     if (memcmp(bytes, "\xfe\xff", 2) == 0 || (!bytes[0] && bytes[1]))
         return "UTF-16BE";
     return NULL;
+}
+
+/* Text that is pasted from a web page brings no-break spaces. */
+static char *trimmed(const char *text, size_t length)
+{
+    GString *line = g_string_new_len(text, (gssize)length);
+    g_string_replace(line, NO_BREAK_SPACE, " ", 0);
+    return g_strstrip(g_string_free(line, FALSE));
 }
 
 char **text_file_decode(const char *name, const char *bytes, size_t size, GError **error)
@@ -29,13 +40,8 @@ char **text_file_decode(const char *name, const char *bytes, size_t size, GError
     }
     size_t start = size >= 3 && memcmp(bytes, UTF8_MARK, 3) == 0 ? 3 : 0;
     GPtrArray *lines = g_ptr_array_new();
-    while (start < size) {
-        size_t end = start;
-        while (end < size && bytes[end] != '\n' && bytes[end] != '\r')
-            end++;
-        g_ptr_array_add(lines, g_strstrip(g_strndup(bytes + start, end - start)));
-        start = end + 1 + (end + 1 < size && bytes[end] == '\r' && bytes[end + 1] == '\n');
-    }
+    for (LineReader line = lines_of(bytes + start, size - start); lines_next(&line);)
+        g_ptr_array_add(lines, trimmed(line.text, line.length));
     g_ptr_array_add(lines, NULL);
     return (char **)g_ptr_array_free(lines, FALSE);
 }

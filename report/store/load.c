@@ -2,7 +2,6 @@
  * checked: the renderers trust what a report holds. */
 #include "report/store/sql.h"
 
-#include "base/error.h"
 #include "report/names.h"
 
 #include <string.h>
@@ -263,12 +262,10 @@ Report *store_load(Store *store, int64_t run, GError **error)
     sql_execute(store, "BEGIN");
     report->run =
         sql_number(store, "SELECT max(id) FROM runs WHERE ? IN (0, id)", VALUES(NUMBER(run)));
-    if (report->run == 0 && !store->failure && run == 0)
-        error_set(&store->failure, "%s: no run is stored yet", store->path);
-    if (report->run == 0 && !store->failure)
-        error_set(&store->failure,
-                  "%s: there is no run %" PRId64 "; 'picket report --list' lists them", store->path,
-                  run);
+    if (report->run == 0 && run == 0)
+        sql_fail(store, "no run is stored yet");
+    else if (report->run == 0)
+        sql_fail(store, "there is no run %" PRId64 "; 'picket report --list' lists them", run);
     for (size_t i = 0; i < G_N_ELEMENTS(queries); i++) {
         g_autoptr(Statement) statement = sql_prepare(store, queries[i].sql);
         sql_bind(store, statement, VALUES(NUMBER(report->run)));

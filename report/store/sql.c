@@ -2,21 +2,35 @@
 
 #include "base/error.h"
 
+void sql_fail(Store *store, const char *format, ...)
+{
+    if (store->failure)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *cause = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    error_set(&store->failure, "%s: %s", store->path, cause);
+}
+
 void sql_fail_as_damaged(Store *store)
 {
-    if (!store->failure)
-        error_set(&store->failure,
-                  "%s: the database is damaged; remove it, or name another with --db", store->path);
+    sql_fail(store, "the database is damaged; remove it, or name another with --db");
 }
 
 static void check(Store *store, int status)
 {
-    if (store->failure || status == SQLITE_OK || status == SQLITE_ROW || status == SQLITE_DONE)
+    if (status == SQLITE_OK || status == SQLITE_ROW || status == SQLITE_DONE)
         return;
+    /* SQLite words these two alike whatever the system said. */
+    int cause =
+        status == SQLITE_IOERR || status == SQLITE_CANTOPEN ? sqlite3_system_errno(store->db) : 0;
     if (status == SQLITE_CORRUPT || status == SQLITE_NOTADB)
         sql_fail_as_damaged(store);
+    else if (cause != 0)
+        sql_fail(store, "%s: %s", sqlite3_errmsg(store->db), g_strerror(cause));
     else
-        error_set(&store->failure, "%s: %s", store->path, sqlite3_errmsg(store->db));
+        sql_fail(store, "%s", sqlite3_errmsg(store->db));
 }
 
 void sql_execute(Store *store, const char *sql)

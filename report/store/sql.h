@@ -47,6 +47,8 @@ void sql_run(Store *store, Statement *statement, const Value *values, int count)
 /* The first column of the first row; 0 if there is none. */
 int64_t sql_number(Store *store, const char *sql, const Value *values, int count);
 
+/* Only the first failure counts. Its message starts with the path. */
+void sql_fail(Store *store, const char *format, ...) G_GNUC_PRINTF(2, 3);
 void sql_fail_as_damaged(Store *store);
 
 /* Commits, or after a failure rolls back and hands the failure over. */

@@ -1,12 +1,11 @@
 /* Opening the database, and the operations on whole runs. */
 #include "report/store/sql.h"
 
-#include "base/error.h"
+#include "report/paths.h"
 
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
 enum {
     HEADER_SIZE = 100,
@@ -48,7 +47,7 @@ bool store_vet(const char *path, GError **error)
                          path);
     if (big_endian(header + VERSION_OFFSET) != STORE_FORMAT_VERSION)
         return error_set(error,
-                         "%s: the database has format %u, newer than the format %d of this picket; "
+                         "%s: the database has format %u, and this picket knows only format %d; "
                          "upgrade picket, or name another with --db",
                          path, big_endian(header + VERSION_OFFSET), STORE_FORMAT_VERSION);
     return true;
@@ -72,8 +71,8 @@ static bool make_ready(Store *store, bool may_create, GError **error)
     if (sql_number(store, "PRAGMA application_id", NULL, 0) == 0) {
         if (may_create)
             schema_create(store);
-        else if (!store->failure)
-            error_set(&store->failure, "%s: no run is stored yet", store->path);
+        else
+            sql_fail(store, "no run is stored yet");
     } else if (sql_number(store, "PRAGMA page_count", NULL, 0) <= MOST_CHECKED_PAGES &&
                !sql_number(store, "SELECT quick_check = 'ok' FROM pragma_quick_check(1)", NULL,
                            0)) {
@@ -91,11 +90,8 @@ Store *store_open(const char *path, bool may_create, GError **error)
     if (!store_vet(path, error))
         return NULL;
     /* SQLite would report only that its second try, for reading, found no file. */
-    g_autofree char *folder = g_path_get_dirname(path);
-    if (may_create && access(folder, W_OK) != 0) {
-        error_set(error, "%s: cannot write in its folder: %s", path, g_strerror(errno));
+    if (may_create && !path_check_folder(path, error))
         return NULL;
-    }
     g_autoptr(Store) store = g_new0(Store, 1);
     store->path = g_strdup(path);
     /* To SQLite, ":memory:" and "file:..." are not the names of files. */
@@ -106,6 +102,9 @@ Store *store_open(const char *path, bool may_create, GError **error)
                   g_strerror(sqlite3_system_errno(store->db)));
         return NULL;
     }
+    /* The file may have come with someone else's repository. */
+    sqlite3_db_config(store->db, SQLITE_DBCONFIG_DEFENSIVE, 1, NULL);
+    sqlite3_db_config(store->db, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, NULL);
     sqlite3_busy_timeout(store->db, PATIENCE_MS);
     return make_ready(store, may_create, error) ? g_steal_pointer(&store) : NULL;
 }
@@ -119,7 +118,7 @@ static char *column_text(Statement *row, int column)
 bool store_list(Store *store, RunSummaries *runs, GError **error)
 {
     g_autoptr(Statement) row = sql_prepare(
-        store, "SELECT r.id, started, arguments, count(v.id), total(findings), total(new_findings),"
+        store, "SELECT r.id, started, arguments, total(findings), total(new_findings),"
                " (SELECT count(*) FROM edits WHERE run = r.id)"
                " FROM runs r LEFT JOIN verdicts v ON v.run = r.id GROUP BY r.id ORDER BY r.id");
     while (sql_step(store, row)) {
@@ -127,10 +126,9 @@ bool store_list(Store *store, RunSummaries *runs, GError **error)
             .run = sqlite3_column_int64(row, 0),
             .started = column_text(row, 1),
             .arguments = column_text(row, 2),
-            .verdicts = (uint32_t)sqlite3_column_int(row, 3),
-            .findings = (uint32_t)sqlite3_column_int(row, 4),
-            .fresh = (uint32_t)sqlite3_column_int(row, 5),
-            .edits = (uint32_t)sqlite3_column_int(row, 6),
+            .findings = (uint32_t)sqlite3_column_int(row, 3),
+            .fresh = (uint32_t)sqlite3_column_int(row, 4),
+            .edits = (uint32_t)sqlite3_column_int(row, 5),
         };
         VEC_PUSH(*runs, run);
     }
@@ -157,23 +155,24 @@ static void find_in_run(Store *store, const char *prefix, int64_t run, FindingId
     *id = g_ascii_strtoull(first, NULL, 16);
     if (sql_step(store, row)) {
         g_autofree char *second = column_text(row, 0);
-        error_set(&store->failure, "'%s' could be %s or %s; give more of the id", prefix, first,
-                  second);
+        sql_fail(store, "'%s' could be %s or %s; give more of the id", prefix, first, second);
     }
 }
 
 bool store_find(Store *store, const char *prefix, int64_t *run, FindingId *id, GError **error)
 {
     if (!*prefix || prefix[strspn(prefix, "0123456789abcdefABCDEF")])
-        return error_set(error, "'%s' is no finding's id; 'picket check' prints one after each fix",
-                         prefix);
+        return error_set(
+            error, "'%s' is no finding's id; 'picket check' ends each finding with its id", prefix);
+    bool is_any_run = *run == 0;
     sql_execute(store, "BEGIN");
     *run = sql_number(store,
                       "SELECT run FROM pairs WHERE ?1 IN (0, run) AND id LIKE ?2 || '%'"
                       " ORDER BY run DESC LIMIT 1",
                       VALUES(NUMBER(*run), TEXT(prefix)));
-    if (*run == 0 && !store->failure)
-        error_set(&store->failure, "%s: no finding's id starts with '%s'", store->path, prefix);
+    if (*run == 0)
+        sql_fail(store, "no finding's id starts with '%s'%s", prefix,
+                 is_any_run ? "" : " in that run");
     find_in_run(store, prefix, *run, id);
     return sql_finish(store, error);
 }

@@ -9,7 +9,7 @@ typedef struct Store Store;
 typedef struct {
     int64_t run;
     char *started, *arguments;
-    uint32_t verdicts, findings, fresh, edits;
+    uint32_t findings, fresh, edits;
 } RunSummary;
 
 typedef VEC(RunSummary) RunSummaries;

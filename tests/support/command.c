@@ -18,6 +18,13 @@ Sandbox *sandbox_new(void)
     return sandbox;
 }
 
+Sandbox *sandbox_with_ring(void)
+{
+    Sandbox *sandbox = sandbox_new();
+    sandbox_copy(sandbox, "fixtures/format-1/ring.c");
+    return sandbox;
+}
+
 void sandbox_free(Sandbox *sandbox)
 {
     g_autofree char *quoted = g_shell_quote(sandbox->folder);

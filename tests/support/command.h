@@ -13,6 +13,9 @@ typedef struct {
 
 Sandbox *sandbox_new(void);
 
+/* With ring.c, which has a store-store finding in `push` and a load-load finding in `peek`. */
+Sandbox *sandbox_with_ring(void);
+
 /* Removes the folder too. */
 void sandbox_free(Sandbox *sandbox);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Sandbox, sandbox_free)
@@ -23,7 +26,7 @@ char *sandbox_read(const Sandbox *sandbox, const char *name);
 void sandbox_write(const Sandbox *sandbox, const char *name, const char *text);
 void sandbox_write_bytes(const Sandbox *sandbox, const char *name, const char *bytes, size_t size);
 
-/* Copies a file of the project, such as "fixtures/gate/ring.c", into the folder. */
+/* Copies a file of the project, such as "examples/mailbox.c", into the folder. */
 void sandbox_copy(const Sandbox *sandbox, const char *project_file);
 
 /* Runs a script with sh and returns its status. In it, `picket` is the binary under test and $TOP

@@ -26,7 +26,7 @@ static void add_finding(Report *report, PairKind kind, Visit own, Visit other)
     VEC_PUSH(result->verdict.visits, other);
     uint32_t index = VEC_PUSH(result->verdict.findings, finding);
     result->labels = g_renew(Label, result->labels, result->verdict.findings.capacity);
-    result->labels[index] = (Label){0xabc000000001U + index, STATUS_NEW};
+    result->labels[index] = (Label){.id = 0xabc000000001U + index, .first_twin = index};
 }
 
 static void add_file(Report *report, const char *flag)
