@@ -80,10 +80,14 @@ static bool read_targets(Options *options, GError **error)
                                 "--to x86,armv8");
     g_autofree char *joined = g_strjoinv(",", options->arguments.values[FLAG_TO]);
     g_auto(GStrv) names = g_strsplit(*joined ? joined : " ", ",", -1);
+    /* The sources are parsed for the weakest, whatever the order of the list. */
+    options->models.target = MODEL_SC;
     for (char **name = names; *name; name++) {
-        if (!read_model(options, FLAG_TO, g_strstrip(*name), &options->models.target, error))
+        Model model = MODEL_SC;
+        if (!read_model(options, FLAG_TO, g_strstrip(*name), &model, error))
             return false;
-        VEC_PUSH(options->targets, options->models.target);
+        VEC_PUSH(options->targets, model);
+        options->models.target = MAX(options->models.target, model);
     }
     return true;
 }

@@ -82,6 +82,15 @@ static void all_pairs_make_a_matrix(void **state G_GNUC_UNUSED)
     assert_string_equal(sandbox->out, "15\n");
 }
 
+static void show_takes_a_variable_by_any_of_its_names(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = sandbox_with_ring();
+    sandbox_expect(sandbox, 0,
+                   "for name in ring.head head 'ring->head' tail; do"
+                   " picket check --show $name ring.c | grep -c warning:; done | xargs");
+    assert_string_equal(sandbox->out, "2 2 2 0\n");
+}
+
 static void strict_fails_on_assumptions(void **state G_GNUC_UNUSED)
 {
     g_autoptr(Sandbox) sandbox = sandbox_new();
@@ -160,6 +169,7 @@ int main(void)
         cmocka_unit_test(bad_usage_names_its_cause),
         cmocka_unit_test(options_go_anywhere_and_models_by_any_name),
         cmocka_unit_test(all_pairs_make_a_matrix),
+        cmocka_unit_test(show_takes_a_variable_by_any_of_its_names),
         cmocka_unit_test(strict_fails_on_assumptions),
         cmocka_unit_test(dump_shows_each_stage),
         cmocka_unit_test(colour_is_for_terminals),

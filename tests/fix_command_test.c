@@ -110,6 +110,17 @@ static void prune_keeps_what_any_listed_model_needs(void **state G_GNUC_UNUSED)
     assert_string_equal(sandbox->out, "");
 }
 
+static void prune_heeds_no_order_in_its_list(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = sandbox_new();
+    sandbox_write(sandbox, "lib.c",
+                  "#if defined __x86_64__ || defined __aarch64__\nint wide;\n#endif\n");
+    sandbox_expect(
+        sandbox, 0,
+        "picket prune --to x86,armv7 lib.c 2>one && picket prune --to armv7,x86 lib.c 2>two &&"
+        " grep assumption one >expected && grep assumption two | cmp - expected");
+}
+
 static void prune_takes_no_target_from_the_settings(void **state G_GNUC_UNUSED)
 {
     g_autoptr(Sandbox) sandbox = sandbox_with_ring();
@@ -147,6 +158,7 @@ int main(void)
         cmocka_unit_test(a_file_that_cannot_be_written_stops_all),
         cmocka_unit_test(a_mapping_needs_no_threads),
         cmocka_unit_test(prune_keeps_what_any_listed_model_needs),
+        cmocka_unit_test(prune_heeds_no_order_in_its_list),
         cmocka_unit_test(prune_takes_no_target_from_the_settings),
         cmocka_unit_test(fences_of_a_second_round_name_their_findings),
     };

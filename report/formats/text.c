@@ -7,6 +7,8 @@
 #include "report/names.h"
 #include "report/story.h"
 
+#include <string.h>
+
 enum {
     MOST_UNGROUPED = 10,
     MOST_GROUPS = 40,
@@ -126,7 +128,10 @@ static void write_groups(const Terminal *terminal, const Report *report, const R
 
 static bool is_wanted(const FindingView *view, const char *const *names)
 {
-    return !names || g_strv_contains(names, finding_variable(view)) ||
+    const char *variable = finding_variable(view);
+    const char *member = strrchr(variable, '.');
+    return !names || g_strv_contains(names, variable) ||
+           (member && g_strv_contains(names, member + 1)) ||
            g_strv_contains(names, view->first->object) ||
            g_strv_contains(names, view->second->object);
 }
