@@ -25,7 +25,7 @@ typedef struct {
 
 static bool is_fenced(const Cut *c, RunId node)
 {
-    SiteId site = run_site(c->runs, node);
+    SiteId site = run_site(c->p, c->runs, node);
     return site != NO_ID && fence_suffices(c->p->fixed[site], c->kind);
 }
 
@@ -43,7 +43,7 @@ static bool *reach(const Cut *c, const Graph *graph, const bool *seeds, bool sto
             if (is_reached[*next] || is_fenced(c, *next))
                 continue;
             is_reached[*next] = true;
-            if (!stops_at_sites || run_site(c->runs, *next) == NO_ID)
+            if (!stops_at_sites || run_site(c->p, c->runs, *next) == NO_ID)
                 VEC_PUSH(work, *next);
         }
     }
@@ -57,7 +57,7 @@ static void advance_sources(Cut *c)
 {
     bool *near = reach(c, &c->runs->next, c->is_source, true);
     for (RunId node = 0; node < c->runs->nodes.count; node++)
-        c->is_source[node] = near[node] && run_site(c->runs, node) != NO_ID;
+        c->is_source[node] = near[node] && run_site(c->p, c->runs, node) != NO_ID;
     g_free(near);
     c->is_live = reach(c, &c->runs->next, c->is_source, false);
     bool *leads_on = reach(c, c->previous, c->is_sink, false);
@@ -86,14 +86,14 @@ static uint32_t number_ways(const Cut *c, uint32_t *way_in)
     for (RunId node = 0; node < c->runs->nodes.count; node++)
         if (c->is_live[node]) {
             way_in[node] = count;
-            count += 1U + (run_site(c->runs, node) != NO_ID);
+            count += 1U + (run_site(c->p, c->runs, node) != NO_ID);
         }
     return count;
 }
 
 static void add_arcs(const Cut *c, Network *network, const uint32_t *way_in, RunId node)
 {
-    SiteId site = run_site(c->runs, node);
+    SiteId site = run_site(c->p, c->runs, node);
     uint32_t way_out = way_in[node] + (site != NO_ID);
     if (site != NO_ID)
         add_arc(c, network, way_in[node], way_out,
@@ -120,7 +120,7 @@ static void solve(const Cut *c)
     bool *is_near =
         network_cut(&network, count, is_reversed ? SINK : SOURCE, is_reversed ? SOURCE : SINK);
     for (RunId node = 0; node < c->runs->nodes.count; node++) {
-        SiteId site = c->is_live[node] ? run_site(c->runs, node) : NO_ID;
+        SiteId site = c->is_live[node] ? run_site(c->p, c->runs, node) : NO_ID;
         if (site != NO_ID && is_near[way_in[node] + is_reversed] &&
             !is_near[way_in[node] + !is_reversed])
             c->p->fixed[site] = order_join(c->p->fixed[site], weakest_fence(c->kind));
@@ -139,7 +139,7 @@ static void credit_nearest(const Cut *c, NeedId need, RunId end, IntMap *seen, I
     VEC_PUSH(*work, end);
     for (uint32_t i = 0; i < MIN(work->count, MAX_CREDIT_STEPS); i++)
         if (is_fenced(c, work->at[i]))
-            VEC_PUSH(clause.sites, run_site(c->runs, work->at[i]));
+            VEC_PUSH(clause.sites, run_site(c->p, c->runs, work->at[i]));
         else
             VEC_EACH (next, graph_next(graph, work->at[i]))
                 if (intmap_add(seen, *next))

@@ -16,33 +16,20 @@ typedef struct {
     Graph needs_of; /* start -> needs */
     Partners partners;
     bool to_store; /* the search at hand is for pairs that end in one */
-    IntMap found;  /* needs with a new path */
+    NeedId
+        *sought; /* for each event: the need of that search that ends in it and has no path yet */
 } Hunt;
-
-static NeedId need_at(const Hunt *h, RunId end)
-{
-    RunId start = h->partners.start;
-    Pair pair = {runs_event(&h->runs, start), runs_event(&h->runs, end),
-                 h->runs.nodes.at[start].half};
-    return placement_find_need(h->p, pair);
-}
-
-static bool is_sought(const Hunt *h, NeedId need)
-{
-    return need != NO_ID && h->p->needs.at[need].state == NEED_OPEN &&
-           intmap_get(&h->found, need) == NO_ID &&
-           event_writes(&h->events->all.at[h->p->needs.at[need].pair.second]) == h->to_store;
-}
 
 static bool is_wanted(const void *context, RunId end)
 {
-    return is_sought(context, need_at(context, end));
+    const Hunt *h = context;
+    return h->sought[runs_event(&h->runs, end)] != NO_ID;
 }
 
 static bool is_blocked(const void *context, RunId node)
 {
     const Hunt *h = context;
-    SiteId site = run_site(&h->runs, node);
+    SiteId site = run_site(h->p, &h->runs, node);
     bool from_load = h->runs.nodes.at[h->partners.start].half == HALF_READ;
     PairKind kind = from_load     ? (h->to_store ? PAIR_LOAD_STORE : PAIR_LOAD_LOAD)
                     : h->to_store ? PAIR_STORE_STORE
@@ -54,13 +41,14 @@ static void add_clause(Hunt *h, uint32_t trail)
 {
     Placement *p = h->p;
     const Trail *trails = h->partners.trails.at;
-    NeedId need = need_at(h, trails[trail].node);
+    EventId second = runs_event(&h->runs, trails[trail].node);
+    NeedId need = h->sought[second];
     Clause clause = {pair_kind(h->events, p->needs.at[need].pair), {0}, need};
     IdVec backwards = {0};
     for (uint32_t later = trail; trails[later].parent != NO_ID; later = trails[later].parent) {
         RunId node = trails[trails[later].parent].node;
-        if (run_site(&h->runs, node) != NO_ID)
-            VEC_PUSH(backwards, run_site(&h->runs, node));
+        if (run_site(h->p, &h->runs, node) != NO_ID)
+            VEC_PUSH(backwards, run_site(h->p, &h->runs, node));
         /* A call that the path goes through by its summary hides the sites inside. */
         bool enters =
             p->flow.points.at[h->runs.nodes.at[trails[later].node].point].spot.node == ENTRY_NODE;
@@ -70,35 +58,45 @@ static void add_clause(Hunt *h, uint32_t trail)
     while (backwards.count > 0)
         VEC_PUSH(clause.sites, VEC_POP(backwards));
     VEC_FREE(backwards);
-    intmap_add(&h->found, need);
+    h->sought[second] = NO_ID;
     if (clause.sites.count > 0)
         VEC_PUSH(p->clauses, clause);
     else
         p->needs.at[need].state = NEED_HOPELESS;
 }
 
-static uint32_t count_sought(const Hunt *h, RunId start)
+/* Fills `sought`, and returns how many there are. */
+static uint32_t seek_needs(Hunt *h, RunId start)
 {
     uint32_t count = 0;
-    VEC_EACH (need, graph_next(&h->needs_of, start))
-        count += is_sought(h, *need);
+    VEC_EACH (id, graph_next(&h->needs_of, start)) {
+        const Need *need = &h->p->needs.at[*id];
+        if (need->state == NEED_OPEN &&
+            event_writes(&h->events->all.at[need->pair.second]) == h->to_store) {
+            h->sought[need->pair.second] = *id;
+            count++;
+        }
+    }
     return count;
 }
 
 static void hunt_from(Hunt *h, RunId start)
 {
-    uint32_t sought = count_sought(h, start);
+    uint32_t left = seek_needs(h, start);
+    if (left == 0)
+        return;
     uint64_t allowance = FREE_STEPS + (uint64_t)STEPS_FOR_NEED * h->p->needs.count;
     uint64_t limit = h->partners.steps + (h->partners.steps < allowance ? MAX_STEPS_OF_START : 0);
-    if (sought > 0)
-        partners_begin(&h->partners, start);
-    for (uint32_t trail; sought > 0 && (trail = partners_next(&h->partners, limit)) != NO_ID;
-         sought--)
+    partners_begin(&h->partners, start);
+    for (uint32_t trail; left > 0 && (trail = partners_next(&h->partners, limit)) != NO_ID; left--)
         add_clause(h, trail);
-    if (sought > 0 && h->partners.queue.count > 0)
-        VEC_EACH (need, graph_next(&h->needs_of, start))
-            if (is_sought(h, *need))
-                h->p->needs.at[*need].state = NEED_FOR_CUT;
+    bool has_given_up = h->partners.queue.count > 0;
+    VEC_EACH (id, graph_next(&h->needs_of, start)) {
+        Need *need = &h->p->needs.at[*id];
+        if (has_given_up && h->sought[need->pair.second] == *id)
+            need->state = NEED_FOR_CUT;
+        h->sought[need->pair.second] = NO_ID;
+    }
 }
 
 static void hunt(Hunt *h)
@@ -106,7 +104,6 @@ static void hunt(Hunt *h)
     Placement *p = h->p;
     for (unsigned round = 0; round < MAX_ROUNDS; round++) {
         uint32_t first = p->clauses.count;
-        intmap_reset(&h->found);
         for (RunId start = 0; start < h->runs.start_count; start++)
             for (int to_store = 0; to_store <= 1; to_store++) {
                 h->to_store = to_store;
@@ -160,6 +157,7 @@ void place_fences(Placement *p)
     Automaton automaton = automaton_new(&p->flow, p->models, TRACK_BOTH, p->orders);
     Hunt h = {.p = p,
               .events = p->flow.events,
+              .sought = ids_new_unset(p->flow.events->all.count),
               .runs = runs_new(&automaton, event_has_links, starts_need, &starts)};
     h.previous = graph_reversed(&h.runs.next);
     h.needs_of = needs_by_start(p, &h.runs);
@@ -174,7 +172,7 @@ void place_fences(Placement *p)
     cut_paths(p, &h.runs, &h.previous);
     partners_clear(&h.partners);
     g_free(distance);
-    intmap_clear(&h.found);
+    g_free(h.sought);
     intmap_clear(&starts);
     graph_clear(&h.needs_of);
     graph_clear(&h.previous);

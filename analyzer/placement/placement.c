@@ -8,6 +8,15 @@ static bool is_site_or_event(const void *context, Spot spot, const Node *node, c
                  : node->op == OP_SITE && facts->flow.of_body[spot.body].count > 0;
 }
 
+static SiteId *sites_of_points(const Flow *flow)
+{
+    SiteId *sites = ids_new_unset(flow->points.count);
+    for (PointId point = 0; point < flow->points.count; point++)
+        if (flow_node(flow, point)->op == OP_SITE)
+            sites[point] = flow_node(flow, point)->detail;
+    return sites;
+}
+
 Placement placement_new(Analysis *analysis, ModelPair models)
 {
     uint32_t sites = analysis->program->sites.count + 1;
@@ -21,6 +30,7 @@ Placement placement_new(Analysis *analysis, ModelPair models)
         .chosen = g_new0(MemoryOrder, sites),
         .is_minimal = true,
     };
+    p.site_at = sites_of_points(&p.flow);
     p.cover = cover_new(p.costs);
     return p;
 }
@@ -34,6 +44,7 @@ void placement_clear(Placement *p)
     intmap_clear(&p->need_of);
     flow_clear(&p->flow);
     cover_free(p->cover);
+    g_free(p->site_at);
     g_free(p->costs);
     g_free(p->orders);
     g_free(p->fixed);
@@ -68,19 +79,9 @@ Flow planned_flow(const Events *events, const Planned *planned, EndTest *is_end)
     return flow_new(events, is_fence_or_event, &(Wanted){events, planned, is_end});
 }
 
-static uint64_t key_of_pair(Pair pair)
-{
-    return key_of(2 * pair.first + pair.half, pair.second);
-}
-
-NeedId placement_find_need(const Placement *p, Pair pair)
-{
-    return intmap_get(&p->need_of, key_of_pair(pair));
-}
-
 bool placement_add_need(Placement *p, Pair pair, uint32_t finding)
 {
-    uint32_t *index = intmap_slot(&p->need_of, key_of_pair(pair));
+    uint32_t *index = intmap_slot(&p->need_of, key_of(2 * pair.first + pair.half, pair.second));
     if (*index == NO_ID) {
         *index = VEC_PUSH(p->needs, (Need){pair, finding, NEED_OPEN, false});
         return true;
@@ -91,12 +92,4 @@ bool placement_add_need(Placement *p, Pair pair, uint32_t finding)
     need->state = NEED_OPEN;
     need->was_reopened = true;
     return true;
-}
-
-SiteId run_site(const Runs *runs, RunId node)
-{
-    const Flow *flow = runs->automaton->flow;
-    PointId point = runs->nodes.at[node].point;
-    const Node *site = flow->points.at[point].event == NO_ID ? flow_node(flow, point) : NULL;
-    return site && site->op == OP_SITE ? site->detail : NO_ID;
 }

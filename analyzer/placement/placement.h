@@ -28,7 +28,8 @@ typedef struct {
 typedef struct {
     Analysis *analysis;
     ModelPair models;
-    Flow flow; /* with sites */
+    Flow flow;       /* with sites */
+    SiteId *site_at; /* for each point of `flow`, or NO_ID */
     SiteCost *costs;
     Cover *cover;
     VEC(Need) needs;
@@ -46,9 +47,6 @@ void placement_clear(Placement *p);
 /* Says whether it is new, or was cut and yet is still there, and so gets one more try. */
 bool placement_add_need(Placement *p, Pair pair, uint32_t finding);
 
-/* NO_ID if the pair is no need. */
-NeedId placement_find_need(const Placement *p, Pair pair);
-
 static inline MemoryOrder placed_fence(const Placement *p, SiteId site)
 {
     return order_join(p->fixed[site], p->chosen[site]);
@@ -61,7 +59,10 @@ Planned *placement_planned(const Placement *p);
 Flow planned_flow(const Events *events, const Planned *planned, EndTest *is_end);
 
 /* The site of a node of the runs; NO_ID if it is something else. */
-SiteId run_site(const Runs *runs, RunId node);
+static inline SiteId run_site(const Placement *p, const Runs *runs, RunId node)
+{
+    return p->site_at[runs->nodes.at[node].point];
+}
 
 /* Chooses fences for all open needs, by way of the next two. */
 void place_fences(Placement *p);
