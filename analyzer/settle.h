@@ -6,9 +6,7 @@
 #include "analyzer/analysis.h"
 #include "analyzer/exact/litmus.h"
 
-LitmusAnswer settle(const Analysis *analysis, ModelPair models);
-
-/* The same, supposing a fence at each site for which `fences` is not relaxed. */
-LitmusAnswer settle_with(const Analysis *analysis, ModelPair models, const MemoryOrder *fences);
+/* `fences`, which may be NULL, has for each site a fence to suppose there. */
+LitmusAnswer settle(const Analysis *analysis, ModelPair models, const MemoryOrder *fences);
 
 #endif

@@ -139,7 +139,8 @@ Verdict violations_verdict(Analysis *analysis, Violations *violations)
 Violations check_program(Analysis *analysis, ModelPair models, Verdict *verdict)
 {
     Violations violations = find_violations(analysis, &analysis->facts->flow, models, NULL);
-    LitmusAnswer answer = violations.all.count > 0 ? settle(analysis, models) : LITMUS_UNDECIDED;
+    LitmusAnswer answer =
+        violations.all.count > 0 ? settle(analysis, models, NULL) : LITMUS_UNDECIDED;
     if (answer == LITMUS_ROBUST) {
         violations.all.count = 0;
         violations.is_truncated = false;

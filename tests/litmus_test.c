@@ -28,9 +28,7 @@ static LitmusOp *add(Litmus *litmus, uint32_t thread, LitmusKind kind, uint32_t 
 
 static LitmusResult decide(const Litmus *litmus, Model reference, Model target)
 {
-    LitmusResult result;
-    litmus_decide(litmus, &(ModelPair){reference, target}, 1, LITMUS_DEFAULT_WORK, &result);
-    return result;
+    return litmus_decide(litmus, (ModelPair){reference, target}, LITMUS_DEFAULT_WORK);
 }
 
 #define assert_answer(litmus, reference, target, expected)                                         \
@@ -49,19 +47,16 @@ static Litmus two_threads(LitmusKind a, LitmusKind b, LitmusKind c, LitmusKind d
     return litmus;
 }
 
-static void one_call_decides_all_pairs(void **state)
+static void message_passing_has_a_witness_on_arm(void **state)
 {
     (void)state;
     Litmus litmus = two_threads(LITMUS_STORE, LITMUS_STORE, LITMUS_LOAD, LITMUS_LOAD);
-    ModelPair pairs[] = {
-        {MODEL_SC, MODEL_X86}, {MODEL_X86, MODEL_ARMV8}, {MODEL_ARMV8, MODEL_ARMV7}};
-    LitmusResult results[3];
-    litmus_decide(&litmus, pairs, 3, LITMUS_DEFAULT_WORK, results);
-    assert_int_equal(results[0].answer, LITMUS_ROBUST);
-    assert_int_equal(results[1].answer, LITMUS_NOT_ROBUST);
-    assert_int_equal(results[2].answer, LITMUS_ROBUST);
-    assert_int_equal(results[1].witness.read[3], 1);
-    assert_int_equal(results[1].witness.read[5], 0);
+    assert_answer(&litmus, MODEL_SC, MODEL_X86, LITMUS_ROBUST);
+    assert_answer(&litmus, MODEL_ARMV8, MODEL_ARMV7, LITMUS_ROBUST);
+    LitmusResult result = decide(&litmus, MODEL_X86, MODEL_ARMV8);
+    assert_int_equal(result.answer, LITMUS_NOT_ROBUST);
+    assert_int_equal(result.witness.read[3], 1);
+    assert_int_equal(result.witness.read[5], 0);
 }
 
 static void doubts_favour_the_reference(void **state)
@@ -218,7 +213,7 @@ static void cycles_pass_locks_failures_and_single_accesses(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(one_call_decides_all_pairs),
+        cmocka_unit_test(message_passing_has_a_witness_on_arm),
         cmocka_unit_test(doubts_favour_the_reference),
         cmocka_unit_test(dependencies_count_where_they_are_given),
         cmocka_unit_test(values_decide_whether_a_cas_succeeds),

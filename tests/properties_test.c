@@ -87,8 +87,7 @@ static uint32_t apply(Subject *subject, Plan *plan)
 
 static LitmusAnswer decide(const Litmus *litmus, ModelPair models)
 {
-    LitmusResult result;
-    litmus_decide(litmus, &models, 1, UINT32_MAX, &result);
+    LitmusResult result = litmus_decide(litmus, models, UINT32_MAX);
     assert_int_not_equal(result.answer, LITMUS_UNDECIDED);
     return result.answer;
 }

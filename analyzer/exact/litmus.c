@@ -1,14 +1,8 @@
 /* Which compare-exchanges fail decides which instructions run, so each such choice is lowered and
- * enumerated on its own. All models then share its events and its executions. */
+ * enumerated on its own. Both models then share its events and its executions. */
 #include "analyzer/exact/litmus.h"
 
 #include "analyzer/exact/axioms.h"
-
-typedef enum {
-    SIDE_REFERENCE,
-    SIDE_TARGET,
-    SIDE_COUNT,
-} Side;
 
 /* What lowering one choice of failures costs, in steps of work. */
 enum {
@@ -17,16 +11,14 @@ enum {
 
 typedef struct {
     const Litmus *litmus;
-    const ModelPair *pairs;
-    LitmusResult *results;
-    size_t count, open; /* pairs in all, and those without a witness */
+    ModelPair models;
+    LitmusResult result;
 
     OpSet failed;
     EventSet read_of[LITMUS_MAX_OPS], write_of[LITMUS_MAX_OPS]; /* one event or none */
     Listing listing;
     EventGraph events;
-    Machine machines[SIDE_COUNT][MODEL_COUNT];
-    bool is_built[SIDE_COUNT][MODEL_COUNT];
+    Machine reference, target;
 } Trial;
 
 bool litmus_add(Litmus *litmus, const LitmusOp *op)
@@ -75,17 +67,18 @@ static EventSet reads_of(const Trial *trial, OpSet ops)
     return reads;
 }
 
-static void lower(Trial *trial, Side side, Model model)
+static void lower(Trial *trial, bool is_reference)
 {
+    Model model = is_reference ? trial->models.reference : trial->models.target;
     Listing *listing = &trial->listing;
     listing->count = 0;
     for (unsigned i = 0; i < trial->litmus->count; i++) {
         const LitmusOp *op = &trial->litmus->ops[i];
-        const LitmusView *view = side == SIDE_REFERENCE ? &op->reference : &op->target;
+        const LitmusView *view = is_reference ? &op->reference : &op->target;
         Operation operation = operation_of(trial, i);
         MemoryOrder order = operation == OPERATION_FAILED_CAS ? view->failure_order : view->order;
         if (order == ORDER_DYNAMIC || order == ORDER_POSSIBLE)
-            order = side == SIDE_REFERENCE ? ORDER_SEQ_CST : ORDER_RELAXED;
+            order = is_reference ? ORDER_SEQ_CST : ORDER_RELAXED;
 
         Lowering lowering = model_lower(model, operation, order);
         for (const Insn *insn = lowering.at; *insn != INSN_END; insn++)
@@ -95,7 +88,6 @@ static void lower(Trial *trial, Side side, Model model)
                 .location = op->location,
                 .address = reads_of(trial, view->address),
                 .data = reads_of(trial, view->data),
-                .control = reads_of(trial, view->control),
                 .is_paired = operation == OPERATION_UPDATE && insn_writes(*insn),
             };
     }
@@ -149,41 +141,15 @@ static Witness witness_of(const Trial *trial, const Execution *execution)
     return witness;
 }
 
-/* What the machines have said so far about one execution that is not sequentially consistent. */
-typedef struct {
-    const Execution *execution;
-    bool is_asked[SIDE_COUNT][MODEL_COUNT], allows[SIDE_COUNT][MODEL_COUNT];
-} Poll;
-
-static bool allows(Trial *trial, Poll *poll, Side side, Model model)
-{
-    if (model == MODEL_SC || poll->is_asked[side][model])
-        return poll->allows[side][model];
-    Machine *machine = &trial->machines[side][model];
-    if (!trial->is_built[side][model]) {
-        lower(trial, side, model);
-        machine_init(machine, model, &trial->listing, &trial->events);
-        trial->is_built[side][model] = true;
-    }
-    poll->is_asked[side][model] = true;
-    poll->allows[side][model] = machine_allows(machine, poll->execution);
-    return poll->allows[side][model];
-}
-
 static bool judge(void *context, const Execution *execution)
 {
     Trial *trial = context;
-    if (execution_is_sequential(&trial->events, execution))
-        return true;
-    Poll poll = {.execution = execution};
-    for (size_t i = 0; i < trial->count; i++)
-        if (trial->results[i].answer != LITMUS_NOT_ROBUST &&
-            allows(trial, &poll, SIDE_TARGET, trial->pairs[i].target) &&
-            !allows(trial, &poll, SIDE_REFERENCE, trial->pairs[i].reference)) {
-            trial->results[i] = (LitmusResult){LITMUS_NOT_ROBUST, witness_of(trial, execution)};
-            trial->open--;
-        }
-    return trial->open > 0;
+    bool is_new = !execution_is_sequential(&trial->events, execution) &&
+                  machine_allows(&trial->target, execution) &&
+                  !machine_allows(&trial->reference, execution);
+    if (is_new)
+        trial->result = (LitmusResult){LITMUS_NOT_ROBUST, witness_of(trial, execution)};
+    return !is_new;
 }
 
 /* Judges the executions with the trial's failures. Returns false if they are too many. */
@@ -192,11 +158,14 @@ static bool try_failures(Trial *trial, uint64_t *work)
     if (*work < LOWERING_WORK || !number_events(trial))
         return false;
     *work -= LOWERING_WORK;
-    memset(trial->is_built, 0, sizeof trial->is_built);
-    lower(trial, SIDE_REFERENCE, MODEL_SC);
+    lower(trial, true);
+    if (!listing_events(&trial->listing, &trial->events))
+        return false;
+    machine_init(&trial->reference, trial->models.reference, &trial->listing, &trial->events);
+    lower(trial, false);
+    machine_init(&trial->target, trial->models.target, &trial->listing, &trial->events);
     Exclusions exclusions = exclusions_of(trial);
-    return listing_events(&trial->listing, &trial->events) &&
-           executions_visit(&trial->events, &exclusions, work, judge, trial);
+    return executions_visit(&trial->events, &exclusions, work, judge, trial);
 }
 
 /* Only executions that run to the end are enumerated, and one that stops half-way may do what none
@@ -224,29 +193,17 @@ static bool may_block(const Litmus *litmus)
     return !relation_is_acyclic(&taken_inside, MAX_EVENTS);
 }
 
-void litmus_decide(const Litmus *litmus, const ModelPair *pairs, size_t count, uint64_t work,
-                   LitmusResult *results)
+LitmusResult litmus_decide(const Litmus *litmus, ModelPair models, uint64_t work)
 {
-    for (size_t i = 0; i < count; i++)
-        results[i] = (LitmusResult){.answer = LITMUS_UNDECIDED};
     OpSet fallible = 0;
     for (unsigned i = 0; i < litmus->count; i++)
         fallible |= litmus->ops[i].kind == LITMUS_CAS ? event_bit(i) : 0;
 
-    Trial *trial = g_new0(Trial, 1);
-    trial->litmus = litmus;
-    trial->pairs = pairs;
-    trial->results = results;
-    trial->count = trial->open = count;
-    bool is_complete;
+    Trial trial = {.litmus = litmus, .models = models, .result.answer = LITMUS_UNDECIDED};
     do {
-        is_complete = try_failures(trial, &work);
-        trial->failed = (trial->failed - fallible) & fallible; /* the next subset */
-    } while (is_complete && trial->failed && trial->open > 0);
-    g_free(trial);
-
-    if (is_complete && !may_block(litmus))
-        for (size_t i = 0; i < count; i++)
-            if (results[i].answer == LITMUS_UNDECIDED)
-                results[i].answer = LITMUS_ROBUST;
+        if (!try_failures(&trial, &work) || trial.result.answer == LITMUS_NOT_ROBUST)
+            return trial.result;
+        trial.failed = (trial.failed - fallible) & fallible; /* the next subset */
+    } while (trial.failed);
+    return (LitmusResult){.answer = may_block(litmus) ? LITMUS_UNDECIDED : LITMUS_ROBUST};
 }

@@ -1,4 +1,4 @@
-/* Exact robustness of a small straight-line C program, by trying every execution on each model. */
+/* Exact robustness of a small straight-line C program, by trying every execution. */
 #ifndef PICKET_ANALYZER_EXACT_LITMUS_H
 #define PICKET_ANALYZER_EXACT_LITMUS_H
 
@@ -32,16 +32,16 @@ typedef struct {
  * on the reference and as relaxed on the target. A relaxed fence is no fence. */
 typedef struct {
     MemoryOrder order, failure_order;
-    /* The earlier reading operations of its thread on which its address, its stored value, or the
-     * branches before it depend. An update's `data` may hold the update itself. */
-    OpSet address, data, control;
+    /* The earlier reading operations of its thread on which its address and its stored value
+     * depend. An update's `data` may hold the update itself. */
+    OpSet address, data;
 } LitmusView;
 
 typedef struct {
     LitmusKind kind;
     uint32_t thread;   /* any number; a thread runs its operations in the order of Litmus.ops */
     uint32_t location; /* below LITMUS_MAX_OPS */
-    LitmusView reference, target; /* the target has dependencies only if they are trusted */
+    LitmusView reference, target;
     LitmusValue stored, expected;
     bool is_weak; /* a compare-exchange that may always fail */
     bool awaits;  /* it never reads the initial value, like a join that waits for an exit */
@@ -75,8 +75,7 @@ typedef struct {
 /* Appends the operation, or returns false if there is no room for it or for its location. */
 bool litmus_add(Litmus *litmus, const LitmusOp *op);
 
-/* Fills one result for each of `count` pairs, from one enumeration of at most `work` steps. */
-void litmus_decide(const Litmus *litmus, const ModelPair *pairs, size_t count, uint64_t work,
-                   LitmusResult *results);
+/* Gives up after `work` steps. */
+LitmusResult litmus_decide(const Litmus *litmus, ModelPair models, uint64_t work);
 
 #endif

@@ -44,8 +44,7 @@ static uint32_t assign_locations(Sketch *sketch, const CycleVisit *cycle, size_t
 
 static bool is_synchronisation(EventKind kind)
 {
-    return kind != EVENT_LOAD && kind != EVENT_STORE && kind != EVENT_UPDATE &&
-           kind != EVENT_FAILED_CAS;
+    return kind > EVENT_FENCE;
 }
 
 static MemoryOrder order_of(CycleEvent event)
@@ -153,8 +152,7 @@ static bool try_order(const CycleVisit *cycle, size_t count, ModelPair models, b
     for (size_t i = 0; i < count; i++)
         add_visit(&sketch, cycle, backwards ? count - 1 - i : i);
 
-    LitmusResult result;
-    litmus_decide(&sketch.litmus, &models, 1, OUTCOME_WORK, &result);
+    LitmusResult result = litmus_decide(&sketch.litmus, models, OUTCOME_WORK);
     if (result.answer != LITMUS_NOT_ROBUST)
         return false;
     for (size_t i = 0; i < count; i++) {

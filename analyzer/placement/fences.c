@@ -1,7 +1,5 @@
 #include "analyzer/placement/fences.h"
 
-#include <string.h>
-
 enum {
     FENCE_COST = 10000,
     STRENGTH_COST = 100,
@@ -66,48 +64,7 @@ static uint32_t *call_depths(const Facts *facts)
     return depths;
 }
 
-/* For each line from 1, the #if sections that are open at its start. */
-static IdVec count_conditionals(const SourceFile *file)
-{
-    gsize size = 0;
-    const char *text = file->text ? g_bytes_get_data(file->text, &size) : NULL;
-    IdVec open = {0};
-    uint32_t depth = 0;
-    VEC_PUSH(open, 0);
-    for (gsize at = 0; at < size; at++) {
-        VEC_PUSH(open, depth);
-        bool is_directive = false;
-        for (; at < size && (text[at] == ' ' || text[at] == '\t' || text[at] == '#'); at++)
-            is_directive |= text[at] == '#';
-        if (is_directive && size - at >= 3) {
-            depth += strncmp(text + at, "if", 2) == 0;
-            depth -= depth > 0 && strncmp(text + at, "end", 3) == 0;
-        }
-        while (at < size && text[at] != '\n')
-            at++;
-    }
-    return open;
-}
-
-static uint32_t *conditional_depths(const Program *program)
-{
-    IdVec *by_line = g_new0(IdVec, program->files.count + 1);
-    uint32_t *depths = g_new0(uint32_t, program->sites.count + 1);
-    for (SiteId site = 0; site < program->sites.count; site++) {
-        Position position = program->sites.at[site].position;
-        IdVec *lines = &by_line[position.file];
-        if (lines->count == 0)
-            *lines = count_conditionals(&program->files.at[position.file]);
-        depths[site] =
-            position.line < lines->count ? MIN(lines->at[position.line], MAX_CONDITIONALS) : 0;
-    }
-    for (FileId file = 0; file < program->files.count; file++)
-        VEC_FREE(by_line[file]);
-    g_free(by_line);
-    return depths;
-}
-
-static SiteCost cost_of(Intrusion intrusion, uint32_t depth, uint32_t copies, uint32_t conditionals)
+static SiteCost cost_of(const Site *site, uint32_t depth, uint32_t copies)
 {
     static const uint32_t untidiness[] = {
         [INTRUSION_LINE] = 0,         [INTRUSION_BRACES] = 40,       [INTRUSION_COMMA] = 800,
@@ -117,7 +74,8 @@ static SiteCost cost_of(Intrusion intrusion, uint32_t depth, uint32_t copies, ui
     for (uint32_t i = 0; i < MIN(depth, MAX_LOOP_DEPTH); i++)
         rounds *= LOOP_FACTOR;
     uint32_t presence = FENCE_COST + COPY_COST * MIN(MAX(copies, 1) - 1, MAX_COPIES) +
-                        untidiness[intrusion] + CONDITIONAL_COST * conditionals;
+                        untidiness[site->intrusion] +
+                        CONDITIONAL_COST * MIN(site->conditionals, MAX_CONDITIONALS);
     return (SiteCost){presence * rounds, STRENGTH_COST * rounds};
 }
 
@@ -139,15 +97,12 @@ SiteCost *site_costs(const Facts *facts)
             last_copy[site] = body->origins.at[at];
         }
     }
-    uint32_t *conditionals = conditional_depths(program);
     SiteCost *costs = g_new(SiteCost, program->sites.count + 1);
     for (SiteId site = 0; site < program->sites.count; site++)
-        costs[site] = cost_of(program->sites.at[site].intrusion, depths[site], copies[site],
-                              conditionals[site]);
+        costs[site] = cost_of(&program->sites.at[site], depths[site], copies[site]);
     g_free(call_depth);
     g_free(depths);
     g_free(copies);
     g_free(last_copy);
-    g_free(conditionals);
     return costs;
 }

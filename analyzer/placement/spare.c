@@ -42,8 +42,7 @@ static void try_without_each(Placement *p, IdVec *fenced, MemoryOrder *fences)
     g_qsort_with_data(fenced->at, (gint)fenced->count, sizeof(SiteId), compare_dearest_first, p);
     VEC_EACH (site, *fenced) {
         fences[*site] = ORDER_RELAXED;
-        if (!has_weak_stand_in(p, *site) &&
-            settle_with(p->analysis, p->models, fences) == LITMUS_ROBUST)
+        if (!has_weak_stand_in(p, *site) && settle(p->analysis, p->models, fences) == LITMUS_ROBUST)
             p->fixed[*site] = p->chosen[*site] = ORDER_RELAXED;
         fences[*site] = placed_fence(p, *site);
     }
@@ -59,7 +58,7 @@ void drop_spare_fences(Placement *p)
         if (fences[site] != ORDER_RELAXED)
             VEC_PUSH(fenced, site);
     }
-    if (fenced.count > 1 && settle_with(p->analysis, p->models, fences) == LITMUS_ROBUST)
+    if (fenced.count > 1 && settle(p->analysis, p->models, fences) == LITMUS_ROBUST)
         try_without_each(p, &fenced, fences);
     VEC_FREE(fenced);
     g_free(fences);
