@@ -273,6 +273,15 @@ static void a_fence_on_one_path_spares_no_other(void **state)
     assert_prunes(x86, "x = 1; F(SC); unknown(); F(SC);", "W F C F");
 }
 
+static void the_parts_of_a_wide_variable_are_two_locations(void **state)
+{
+    (void)state;
+    assert_prunes(
+        x86,
+        "static _Complex double c; F(SC); r = y; __real__ c = 1; F(SC); r = __imag__ c; F(SC);",
+        "F R R W F R F [relaxed]");
+}
+
 static void memory_from_alloca_may_be_shared(void **state)
 {
     (void)state;
@@ -325,6 +334,7 @@ int main(void)
         cmocka_unit_test(every_target_is_served),
         cmocka_unit_test(armv7_keeps_a_fence_within_one_location),
         cmocka_unit_test(a_fence_on_one_path_spares_no_other),
+        cmocka_unit_test(the_parts_of_a_wide_variable_are_two_locations),
         cmocka_unit_test(memory_from_alloca_may_be_shared),
         cmocka_unit_test(x86_keeps_its_fences_where_stores_may_stream),
         cmocka_unit_test(other_builds_keep_the_fences_that_they_need),

@@ -49,6 +49,18 @@ static bool is_library_memory(const Program *program, GHashTable *library, const
            (described->result == 't' || described->result == 'l');
 }
 
+/* A wider one stands for any of its parts, such as those of a complex number. */
+static bool is_single(const Access *access)
+{
+    return access->size > 0 && !access->is_record &&
+           (access->size <= sizeof(uint64_t) || access->style >= ACCESS_ATOMIC);
+}
+
+static bool is_same_position(Position a, Position b)
+{
+    return a.file == b.file && a.line == b.line && a.column == b.column;
+}
+
 static void locate(const Program *program, const Values *values, NodeId n, Origin origin,
                    RoutineStep *step)
 {
@@ -58,11 +70,10 @@ static void locate(const Program *program, const Values *values, NodeId n, Origi
     Storage storage = object->storage;
     NodeId escape = values_first_escape(values, origin.object);
     step->initialises = storage == STORAGE_STACK && node->op == OP_STORE && !step->is_marked &&
-                        n < escape &&
-                        memcmp(&access->position, &object->position, sizeof(Position)) == 0;
+                        n < escape && is_same_position(access->position, object->position);
     if (storage == STORAGE_LITERAL || (storage == STORAGE_STACK && escape == NO_ID))
         step->role = STEP_PRIVATE;
-    else if (storage == STORAGE_STATIC && origin.is_exact && access->size && !access->is_record)
+    else if (storage == STORAGE_STATIC && origin.is_exact && is_single(access))
         step->cell = (StaticCell){origin.object, origin.offset, access->size};
 }
 
@@ -91,6 +102,12 @@ static RoutineStep step_of(const Program *program, GHashTable *library, const Va
     return step;
 }
 
+/* Given that they have one address. */
+static bool touch_same_bytes(const Access *a, const Access *b)
+{
+    return a->size == b->size && (is_single(a) || is_same_position(a->position, b->position));
+}
+
 /* The store through the same address that follows the load with no branch between, or NO_ID. */
 static NodeId twin_of(const Program *program, const Routine *routine, NodeId load)
 {
@@ -101,8 +118,8 @@ static NodeId twin_of(const Program *program, const Routine *routine, NodeId loa
             graph_next(&routine->predecessors, n).count > 1)
             break;
         if (nodes[n].op == OP_STORE && nodes[n].a == address &&
-            program->accesses.at[nodes[n].detail].size ==
-                program->accesses.at[nodes[load].detail].size)
+            touch_same_bytes(&program->accesses.at[nodes[load].detail],
+                             &program->accesses.at[nodes[n].detail]))
             return n;
         if (routine->steps[n].role != STEP_NONE && routine->steps[n].role != STEP_SITE)
             break;
