@@ -25,21 +25,17 @@ static void read_target(Unit *unit)
 static bool lower_parsed(Unit *unit, GError **error)
 {
     g_autoptr(GHashTable) file_ids = unit->file_ids = g_hash_table_new(NULL, NULL);
-    g_autoptr(GHashTable) entities = unit->entities = g_hash_table_new(NULL, NULL);
-    g_autoptr(GHashTable) symbols = unit->symbols = g_hash_table_new(g_str_hash, g_str_equal);
-    g_autoptr(GHashTable) noreturn = unit->noreturn = g_hash_table_new(NULL, NULL);
+    entities_init(unit);
     types_init(unit);
     read_target(unit);
     unit_file(unit, clang_getFile(unit->tu, unit->command->file), clang_getNullLocation());
     unit_scan_directives(unit);
     unit_queue_roots(unit);
     lower_unit(unit);
-    g_hash_table_unref(unit->types);
-    g_hash_table_unref(unit->fields);
-    g_clear_pointer(&unit->top_level, g_hash_table_unref);
+    choosers_define(unit->program, &unit->choosers);
+    types_clear(unit);
+    entities_clear(unit);
     VEC_FREE(unit->file_handles);
-    VEC_FREE(unit->pending_functions);
-    VEC_FREE(unit->pending_objects);
     if (!unit->error)
         return true;
     g_propagate_error(error, unit->error);
@@ -50,14 +46,26 @@ bool fragment_parse(Fragment *fragment, const Command *command, const ParseReque
                     GError **error)
 {
     fragment->program = program_new();
-    Unit unit = {.command = command,
-                 .request = request,
-                 .fragment = fragment,
-                 .program = fragment->program,
-                 .literals = NO_ID};
+    Unit unit = {
+        .command = command, .request = request, .fragment = fragment, .program = fragment->program};
     CXIndex index = clang_createIndex(false, false);
     bool ok = unit_compile(&unit, index, error) && lower_parsed(&unit, error);
     clang_disposeTranslationUnit(unit.tu);
     clang_disposeIndex(index);
     return ok;
+}
+
+void fragment_clear(Fragment *fragment)
+{
+    program_free(fragment->program);
+    VEC_FREE(fragment->symbols);
+    VEC_FREE(fragment->site_uses);
+    VEC_FREE(fragment->expansions);
+    g_free(fragment->linked_files);
+    g_free(fragment->linked_sites);
+    g_free(fragment->linked_functions.placed);
+    g_free(fragment->linked_functions.referred);
+    g_free(fragment->linked_objects.placed);
+    g_free(fragment->linked_objects.referred);
+    *fragment = (Fragment){0};
 }

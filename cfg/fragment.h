@@ -2,6 +2,7 @@
 #ifndef PICKET_CFG_FRAGMENT_H
 #define PICKET_CFG_FRAGMENT_H
 
+#include "cfg/chooser.h"
 #include "cfg/input/command.h"
 #include "cfg/program.h"
 
@@ -20,6 +21,8 @@ typedef struct {
     uint32_t id;         /* the function or object that this unit's code refers to */
     uint32_t definition; /* the same, unless the name is an alias of another */
     Binding binding;
+    const char
+        *digest; /* of an inline or weak body: equal if the definition is the same; or NULL */
 } Symbol;
 
 /* In a fragment each use of a site has an entry of its own. */
@@ -33,12 +36,22 @@ typedef struct {
     uint32_t offset;
 } TextOffset;
 
+/* From a fragment's functions or objects to the linked program's. */
+typedef struct {
+    uint32_t *placed;   /* where it goes; NO_ID if another fragment's stands in */
+    uint32_t *referred; /* what a mention of it stands for */
+} Numbering;
+
 typedef struct {
     Program *program; /* file 0 is the one compiled */
     VEC(Symbol) symbols;
     VEC(SiteUse) site_uses;     /* beside the program's sites */
     VEC(TextOffset) expansions; /* one for each time that a token of macro text is expanded */
-    uint32_t *linked_files, *linked_sites; /* their ids in the linked program */
+    bool has_streaming_store;
+
+    /* Set by the linker. */
+    uint32_t *linked_files, *linked_sites;
+    Numbering linked_functions, linked_objects;
 } Fragment;
 
 /* Needs a large stack. */
@@ -46,13 +59,5 @@ bool fragment_parse(Fragment *fragment, const Command *command, const ParseReque
                     GError **error);
 
 void fragment_clear(Fragment *fragment);
-
-/* Moves the fragments' code into `program`. `main_file` is a real path, or NULL. */
-bool fragments_link(Program *program, Fragment *fragments, uint32_t count, const char *main_file,
-                    GError **error);
-
-/* A step of that: needs `linked_files`, and sets `linked_sites`, NO_ID for a site that is dropped.
- */
-void fragments_link_sites(Program *program, Fragment *fragments, uint32_t count);
 
 #endif

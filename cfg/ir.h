@@ -109,6 +109,8 @@ typedef struct {
     Position declaration; /* of that variable or member */
     uint64_t size; /* of what an argument points to before any cast, an array counting whole; 0 if
                       that is not known, and for an access */
+    const char
+        *type; /* that it points to before any cast, as Parameter.pointee; NULL for an access */
 } Name;
 
 typedef struct {
@@ -118,9 +120,8 @@ typedef struct {
     AccessStyle style;
     MemoryOrder order, failure_order; /* relaxed unless atomic */
     bool is_record;                   /* many scalars at once, in no stated order */
-    bool
-        is_strong; /* a compare-exchange that fails only if it does not find the value in `extra` */
-    SiteId site;   /* rewrites this access's order, or this fence; NO_ID if nothing can */
+    bool is_strong; /* a compare-exchange that fails only on another value than `extra` */
+    SiteId site;    /* rewrites this access's order, or this fence; NO_ID if nothing can */
 } Access;
 
 typedef struct {
@@ -181,6 +182,7 @@ typedef struct {
     bool is_external;
     bool is_system;   /* defined, or failing that declared, in a system header */
     bool is_assembly; /* no source: stands for one assembly statement that is not understood */
+    bool is_weak;     /* a file that was not given may replace it */
     bool is_constructor, is_destructor;
     bool is_initializer; /* stores one file's static initial values, before anything runs */
     /* From Clang's capability attributes. The lock is argument `lock_parameter` if that is not
@@ -211,8 +213,7 @@ typedef struct {
     VEC(Access) accesses;
     VEC(Call) calls;
     VEC(Name) argument_names;
-    VEC(Site)
-    sites; /* one for each place in the text, however many units or macro calls share it */
+    VEC(Site) sites; /* one for each place in the text, however many uses share it */
     VEC(Assumption) assumptions;
     uint32_t pointer_size;
     GStringChunk *strings;

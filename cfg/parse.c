@@ -4,7 +4,7 @@
 
 #include "base/error.h"
 #include "cfg/crash.h"
-#include "cfg/fragment.h"
+#include "cfg/link/link.h"
 
 #include <pthread.h>
 #include <sys/resource.h>
@@ -16,7 +16,7 @@ static const size_t smallest_stack = (size_t)16 << 20;
 typedef struct {
     const ParseRequest *request;
     Commands commands;
-    Fragment *fragments;
+    Fragments fragments;
     GError **errors;
     GMutex lock; /* guards the rest, and calls of `progress` */
     uint32_t started, finished;
@@ -32,8 +32,8 @@ static void run_job(void *context)
 {
     const Job *job = context;
     Batch *batch = job->batch;
-    fragment_parse(&batch->fragments[job->index], &batch->commands.at[job->index], batch->request,
-                   &batch->errors[job->index]);
+    fragment_parse(&batch->fragments.at[job->index], &batch->commands.at[job->index],
+                   batch->request, &batch->errors[job->index]);
 }
 
 /* Jobs start in order, so the first that fails always runs, however many threads there are. */
@@ -108,16 +108,17 @@ Program *program_parse(const ParseRequest *request, GError **error)
     g_mutex_init(&batch.lock);
     bool ok = commands_collect(&batch.commands, request, program, error);
     uint32_t count = batch.commands.count;
-    batch.fragments = g_new0(Fragment, count + 1);
+    while (batch.fragments.count < count)
+        VEC_PUSH(batch.fragments, (Fragment){0});
     batch.errors = g_new0(GError *, count + 1);
     g_autofree char *main_file = request->main_file ? path_resolve(NULL, request->main_file) : NULL;
     ok = ok && parse_all(&batch, error) &&
-         fragments_link(program, batch.fragments, count, main_file, error);
-    for (uint32_t i = 0; i < count; i++) {
-        fragment_clear(&batch.fragments[i]);
+         fragments_link(program, &batch.fragments, main_file, error);
+    VEC_EACH (fragment, batch.fragments)
+        fragment_clear(fragment);
+    VEC_FREE(batch.fragments);
+    for (uint32_t i = 0; i < count; i++)
         g_clear_error(&batch.errors[i]);
-    }
-    g_free(batch.fragments);
     g_free(batch.errors);
     commands_clear(&batch.commands);
     g_mutex_clear(&batch.lock);

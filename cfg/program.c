@@ -27,6 +27,20 @@ void program_assume(Program *program, Position position, FunctionId function, co
     VEC_PUSH(program->assumptions, (Assumption){position, program_intern(program, text), function});
 }
 
+CallId program_add_call(Program *program, Position position, const Name *names, uint32_t count)
+{
+    Call call = {.position = position, .names = {program->argument_names.count, count}};
+    for (uint32_t i = 0; i < count; i++)
+        VEC_PUSH(program->argument_names, names ? names[i] : (Name){0});
+    return VEC_PUSH(program->calls, call);
+}
+
+Node node_of(Op op)
+{
+    return (Node){
+        .op = (uint8_t)op, .dest = NO_ID, .a = NO_ID, .b = NO_ID, .next = NO_ID, .other = NO_ID};
+}
+
 Function function_named(const char *name)
 {
     return (Function){.name = name,

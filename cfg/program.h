@@ -12,6 +12,12 @@ const char *program_intern(Program *program, const char *text);
 void program_assume(Program *program, Position position, FunctionId function, const char *format,
                     ...) G_GNUC_PRINTF(4, 5);
 
+/* `names` has one entry for each argument, or is NULL if they have no names. */
+CallId program_add_call(Program *program, Position position, const Name *names, uint32_t count);
+
+/* All operands and edges are NO_ID. */
+Node node_of(Op op);
+
 /* A function without source. */
 Function function_named(const char *name);
 void function_clear(Function *function);

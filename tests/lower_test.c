@@ -140,6 +140,7 @@ static void socket_addresses_are_passed_as_pointers(void **state)
         "-D_GNU_SOURCE");
     assert_string_equal(program->argument_names.at[1].text, "peer");
     assert_int_equal(program->argument_names.at[1].size, 16);
+    assert_string_equal(program->argument_names.at[1].type, "struct sockaddr");
     assert_int_equal(program->accesses.count, 0);
     program_free(program);
 }
@@ -177,6 +178,34 @@ static void formats_that_store_a_count_are_marked(void **state)
     program_free(program);
 }
 
+static void streaming_stores_are_assumptions_at_the_call(void **state)
+{
+    (void)state;
+    Program *program = parse_text(
+        "#include <emmintrin.h>\nint x; __m128i v; void f(void) {\n"
+        "_mm_stream_si32(&x, 1);\n_mm_stream_si128(&v, v);\n__builtin_nontemporal_store(1, &x);\n"
+        "__asm__(\"movnti %1, %0\" : \"=m\"(x) : \"r\"(1));\n"
+        "__asm__(\"movntdqa %0, %%xmm0\" : : \"m\"(v)); _mm_store_si128(&v, v); }",
+        "--target=x86_64-linux-gnu -ffreestanding");
+    assert_int_equal(program->assumptions.count, 4);
+    for (uint32_t i = 0; i < program->assumptions.count; i++) {
+        assert_int_equal(program->assumptions.at[i].position.line, i + 3);
+        assert_non_null(strstr(program->assumptions.at[i].text, "_mm_sfence()"));
+    }
+    program_free(program);
+}
+
+static void intel_syntax_is_not_read_backwards(void **state)
+{
+    (void)state;
+    Program *program = parse_text("int x; void f(void) { __asm__(\"mov %0, 1\" : \"=m\"(x));"
+                                  "__asm__(\"mfence\"); }",
+                                  "--target=x86_64-linux-gnu -masm=intel");
+    g_autofree char *paths = paths_of(program, function_with_name(program, "f"), PATHS_BY_NAME);
+    assert_string_equal(paths, "inline assembly() F.sc");
+    program_free(program);
+}
+
 #define FIXTURE(name) {name, fixture_gives_its_paths, NULL, NULL, (void *)(name)}
 
 int main(void)
@@ -196,6 +225,8 @@ int main(void)
         cmocka_unit_test(socket_addresses_are_passed_as_pointers),
         cmocka_unit_test(assembly_that_computes_reads_plainly),
         cmocka_unit_test(formats_that_store_a_count_are_marked),
+        cmocka_unit_test(streaming_stores_are_assumptions_at_the_call),
+        cmocka_unit_test(intel_syntax_is_not_read_backwards),
         cmocka_unit_test(unknown_constructs_are_assumptions),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -51,10 +51,12 @@ bool arm_translate_barrier(Reader *reader, const Line *line)
         option = "sy"; /* ARMv6 has no instruction of its own */
     else if (!is_one_of(line->mnemonic, " dmb dsb "))
         return false;
-    add_fence(reader, is_one_of(option, " sy ish osh ")       ? ORDER_SEQ_CST
-                      : is_one_of(option, " ld ishld oshld ") ? ORDER_ACQUIRE
-                      : is_one_of(option, " st ishst oshst ") ? ORDER_STORES
-                                                              : ORDER_POSSIBLE);
+    add_fence(reader,
+              is_one_of(option, " sy ish osh ")       ? ORDER_SEQ_CST
+              : is_one_of(option, " ld ishld oshld ") ? ORDER_ACQUIRE
+              : is_one_of(option, " st ishst oshst ") ? ORDER_STORES
+                                                      : ORDER_POSSIBLE,
+              !strcmp(line->mnemonic, "dmb") && g_str_has_prefix(option, "ish"));
     reader->out->is_arm_barrier = reader->lines.count == 1;
     return true;
 }
@@ -79,9 +81,11 @@ static bool read_address(Reader *reader, const Line *line, MemoryInstruction *in
     } else if (g_str_has_suffix(text, "]")) {
         g_autofree char *inside = g_strndup(text + 1, strlen(text) - 2);
         g_auto(GStrv) parts = split_operands(inside);
-        step->address = parts[0] ? register_of(reader, parts[0]) : NO_ID;
-        step->is_indexed =
-            parts[0] && parts[1] && !read_number(parts[1] + (parts[1][0] == '#'), &step->offset);
+        if (!parts[0])
+            return false;
+        step->address = pointer_among(reader, register_of(reader, parts[0]),
+                                      parts[1] ? register_of(reader, parts[1]) : NO_ID);
+        step->is_indexed = parts[1] && !read_number(parts[1] + (parts[1][0] == '#'), &step->offset);
     }
     return step->address != NO_ID && instruction->memory == line->count - 1;
 }
@@ -266,6 +270,8 @@ static void translate_atomic(Reader *reader, const Line *line, MemoryInstruction
 {
     Step step = instruction.step;
     uint32_t half = instruction.memory / 2;
+    instruction.acquires &= !g_str_has_suffix(line->operands[instruction.form != FORM_CAS], "zr");
+    step.order = order_of(instruction.acquires, instruction.releases);
     if (instruction.form == FORM_CAS) {
         step.kind = STEP_CAS;
         step.a = gather(reader, line, half, instruction.memory, STEP_COPY);
@@ -276,9 +282,16 @@ static void translate_atomic(Reader *reader, const Line *line, MemoryInstruction
     step.kind = STEP_UPDATE;
     step.a = gather(reader, line, 0, 1, STEP_COPY);
     step.arith = g_str_has_prefix(line->mnemonic, "swp") ? ARITH_NONE : ARITH_OTHER;
-    if (g_str_has_suffix(line->operands[1], "zr"))
-        step.order = order_of(false, instruction.releases);
     add_reading(reader, line, step, 1, instruction.memory);
+}
+
+/* The pair becomes one update, which has no room for a barrier between its halves. */
+static bool has_barrier_between(const Reader *reader, uint32_t first, uint32_t end)
+{
+    for (const Line *line = &reader->lines.at[first]; line < &reader->lines.at[end]; line++)
+        if (line->mnemonic && is_one_of(line->mnemonic, " dmb dsb mcr "))
+            return true;
+    return false;
 }
 
 static bool translate_access(Reader *reader, uint32_t index)
@@ -290,7 +303,8 @@ static bool translate_access(Reader *reader, uint32_t index)
     Form form = instruction.form;
     uint32_t store =
         form == FORM_LOAD_EXCLUSIVE ? find_partner(reader, index, 1, FORM_STORE_EXCLUSIVE) : NO_ID;
-    if (form == FORM_NONE || (instruction.is_conditional && form != FORM_STORE_EXCLUSIVE))
+    if (form == FORM_NONE || (instruction.is_conditional && form != FORM_STORE_EXCLUSIVE) ||
+        (store != NO_ID && has_barrier_between(reader, index, store)))
         return false;
     if (store != NO_ID) {
         translate_exclusive_pair(reader, index, store);
@@ -328,6 +342,17 @@ static bool translate_branch(Reader *reader, uint32_t index)
                     skips_store && label > index ? register_named(reader, "stored") : NO_ID);
 }
 
+/* A bare word that is not listed may be an assembler's macro, which could do anything. */
+static bool does_more_than_it_shows(const Line *line)
+{
+    static const char *const patterns[] = {"bl*",     "bx*",    "br*",   "*ret*", "s[vm]c*", "swi*",
+                                           "hvc",     "*push*", "vpop*", "pop*",  "[di]c",   "mcr*",
+                                           "d[ms]b*", "ld*",    "st*",   "vld*",  "vst*",    NULL};
+    if (line->count == 0)
+        return !is_one_of(line->mnemonic, " nop yield wfe wfi sev sevl isb sb csdb clrex ");
+    return matches_any(patterns, line->mnemonic) || !strcmp(line->operands[0], "pc");
+}
+
 bool arm_translate(Reader *reader, uint32_t index)
 {
     const Line *line = &reader->lines.at[index];
@@ -338,9 +363,7 @@ bool arm_translate(Reader *reader, uint32_t index)
         return translate_access(reader, index);
     if (is_branch(line))
         return translate_branch(reader, index);
-    if (is_one_of(mnemonic, " bl blr blx bx br ret svc swi hvc smc push pop dc ic mcr ") ||
-        g_str_has_prefix(mnemonic, "ld") || g_str_has_prefix(mnemonic, "st") ||
-        g_str_has_prefix(mnemonic, "vld") || g_str_has_prefix(mnemonic, "vst"))
+    if (does_more_than_it_shows(line))
         return false;
     reader->out->has_hidden_results |= line->count > 3;
     translate_compute(reader, line);

@@ -39,6 +39,20 @@ bool is_memory_operand(const Reader *reader, const char *text)
            constraint_is_memory(statement->dialect, statement->operands[number].constraint);
 }
 
+Register pointer_among(const Reader *reader, Register base, Register index)
+{
+    Register found = base;
+    for (uint32_t i = 0; i < reader->statement->operand_count; i++) {
+        Register home =
+            reader->statement->operands[i].is_pointer ? reader->out->homes.at[i] : NO_ID;
+        if (home != NO_ID && home == base)
+            return base;
+        if (home != NO_ID && home == index)
+            found = index;
+    }
+    return found;
+}
+
 Register new_register(Reader *reader)
 {
     return reader->out->register_count++;
@@ -90,8 +104,9 @@ void add_compute(Reader *reader, StepKind kind, Register dest, Register a, Regis
         add_step(reader, step);
 }
 
-void add_fence(Reader *reader, MemoryOrder order)
+void add_fence(Reader *reader, MemoryOrder order, bool is_ordinary)
 {
+    reader->out->is_ordinary_fence = is_ordinary && reader->lines.count == 1;
     Step step = step_of(STEP_FENCE);
     step.order = order;
     add_step(reader, step);

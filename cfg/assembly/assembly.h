@@ -19,7 +19,7 @@ typedef uint32_t Register;
 typedef struct {
     const char *constraint;
     uint64_t size;
-    bool is_output;
+    bool is_output, is_pointer;
 } AsmOperand;
 
 typedef struct {
@@ -63,6 +63,8 @@ typedef struct {
     uint32_t register_count, label_count;
     bool has_hidden_results; /* an instruction may write registers that it does not name */
     bool is_arm_barrier;     /* whatever the dialect was said to be */
+    bool is_ordinary_fence;  /* one instruction that does nothing but order ordinary memory */
+    bool has_streaming_store;
 } Assembly;
 
 /* False if some instruction is not understood. Clear the result in either case. */

@@ -61,15 +61,6 @@ GStrv split_operands(const char *text)
     return (GStrv)g_ptr_array_free(parts, false);
 }
 
-bool is_one_of(const char *word, const char *words)
-{
-    size_t length = strlen(word);
-    for (const char *at = length ? strstr(words, word) : NULL; at; at = strstr(at + 1, word))
-        if (at > words && at[-1] == ' ' && at[length] == ' ')
-            return true;
-    return false;
-}
-
 /* `pending` carries prefixes over from a line that held nothing else. */
 static void read_line(Lines *lines, const char *text, Line *pending)
 {
@@ -102,6 +93,8 @@ void template_read(Lines *lines, const AsmStatement *statement)
     Line pending = {0};
     for (char **row = rows; *row; row++)
         read_line(lines, *row, &pending);
+    if (pending.is_locked) /* for whatever instruction the compiler puts next */
+        read_line(lines, "?", &pending);
 }
 
 void template_clear(Lines *lines)

@@ -3,6 +3,7 @@
 #define PICKET_CFG_ASSEMBLY_READER_H
 
 #include "cfg/assembly/assembly.h"
+#include "cfg/text/patterns.h"
 
 /* A label, or an instruction. It is in lower case, and operand n is `$n`, or `$n:w` with a
  * modifier; a plain dollar sign is `#`. */
@@ -29,12 +30,12 @@ void template_clear(Lines *lines);
 /* Splits at commas outside brackets, and trims. */
 GStrv split_operands(const char *text);
 
-/* `words` has a space before and after each. */
-bool is_one_of(const char *word, const char *words);
-
 /* The operand that `text` is exactly a reference to, or NO_ID. */
 uint32_t operand_number(const Reader *reader, const char *text);
 bool is_memory_operand(const Reader *reader, const char *text);
+
+/* Of the two registers that an address is the sum of, the one that holds the pointer. */
+Register pointer_among(const Reader *reader, Register base, Register index);
 
 Register register_named(Reader *reader, const char *name);
 Register new_register(Reader *reader);
@@ -48,7 +49,7 @@ uint32_t find_label(const Reader *reader, uint32_t line, const char *target);
 Step step_of(StepKind kind);
 void add_step(Reader *reader, Step step);
 void add_compute(Reader *reader, StepKind kind, Register dest, Register a, Register b);
-void add_fence(Reader *reader, MemoryOrder order);
+void add_fence(Reader *reader, MemoryOrder order, bool is_ordinary);
 bool add_jump(Reader *reader, StepKind kind, uint32_t label, Register condition);
 
 /* Each returns false if it does not understand the instruction. */

@@ -46,8 +46,9 @@ static Register register_of(Reader *reader, const char *text)
 
 static bool is_memory(const Reader *reader, const char *text)
 {
+    const char *modifier = strchr(text, ':'); /* these print an address, or a bare symbol */
     if (operand_number(reader, text) != NO_ID)
-        return is_memory_operand(reader, text) || g_str_has_suffix(text, ":a");
+        return is_memory_operand(reader, text) || (modifier && strchr("acp", modifier[1]));
     return text[0] != '#' && !g_str_has_prefix(text, "%st(") &&
            (text[0] != '%' || strpbrk(text, ":("));
 }
@@ -64,11 +65,13 @@ static void read_address(Reader *reader, const char *text, Step *access)
         access->is_indexed = g_str_has_suffix(text, ":h");
     } else if (open && text[0] != '%') {
         g_autofree char *offset = g_strstrip(g_strndup(text, (size_t)(open - text)));
-        g_autofree char *base = g_strstrip(g_strndup(open + 1, strcspn(open + 1, ",)")));
-        bool has_symbol = g_ascii_isalpha(*offset) || *offset == '_';
-        access->address = has_symbol ? NO_ID : register_of(reader, base);
-        access->is_indexed =
-            strchr(open, ',') || (*offset && !read_number(offset, &access->offset));
+        g_autofree char *inside = g_strndup(open + 1, strcspn(open + 1, ")"));
+        g_auto(GStrv) parts = split_operands(inside);
+        if (!parts[0] || g_ascii_isalpha(*offset) || *offset == '_')
+            return;
+        access->address = pointer_among(reader, register_of(reader, parts[0]),
+                                        parts[1] ? register_of(reader, parts[1]) : NO_ID);
+        access->is_indexed = parts[1] || (*offset && !read_number(offset, &access->offset));
     }
 }
 
@@ -82,7 +85,8 @@ static void read_size(Instruction *instruction)
 {
     static const char sized[] =
         " mov movnti xchg xadd cmpxchg inc dec add sub adc sbb and or xor neg "
-        "not bt bts btr btc cmp test lea push pop nop crc32 ";
+        "not bt bts btr btc cmp test lea push pop nop crc32 mul div idiv ";
+    static const char *const wide[] = {"*dq*", "*p[sd]", "*save*", "*rstor*", NULL};
     char *verb = instruction->verb;
     size_t length = strlen(verb);
     g_autofree char *stem = g_strndup(verb, length - 1);
@@ -94,6 +98,8 @@ static void read_size(Instruction *instruction)
     } else if (!is_one_of(verb, sized) && is_one_of(stem, sized) && suffix_size(verb[length - 1])) {
         instruction->access.size = suffix_size(verb[length - 1]);
         verb[length - 1] = '\0';
+    } else if (matches_any(wide, verb) && instruction->access.size < 16) {
+        instruction->access.size = 0; /* the operand only marks where it starts */
     }
 }
 
@@ -159,7 +165,7 @@ static void translate_locked(Instruction *instruction)
     const char *verb = instruction->verb;
     instruction->access.order = ORDER_SEQ_CST;
     if (instruction->access.address == register_named(reader, "sp")) {
-        add_fence(reader, ORDER_SEQ_CST);
+        add_fence(reader, ORDER_SEQ_CST, is_one_of(verb, " add or "));
     } else if (g_str_has_prefix(verb, "cmpxchg")) {
         translate_compare_exchange(instruction);
     } else {
@@ -194,6 +200,14 @@ static Register add_result(const Instruction *instruction, Register value, Regis
     return result;
 }
 
+/* One register stands for all that has been pushed. */
+static Register add_stack_traffic(Reader *reader, Register value)
+{
+    Register stack = register_named(reader, "stack");
+    add_compute(reader, STEP_COMPUTE, stack, stack, value);
+    return stack;
+}
+
 static void translate_plain(Instruction *instruction)
 {
     Reader *reader = instruction->reader;
@@ -201,7 +215,7 @@ static void translate_plain(Instruction *instruction)
     uint32_t last = instruction->line->count - 1, memory = instruction->memory;
     bool only_writes =
         strstr(verb, "mov") == verb + (verb[0] == 'v') || g_str_has_prefix(verb, "set");
-    bool only_reads = is_one_of(verb, " cmp test bt ");
+    bool only_reads = is_one_of(verb, " cmp test bt push mul div idiv ");
     instruction->access.is_data = memory != last && !only_writes && !only_reads;
     Register value = sources_of(instruction, last), loaded = NO_ID;
     if (memory != NO_ID && !strcmp(verb, "lea"))
@@ -217,6 +231,9 @@ static void translate_plain(Instruction *instruction)
     if (is_one_of(verb, " xchg xadd cmpxchg "))
         add_compute(reader, STEP_COPY, verb[0] == 'x' ? value : register_named(reader, "ax"),
                     result, NO_ID);
+    if (is_one_of(verb, " push pop "))
+        result = add_stack_traffic(reader, result);
+    reader->out->has_streaming_store |= memory == last && strstr(verb, "movnt");
     if (!only_reads && memory == last)
         add_access(instruction, STEP_STORE, result);
     else if (!only_reads)
@@ -225,18 +242,17 @@ static void translate_plain(Instruction *instruction)
 
 static bool does_more_than_it_shows(const Line *line)
 {
-    static const char *const prefixes[] = {
-        "call", "ret",    "sys",   "movs",   "stos",    "lods",   "cmps",   "scas",
-        "xlat", "xbegin", "xsave", "xrstor", "maskmov", "vmcall", "movdir", "loop"};
-    const char *mnemonic = line->mnemonic;
-    bool is_extension = g_str_has_prefix(mnemonic, "movs") && line->count == 2 &&
-                        !is_one_of(mnemonic, " movs movsb movsw movsl movsq ");
-    for (size_t i = 0; i < G_N_ELEMENTS(prefixes); i++)
-        if (g_str_has_prefix(mnemonic, prefixes[i]) && !is_extension)
-            return true;
-    return !strcmp(mnemonic, "int") || (line->is_repeated && strcmp(mnemonic, "nop") != 0);
+    static const char *const patterns[] = {
+        "*call*",     "*ret",    "*ret[lq]",   "sys*",     "int",       "loop*",
+        "ljmp*",      "movs",    "movs[bwlq]", "stos*",    "lods*",     "cmps",
+        "cmps[bwlq]", "scas*",   "xlat*",      "in",       "in[sbwl]",  "ins[bwl]",
+        "out*",       "xbegin",  "xsave*",     "xrstor*",  "*maskmovq", "*maskmovdqu",
+        "movdir*",    "enqcmd*", "clzero",     "cmp*xadd", NULL};
+    return matches_any(patterns, line->mnemonic) ||
+           (line->is_repeated && strcmp(line->mnemonic, "nop") != 0);
 }
 
+/* A word that is not listed may be an assembler's macro, which could do anything. */
 static bool translate_bare(Reader *reader, const char *verb)
 {
     static const struct {
@@ -246,14 +262,26 @@ static bool translate_bare(Reader *reader, const char *verb)
                   {" lfence ", ORDER_ACQUIRE},
                   {" sfence ", ORDER_STORES},
                   {" cpuid serialize ", ORDER_POSSIBLE}};
+    static const char *const computing[] = {
+        "cpuid",   "serialize", "rdtsc", "rdtscp", "rdpmc",  "xgetbv", "cb*w",   "c[wdlq]t[ldqo]",
+        "cwd",     "cwde",      "cdq",   "cdqe",   "cqo",    "cl[cd]", "st[cd]", "cmc",
+        "[ls]ahf", "pushf*",    "popf*", "emms",   "vzero*", "fwait",  "fninit", "fnclex",
+        "fsqrt",   "frndint",   "wait",  "int3",   "ud2*",   "hlt",    "endbr*", NULL};
     for (size_t i = 0; i < G_N_ELEMENTS(fences); i++)
         if (is_one_of(verb, fences[i].verbs))
-            add_fence(reader, fences[i].order);
-    if (!is_one_of(verb, " mfence lfence sfence pause nop ")) {
-        reader->out->has_hidden_results = true;
-        set_flags(reader, NO_ID, NO_ID);
-    }
-    return true;
+            add_fence(reader, fences[i].order, fences[i].order != ORDER_POSSIBLE);
+    if (is_one_of(verb, " mfence lfence sfence pause nop "))
+        return true;
+    reader->out->has_hidden_results = true;
+    set_flags(reader, NO_ID, NO_ID);
+    return matches_any(computing, verb);
+}
+
+/* A bit's number in a register may lead beyond the operand. */
+static bool reaches_past_operand(const Instruction *instruction)
+{
+    return is_one_of(instruction->verb, " bt bts btr btc ") && instruction->line->count == 2 &&
+           instruction->line->operands[0][0] != '#';
 }
 
 bool x86_translate(Reader *reader, uint32_t index)
@@ -276,6 +304,7 @@ bool x86_translate(Reader *reader, uint32_t index)
         read_address(reader, line->operands[i], &instruction.access);
     }
     read_size(&instruction);
+    instruction.access.is_indexed |= reaches_past_operand(&instruction);
     if (g_str_has_prefix(verb, "prefetch") || is_one_of(verb, " nop clflush clflushopt clwb "))
         return true;
     if (instruction.memory != NO_ID && (line->is_locked || !strcmp(verb, "xchg")))

@@ -1,7 +1,8 @@
 /* Flags that are not listed here pass; Clang complains of those it does not know, and goes on. */
 #include "cfg/input/flags.h"
 
-#include <fnmatch.h>
+#include "cfg/text/patterns.h"
+
 #include <string.h>
 
 enum {
@@ -90,13 +91,6 @@ static const char *const dropped[] = {"-c",
                                       "--",
                                       "-",
                                       NULL};
-
-static bool matches_any(const char *const *patterns, const char *word)
-{
-    while (*patterns && fnmatch(*patterns, word, 0) != 0)
-        patterns++;
-    return *patterns != NULL;
-}
 
 /* CMake names a precompiled header so. */
 static bool includes_through_xclang(const char *const *words)

@@ -73,7 +73,8 @@ static void bind_operands(Inlined *inlined)
         else if (constraint[0] == '+')
             bound.value = place_read(builder, &bound.place);
         VEC_PUSH(inlined->bindings, bound);
-        VEC_PUSH(inlined->operands, (AsmOperand){constraint, expression->type->size, is_output});
+        VEC_PUSH(inlined->operands, (AsmOperand){constraint, expression->type->size, is_output,
+                                                 expression->type->class == TYPE_POINTER});
     }
 }
 
@@ -85,34 +86,34 @@ static void store_output(const Inlined *inlined, uint32_t index, VarId value)
                     type_is_aggregate(bound->place.type) ? NO_ID : value);
 }
 
+static Name name_of_operand(Unit *unit, const Bound *bound)
+{
+    if (bound->is_memory)
+        return name_of_place(unit, bound->expression);
+    bool points = bound->expression->type->class == TYPE_POINTER;
+    return points ? name_of_pointee(unit, bound->expression) : (Name){0};
+}
+
 static void lower_as_call(const Inlined *inlined)
 {
     Builder *builder = inlined->builder;
     Unit *unit = builder->unit;
-    IdVec values = {0};
-    VEC(Name) names = {0};
-    VEC_EACH (bound, inlined->bindings) {
-        bool points = bound->expression->type->class == TYPE_POINTER;
-        if (bound->value == NO_ID)
-            continue;
-        Name name = bound->is_memory ? name_of_place(unit, bound->expression)
-                    : points         ? name_of_pointee(unit, bound->expression)
-                                     : (Name){0};
-        VEC_PUSH(values, bound->value);
-        VEC_PUSH(names, name);
-    }
+    Arguments arguments = {0};
+    VEC_EACH (bound, inlined->bindings)
+        if (bound->value != NO_ID)
+            arguments_add(&arguments, bound->value, name_of_operand(unit, bound));
     Function function = function_named("inline assembly");
     function.is_assembly = true;
     function.position = position_of(builder, inlined->statement);
-    VarId result = emit_call(builder, VEC_PUSH(unit->program->functions, function), values.at,
-                             names.at, values.count, function.position, true);
-    VEC_EACH (value, values)
-        result = emit_arith(builder, ARITH_OTHER, result, *value, unit->program->pointer_size);
+    VarId result = emit_call(builder, VEC_PUSH(unit->program->functions, function), &arguments,
+                             function.position, true);
+    VEC_EACH (bound, inlined->bindings)
+        if (bound->value != NO_ID)
+            result =
+                emit_arith(builder, ARITH_OTHER, result, bound->value, unit->program->pointer_size);
     builder->variables.at[result].is_named = true;
     for (uint32_t i = 0; i < inlined->bindings.count; i++)
         store_output(inlined, i, result);
-    VEC_FREE(values);
-    VEC_FREE(names);
 }
 
 static VarId variable_of(const Inlined *inlined, Register number)
@@ -177,10 +178,10 @@ static VarId lower_access(const Inlined *inlined, const Step *step)
     return NO_ID;
 }
 
-/* Only a statement that is nothing but a fence can be replaced by another fence. */
+/* Only a statement that is nothing but an ordinary fence can be replaced by another fence. */
 static void lower_fence(const Inlined *inlined, const Step *step)
 {
-    bool is_alone = inlined->assembly.steps.count == 2; /* with the label at its end */
+    bool is_alone = inlined->assembly.is_ordinary_fence;
     VEC_EACH (bound, inlined->bindings)
         is_alone &= bound->expression->is_constant;
     emit_fence(inlined->builder,
@@ -282,20 +283,31 @@ static void note_other_processor(const Inlined *inlined)
                    unit->architecture, wanted, architecture_triple(wanted));
 }
 
+static AsmStatement describe(const Inlined *inlined)
+{
+    Unit *unit = inlined->builder->unit;
+    const char *text =
+        unit_string(unit, clang_Cursor_getGCCAssemblyTemplate(inlined->statement->cursor));
+    /* libclang does not say which statements are basic, but only those have a bare dollar sign
+     * and no operands. */
+    bool is_basic = inlined->operands.count == 0 && !strstr(text, "$$") && !strstr(text, "${");
+    /* Intel's syntax has its operands the other way round, unless the text gives both forms. */
+    bool is_reversed = g_strv_contains((const char *const *)unit->command->flags, "-masm=intel") &&
+                       strchr(text, ',') && !strstr(text, "$|");
+    return (AsmStatement){is_reversed ? DIALECT_OTHER : dialect_of(unit), text, is_basic,
+                          inlined->operands.at, inlined->operands.count};
+}
+
 void lower_assembly(Builder *builder, const Syntax *statement)
 {
     Inlined inlined = {.builder = builder, .statement = statement};
     bind_operands(&inlined);
-    const char *text =
-        unit_string(builder->unit, clang_Cursor_getGCCAssemblyTemplate(statement->cursor));
-    /* libclang does not say which statements are basic, but only those have a bare dollar sign
-     * and no operands. */
-    bool is_basic = inlined.operands.count == 0 && !strstr(text, "$$") && !strstr(text, "${");
-    AsmStatement parsed = {dialect_of(builder->unit), text, is_basic, inlined.operands.at,
-                           inlined.operands.count};
+    AsmStatement parsed = describe(&inlined);
     if (assembly_translate(&inlined.assembly, &parsed)) {
         lower_understood(&inlined);
         note_other_processor(&inlined);
+        if (inlined.assembly.has_streaming_store)
+            note_streaming_store(builder, statement);
     } else {
         lower_as_call(&inlined);
     }

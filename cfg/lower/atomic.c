@@ -1,6 +1,8 @@
-/* Atomic operations and fences in all their spellings: Clang's __c11_atomic_* behind <stdatomic.h>,
- * GCC's __atomic_* and __sync_*, and the library's function forms. */
+/* Atomic operations in all their spellings: Clang's __c11_atomic_* behind <stdatomic.h>, GCC's
+ * __atomic_* and __sync_*, and the library's function forms. */
 #include "cfg/lower/lower.h"
+
+#include "cfg/text/patterns.h"
 
 #include <string.h>
 
@@ -13,7 +15,6 @@ enum {
     AT_DESIRED,
     AT_WEAK,
     AT_COUNT,
-    ORDER_MASK = 0xffff, /* higher bits are hints for lock elision */
 };
 
 typedef struct {
@@ -26,14 +27,6 @@ typedef struct {
     Access access;
     Slice orders;
 } Atomic;
-
-static MemoryOrder order_of(const Builder *builder, VarId order)
-{
-    int64_t value;
-    if (!constant_of(builder, order, &value))
-        return ORDER_DYNAMIC;
-    return (MemoryOrder)MIN(value & ORDER_MASK, ORDER_SEQ_CST);
-}
 
 static Access atomic_access(Builder *builder, const Place *place, MemoryOrder order)
 {
@@ -139,12 +132,22 @@ static VarId lower_flag(Builder *builder, Atomic *atomic, bool is_set)
     return NO_ID;
 }
 
+static OrderUse order_use(const char *verb)
+{
+    if (g_str_has_prefix(verb, "load"))
+        return ORDER_FOR_LOAD;
+    return g_str_has_prefix(verb, "store") || !strcmp(verb, "clear") ? ORDER_FOR_STORE
+                                                                     : ORDER_FOR_ANY;
+}
+
+/* `failure_order` is NO_ID if the operation cannot fail. */
 static void set_orders(Builder *builder, Atomic *atomic, VarId order, VarId failure_order)
 {
-    atomic->access = atomic_access(builder, &atomic->place, order_of(builder, order));
+    atomic->access = atomic_access(builder, &atomic->place,
+                                   read_order(builder, &order, order_use(atomic->verb)));
     atomic->access.site = atomic->expression->order_site;
     if (failure_order != NO_ID)
-        atomic->access.failure_order = order_of(builder, failure_order);
+        atomic->access.failure_order = read_order(builder, &failure_order, ORDER_FOR_LOAD);
     if (atomic->access.order == ORDER_DYNAMIC || atomic->access.failure_order == ORDER_DYNAMIC)
         atomic->orders =
             new_operands(builder, (VarId[]){order, failure_order}, failure_order != NO_ID ? 2 : 1);
@@ -199,25 +202,6 @@ VarId lower_atomic(Builder *builder, const Syntax *expression)
     return lower_operation(builder, &atomic);
 }
 
-static Access fence_access(Builder *builder, const Syntax *call, MemoryOrder order)
-{
-    return (Access){.position = position_of(builder, call),
-                    .style = ACCESS_ATOMIC,
-                    .order = order,
-                    .site = order == ORDER_POSSIBLE ? NO_ID : call->order_site};
-}
-
-static void lower_thread_fence(Builder *builder, const Syntax *call)
-{
-    VarId order = lower_value(builder, syntax_child(call, 1));
-    Access access = fence_access(builder, call, order_of(builder, order));
-    if (access.order == ORDER_RELAXED)
-        return;
-    emit_fence(builder, access);
-    if (access.order == ORDER_DYNAMIC)
-        builder->function.nodes.at[builder->current].extra = new_operands(builder, &order, 1);
-}
-
 static VarId lower_sync_cas(Builder *builder, Atomic *atomic)
 {
     atomic->access.failure_order = ORDER_SEQ_CST;
@@ -227,7 +211,7 @@ static VarId lower_sync_cas(Builder *builder, Atomic *atomic)
                          atomic->orders, outcomes[false]);
     for (int succeeded = 1; succeeded >= 0; succeeded--) {
         place_label(builder, outcomes[succeeded]);
-        emit_fence(builder, fence_access(builder, atomic->expression, ORDER_POSSIBLE));
+        emit_possible_fence(builder, atomic->access.position);
         if (result != NO_ID)
             emit_assign(builder, result, emit_constant(builder, succeeded));
         emit_jump(builder, end);
@@ -260,14 +244,14 @@ static VarId lower_sync(Builder *builder, const Syntax *call, const char *sized_
     bool only_acquires = !strcmp(verb, "lock_test_and_set");
     atomic.access =
         atomic_access(builder, &atomic.place, only_acquires ? ORDER_ACQUIRE : ORDER_SEQ_CST);
-    emit_fence(builder, fence_access(builder, call, ORDER_POSSIBLE));
+    emit_possible_fence(builder, atomic.access.position);
     if (strstr(verb, "compare_and_swap"))
         return lower_sync_cas(builder, &atomic);
     VarId result = only_acquires || !strcmp(verb, "swap")
                        ? emit_update(builder, &atomic.place, ARITH_NONE, atomic.operands[1],
                                      atomic.access, (Slice){0})
                        : emit_fetch(builder, &atomic, atomic.operands[1]);
-    emit_fence(builder, fence_access(builder, call, ORDER_POSSIBLE));
+    emit_possible_fence(builder, atomic.access.position);
     return result;
 }
 
@@ -275,6 +259,7 @@ static VarId lower_flag_function(Builder *builder, const Syntax *call, bool is_s
 {
     const Syntax *pointer = syntax_child(call, 1);
     Atomic atomic = {.expression = call,
+                     .verb = is_set ? "test_and_set" : "clear",
                      .place =
                          place_behind(builder, pointer, lower_operand(builder, pointer), call)};
     VarId order = call->children.count > 2 ? lower_value(builder, syntax_last(call))
@@ -283,63 +268,27 @@ static VarId lower_flag_function(Builder *builder, const Syntax *call, bool is_s
     return lower_flag(builder, &atomic, is_set);
 }
 
-/* The order of a fence that takes no argument; relaxed for any other name. */
-static MemoryOrder fixed_fence_order(const char *name)
-{
-    static const struct {
-        const char *name;
-        MemoryOrder order;
-    } fences[] = {
-        {"__sync_synchronize", ORDER_SEQ_CST},    {"_mm_mfence", ORDER_SEQ_CST},
-        {"__builtin_ia32_mfence", ORDER_SEQ_CST}, {"_mm_lfence", ORDER_ACQUIRE},
-        {"__builtin_ia32_lfence", ORDER_ACQUIRE}, {"_mm_sfence", ORDER_STORES},
-        {"__builtin_ia32_sfence", ORDER_STORES},
-    };
-    for (size_t i = 0; i < G_N_ELEMENTS(fences); i++)
-        if (!strcmp(name, fences[i].name))
-            return fences[i].order;
-    return ORDER_RELAXED;
-}
-
-/* The operand of DMB and DSB: bits 1 and 0 tell the accesses, and 3 and 2 the observers. */
-static MemoryOrder arm_barrier_order(const Syntax *call)
-{
-    static const MemoryOrder orders[] = {ORDER_SEQ_CST, ORDER_ACQUIRE, ORDER_STORES, ORDER_SEQ_CST};
-    int64_t option;
-    bool is_local = !syntax_fold(syntax_last(call), &option) || (option >> 2 & 3) == 1;
-    return is_local ? ORDER_POSSIBLE : orders[option & 3];
-}
-
-static bool is_fence_named(const char *name, const char *kind)
-{
-    static const char *const prefixes[] = {"atomic_", "__atomic_", "__c11_atomic_",
-                                           "__scoped_atomic_"};
-    for (size_t i = 0; i < G_N_ELEMENTS(prefixes); i++)
-        if (g_str_has_prefix(name, prefixes[i]) && !strcmp(name + strlen(prefixes[i]), kind))
-            return true;
-    return false;
-}
-
 bool lower_atomic_call(Builder *builder, const Syntax *call, const char *name, VarId *result)
 {
+    static const char *const sync[] = {"__sync_fetch_and_*",
+                                       "__sync_*_and_fetch*",
+                                       "__sync_swap*",
+                                       "__sync_*_compare_and_swap*",
+                                       "__sync_lock_test_and_set*",
+                                       "__sync_lock_release*",
+                                       NULL};
+    static const char *const queries[] = {"__atomic_*_lock_free", "__c11_atomic_is_lock_free",
+                                          NULL};
     *result = NO_ID;
-    MemoryOrder fixed = fixed_fence_order(name);
-    if (fixed == ORDER_RELAXED && call->children.count == 1)
+    if (call->children.count == 1)
         return false;
-    if (fixed != ORDER_RELAXED)
-        emit_fence(builder, fence_access(builder, call, fixed));
-    else if (is_fence_named(name, "thread_fence"))
-        lower_thread_fence(builder, call);
-    else if (is_fence_named(name, "signal_fence") ||
-             (g_str_has_prefix(name, "__") && g_str_has_suffix(name, "_lock_free")))
+    if (matches_any(queries, name))
         lower_effects(builder, syntax_last(call));
-    else if (!strcmp(name, "__builtin_arm_dmb") || !strcmp(name, "__builtin_arm_dsb"))
-        emit_fence(builder, fence_access(builder, call, arm_barrier_order(call)));
-    else if (g_str_has_prefix(name, "__sync_"))
+    else if (matches_any(sync, name))
         *result = lower_sync(builder, call, name + strlen("__sync_"));
-    else if (g_str_has_prefix(name, "atomic_flag_test_and_set"))
+    else if (is_one_of(name, " atomic_flag_test_and_set atomic_flag_test_and_set_explicit "))
         *result = lower_flag_function(builder, call, true);
-    else if (g_str_has_prefix(name, "atomic_flag_clear"))
+    else if (is_one_of(name, " atomic_flag_clear atomic_flag_clear_explicit "))
         *result = lower_flag_function(builder, call, false);
     else
         return false;

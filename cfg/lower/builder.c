@@ -1,17 +1,11 @@
 /* Emits nodes, and tidies the graph at the end. */
 #include "cfg/lower/builder.h"
 
-Node node_of(Op op)
-{
-    return (Node){
-        .op = (uint8_t)op, .dest = NO_ID, .a = NO_ID, .b = NO_ID, .next = NO_ID, .other = NO_ID};
-}
-
-void builder_init(Builder *builder, Unit *unit, FunctionId id)
+void builder_init(Builder *builder, Unit *unit, FunctionId id, CXCursor definition)
 {
     *builder = (Builder){.unit = unit,
                          .id = id,
-                         .definition = clang_getNullCursor(),
+                         .definition = definition,
                          .function = function_named(NULL),
                          .current = ENTRY_NODE,
                          .locals = g_hash_table_new_full(NULL, NULL, NULL, g_free)};
@@ -197,6 +191,14 @@ void emit_fence(Builder *builder, Access access)
     Node node = node_of(OP_FENCE);
     node.detail = new_access(builder, access);
     emit(builder, node);
+}
+
+void emit_possible_fence(Builder *builder, Position position)
+{
+    emit_fence(builder, (Access){.position = position,
+                                 .style = ACCESS_ATOMIC,
+                                 .order = ORDER_POSSIBLE,
+                                 .site = NO_ID});
 }
 
 void emit_sites(Builder *builder, const IdVec *sites)

@@ -35,13 +35,10 @@ typedef struct {
     bool is_initializer;
 } Builder;
 
-void builder_init(Builder *builder, Unit *unit, FunctionId id);
+void builder_init(Builder *builder, Unit *unit, FunctionId id, CXCursor definition);
 
 /* Hands the graph to the program's function, and frees the rest. */
 void builder_finish(Builder *builder);
-
-/* All operands and edges are NO_ID. */
-Node node_of(Op op);
 
 VarId new_variable(Builder *builder);
 bool constant_of(const Builder *builder, VarId variable, int64_t *value);
@@ -78,6 +75,7 @@ ObjectId new_object(Builder *builder, const char *name, Position position, uint6
 
 AccessId new_access(Builder *builder, Access access);
 void emit_fence(Builder *builder, Access access);
+void emit_possible_fence(Builder *builder, Position position);
 void emit_sites(Builder *builder, const IdVec *sites);
 
 Label new_label(Builder *builder);

@@ -11,6 +11,7 @@ typedef enum {
     BUILTIN_PURE,        /* touches no memory, whatever its arguments point to */
     BUILTIN_STOP,
     BUILTIN_OUTPUT, /* pure, but for a result stored through its last argument */
+    BUILTIN_STORE,  /* stores its second argument through its first */
     BUILTIN_LOAD,
     BUILTIN_ADDRESS,
     BUILTIN_VA_START,
@@ -44,11 +45,12 @@ static Builtin find_builtin(const char *name)
         {"unreachable", BUILTIN_STOP},
         {"trap", BUILTIN_STOP},
         {"abort", BUILTIN_STOP},
-        {"*exit", BUILTIN_LIBRARY},
         {"*_overflow", BUILTIN_OUTPUT},
         {"addc*", BUILTIN_OUTPUT},
         {"subc*", BUILTIN_OUTPUT},
         {"nontemporal_store", BUILTIN_OUTPUT},
+        {"ia32_movnt*", BUILTIN_STORE},
+        {"ia32_directstore_*", BUILTIN_STORE},
         {"nontemporal_load", BUILTIN_LOAD},
         {"addressof", BUILTIN_ADDRESS},
         {"*va_start", BUILTIN_VA_START},
@@ -80,9 +82,9 @@ static VarId combine_arguments(Builder *builder, const Syntax *call, uint32_t en
     return result == NO_ID && call->type->class != TYPE_VOID ? emit_unknown(builder) : result;
 }
 
-static Place lower_pointee(Builder *builder, const Syntax *call)
+static Place lower_pointee(Builder *builder, const Syntax *call, const Syntax *pointer)
 {
-    return place_behind(builder, syntax_last(call), lower_value(builder, syntax_last(call)), call);
+    return place_behind(builder, pointer, lower_operand(builder, pointer), call);
 }
 
 /* A va_list is an array, a struct or a pointer, by the target; here its first word is the list. */
@@ -120,30 +122,43 @@ static VarId lower_unevaluated(Builder *builder, const Syntax *call, const char 
     return is_final ? emit_constant(builder, value) : emit_unknown(builder);
 }
 
+static VarId lower_first(Builder *builder, const Syntax *call)
+{
+    VarId value = lower_operand(builder, syntax_child(call, 1));
+    for (uint32_t i = 2; i < call->children.count; i++)
+        lower_effects(builder, syntax_child(call, i));
+    return value;
+}
+
+/* What it returns, such as whether a sum overflowed, is not what it stores. */
+static VarId lower_output(Builder *builder, const Syntax *call)
+{
+    VarId value = combine_arguments(builder, call, call->children.count - 1);
+    Place place = lower_pointee(builder, call, syntax_last(call));
+    value = place_write(builder, &place, value);
+    return emit_arith(builder, ARITH_OTHER, value, NO_ID, call->type->size);
+}
+
 static VarId lower_known(Builder *builder, const Syntax *call, Builtin builtin, const char *name)
 {
-    uint32_t count = call->children.count;
-    VarId value = NO_ID;
     Place place;
     switch (builtin) {
     case BUILTIN_FIRST:
-        value = lower_operand(builder, syntax_child(call, 1));
-        for (uint32_t i = 2; i < count; i++)
-            lower_effects(builder, syntax_child(call, i));
-        return value;
+        return lower_first(builder, call);
     case BUILTIN_UNEVALUATED:
         return lower_unevaluated(builder, call, name);
     case BUILTIN_STOP:
-        emit_call(builder, unit_external_function(builder->unit, "abort"), NULL, NULL, 0,
+        emit_call(builder, unit_external_function(builder->unit, "abort"), &(Arguments){0},
                   position_of(builder, call), false);
         emit_jump(builder, NO_ID);
         return NO_ID;
     case BUILTIN_OUTPUT:
-        value = combine_arguments(builder, call, count - 1);
-        place = lower_pointee(builder, call);
-        return place_write(builder, &place, value);
+        return lower_output(builder, call);
+    case BUILTIN_STORE:
+        place = lower_pointee(builder, call, syntax_child(call, 1));
+        return place_write(builder, &place, lower_value(builder, syntax_last(call)));
     case BUILTIN_LOAD:
-        place = lower_pointee(builder, call);
+        place = lower_pointee(builder, call, syntax_last(call));
         return place_read(builder, &place);
     case BUILTIN_ADDRESS:
         return lower_place(builder, syntax_last(call)).address;
@@ -154,7 +169,7 @@ static VarId lower_known(Builder *builder, const Syntax *call, Builtin builtin, 
     case BUILTIN_VA_END:
         return NO_ID;
     default:
-        return combine_arguments(builder, call, count);
+        return combine_arguments(builder, call, call->children.count);
     }
 }
 

@@ -3,25 +3,24 @@
 
 #include <string.h>
 
-typedef struct {
-    IdVec values;
-    VEC(Name) names;
-} Arguments;
-
-static VarId emit_call_through(Builder *builder, VarId callee, const VarId *arguments,
-                               const Name *names, uint32_t count, Position position,
-                               bool has_result)
+void arguments_add(Arguments *arguments, VarId value, Name name)
 {
-    Program *program = builder->unit->program;
+    VEC_PUSH(arguments->values, value);
+    VEC_PUSH(arguments->names, name);
+}
+
+VarId emit_call_through(Builder *builder, VarId callee, Arguments *arguments, Position position,
+                        bool has_result)
+{
+    uint32_t count = arguments->values.count;
     Node node = node_of(OP_CALL);
     node.a = callee;
-    node.extra = new_operands(builder, arguments, count);
-    node.detail = VEC_PUSH(program->calls, (Call){.position = position,
-                                                  .names = {program->argument_names.count, count}});
-    for (uint32_t i = 0; i < count; i++)
-        VEC_PUSH(program->argument_names, names[i]);
+    node.extra = new_operands(builder, arguments->values.at, count);
+    node.detail = program_add_call(builder->unit->program, position, arguments->names.at, count);
     node.dest = has_result ? new_variable(builder) : NO_ID;
     emit(builder, node);
+    VEC_FREE(arguments->values);
+    VEC_FREE(arguments->names);
     return node.dest;
 }
 
@@ -45,11 +44,11 @@ static void add_second_return(Builder *builder, VarId result, bool is_nonzero)
     VEC_PUSH(builder->landings, landing);
 }
 
-VarId emit_call(Builder *builder, FunctionId callee, const VarId *arguments, const Name *names,
-                uint32_t count, Position position, bool has_result)
+VarId emit_call(Builder *builder, FunctionId callee, Arguments *arguments, Position position,
+                bool has_result)
 {
-    VarId result = emit_call_through(builder, emit_function(builder, callee), arguments, names,
-                                     count, position, has_result);
+    VarId result =
+        emit_call_through(builder, emit_function(builder, callee), arguments, position, has_result);
     const char *name = builder->unit->program->functions.at[callee].name;
     if (unit_never_returns(builder->unit, callee))
         emit_jump(builder, NO_ID);
@@ -64,6 +63,7 @@ static Name name_of_argument(Unit *unit, const Syntax *argument)
         return (Name){0};
     Name name = name_of_pointee(unit, argument);
     const Type *written = syntax_uncast(argument)->type;
+    name.type = type_target_spelling(unit, written);
     if (written->class == TYPE_POINTER)
         name.size = type_target(unit, written)->size;
     else if (written->class == TYPE_ARRAY && clang_getArraySize(written->clang) > 1)
@@ -85,7 +85,7 @@ static bool has_count_conversion(const char *format)
 static bool holds_count_format(Unit *unit, const Syntax *syntax)
 {
     if (syntax->kind == SYNTAX_STRING)
-        return has_count_conversion(unit_string(unit, clang_getCursorSpelling(syntax->cursor)));
+        return has_count_conversion(unit_spelling(unit, syntax->cursor));
     VEC_EACH (child, syntax->children) {
         TypeClass class = (*child)->type->class;
         if ((class == TYPE_POINTER || class == TYPE_ARRAY) && holds_count_format(unit, *child))
@@ -101,10 +101,8 @@ static Arguments lower_arguments(Builder *builder, const Syntax *call, Slice ski
     for (uint32_t i = 0; i + 1 < call->children.count; i++) {
         const Syntax *argument = syntax_child(call, i + 1);
         VarId value = lower_operand(builder, argument);
-        if (i >= skipped.first && i < skipped.first + skipped.count)
-            continue;
-        VEC_PUSH(arguments.values, value);
-        VEC_PUSH(arguments.names, name_of_argument(builder->unit, argument));
+        if (i < skipped.first || i >= skipped.first + skipped.count)
+            arguments_add(&arguments, value, name_of_argument(builder->unit, argument));
     }
     return arguments;
 }
@@ -153,13 +151,15 @@ VarId lower_call(Builder *builder, const Syntax *call)
     Unit *unit = builder->unit;
     const Syntax *named = named_callee(syntax_child(call, 0));
     FunctionId callee = NO_ID;
-    VarId pointer = NO_ID, result;
+    VarId pointer = NO_ID, result = NO_ID;
     Slice skipped = {0};
     if (named) {
-        const char *name = unit_string(unit, clang_getCursorSpelling(named->declaration));
+        const char *name = unit_spelling(unit, named->declaration);
+        note_streaming_call(builder, call, name);
         bool is_builtin = g_str_has_prefix(name, "__builtin_");
         if (!clang_isDeclaration(clang_getCursorDefinition(named->declaration).kind) &&
-            (lower_atomic_call(builder, call, name, &result) ||
+            (lower_fence_call(builder, call, name) ||
+             lower_atomic_call(builder, call, name, &result) ||
              lower_builtin(builder, call, name, &result)))
             return result;
         callee = is_builtin ? library_function(unit, call, name + strlen("__builtin_"), &skipped)
@@ -170,12 +170,8 @@ VarId lower_call(Builder *builder, const Syntax *call)
     Arguments arguments = lower_arguments(builder, call, skipped);
     bool has_result = call->type->class != TYPE_VOID;
     Position position = position_of(builder, call);
-    result = named ? emit_call(builder, callee, arguments.values.at, arguments.names.at,
-                               arguments.values.count, position, has_result)
-                   : emit_call_through(builder, pointer, arguments.values.at, arguments.names.at,
-                                       arguments.values.count, position, has_result);
+    result = named ? emit_call(builder, callee, &arguments, position, has_result)
+                   : emit_call_through(builder, pointer, &arguments, position, has_result);
     VEC_LAST(unit->program->calls).has_count_format = holds_count_format(unit, call);
-    VEC_FREE(arguments.values);
-    VEC_FREE(arguments.names);
     return result;
 }

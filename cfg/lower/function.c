@@ -66,7 +66,7 @@ static Local *allocate_local(Builder *builder, CXCursor declaration, const Type 
         return local;
     if (lives_in_memory(local, type)) {
         Unit *unit = builder->unit;
-        const char *name = unit_string(unit, clang_getCursorSpelling(declaration));
+        const char *name = unit_spelling(unit, declaration);
         Position position = unit_position(unit, clang_getCursorLocation(declaration));
         local->object = new_object(builder, name, position, type->size);
     } else {
@@ -86,17 +86,6 @@ Place declare_local(Builder *builder, const Syntax *declarator)
     return place;
 }
 
-static const char *pointee_spelling(Unit *unit, const Type *type)
-{
-    if (type->class != TYPE_POINTER)
-        return NULL;
-    const Type *pointee = type_target(unit, type);
-    if (pointee->class != TYPE_POINTER)
-        return unit_string(unit, clang_getTypeSpelling(clang_getUnqualifiedType(pointee->clang)));
-    g_autofree char *text = g_strconcat(pointee_spelling(unit, pointee), " *", NULL);
-    return program_intern(unit->program, text);
-}
-
 static void lower_parameter(Builder *builder, CXCursor cursor)
 {
     Unit *unit = builder->unit;
@@ -114,7 +103,7 @@ static void lower_parameter(Builder *builder, CXCursor cursor)
         access.order = ORDER_RELAXED;
         emit_store(builder, &place, incoming, access, (Slice){0});
     }
-    VEC_PUSH(builder->function.parameters, (Parameter){incoming, pointee_spelling(unit, type)});
+    VEC_PUSH(builder->function.parameters, (Parameter){incoming, type_target_spelling(unit, type)});
 }
 
 static enum CXChildVisitResult find_body(CXCursor cursor, CXCursor parent, void *context)
@@ -125,9 +114,47 @@ static enum CXChildVisitResult find_body(CXCursor cursor, CXCursor parent, void 
     return CXChildVisit_Continue;
 }
 
+static void lower_signature(Builder *builder)
+{
+    CXCursor cursor = builder->definition;
+    for (int i = 0; i < clang_Cursor_getNumArguments(cursor); i++)
+        lower_parameter(builder, clang_Cursor_getArgument(cursor, (unsigned)i));
+    if (clang_Cursor_isVariadic(cursor))
+        builder->function.varargs = new_variable(builder);
+    const Type *result = type_of(builder->unit, clang_getCursorResultType(cursor));
+    builder->function.result_pointee = type_target_spelling(builder->unit, result);
+    if (result->class != TYPE_VOID)
+        builder->function.result = new_variable(builder);
+}
+
+/* The loader asks the resolver once; here each call does. */
+static void lower_ifunc(Unit *unit, Definition definition)
+{
+    Builder builder;
+    builder_init(&builder, unit, definition.id, definition.cursor);
+    lower_signature(&builder);
+    const Function *function = &builder.function;
+    Arguments arguments = {0};
+    VEC_EACH (parameter, function->parameters)
+        arguments_add(&arguments, parameter->var, (Name){0});
+    if (function->varargs != NO_ID)
+        arguments_add(&arguments, function->varargs, (Name){0});
+    Position position = unit->program->functions.at[definition.id].position;
+    VarId chosen = emit_call(&builder, definition.resolver, &(Arguments){0}, position, true);
+    VarId result =
+        emit_call_through(&builder, chosen, &arguments, position, function->result != NO_ID);
+    if (result != NO_ID)
+        emit_assign(&builder, function->result, result);
+    builder_finish(&builder);
+}
+
 /* `sources` is NULL if no sites are wanted. */
 static void lower_function(Unit *unit, Definition definition, Sources *sources)
 {
+    if (definition.resolver != NO_ID) {
+        lower_ifunc(unit, definition);
+        return;
+    }
     CXCursor cursor = clang_getNullCursor();
     clang_visitChildren(definition.cursor, find_body, &cursor);
     if (clang_Cursor_isNull(cursor))
@@ -135,21 +162,13 @@ static void lower_function(Unit *unit, Definition definition, Sources *sources)
     Syntax *body = syntax_build(unit, cursor);
     if (!unit->error) {
         Builder builder;
-        builder_init(&builder, unit, definition.id);
-        builder.definition = definition.cursor;
+        builder_init(&builder, unit, definition.id, definition.cursor);
         find_addressed_locals(&builder, body);
         if (sources) {
             mark_memory(&builder, body);
             sites_find(sources, body);
         }
-        for (int i = 0; i < clang_Cursor_getNumArguments(definition.cursor); i++)
-            lower_parameter(&builder, clang_Cursor_getArgument(definition.cursor, (unsigned)i));
-        if (clang_Cursor_isVariadic(definition.cursor))
-            builder.function.varargs = new_variable(&builder);
-        const Type *result = type_of(unit, clang_getCursorResultType(definition.cursor));
-        builder.function.result_pointee = pointee_spelling(unit, result);
-        if (result->class != TYPE_VOID)
-            builder.function.result = new_variable(&builder);
+        lower_signature(&builder);
         lower_body(&builder, body);
         builder_finish(&builder);
     }
@@ -175,7 +194,8 @@ void lower_unit(Unit *unit)
     Function initializer = function_named(program_intern(unit->program, name));
     initializer.is_initializer = true;
     Builder statics;
-    builder_init(&statics, unit, VEC_PUSH(unit->program->functions, initializer));
+    builder_init(&statics, unit, VEC_PUSH(unit->program->functions, initializer),
+                 clang_getNullCursor());
     statics.is_initializer = true;
     Sources *sources = unit->request->record_sites ? sources_new(unit) : NULL;
     uint32_t functions = 0, objects = 0;

@@ -18,6 +18,18 @@ typedef struct {
     bool is_pointee;
 } Place;
 
+typedef struct {
+    IdVec values;
+    VEC(Name) names;
+} Arguments;
+
+/* Which orders an operation allows. */
+typedef enum {
+    ORDER_FOR_LOAD,
+    ORDER_FOR_STORE,
+    ORDER_FOR_ANY,
+} OrderUse;
+
 /* function.c */
 void lower_unit(Unit *unit);
 Local *local_of(Builder *builder, CXCursor declaration);
@@ -87,15 +99,30 @@ void lower_initializer(Builder *builder, const Place *place, const Syntax *value
 /* call.c */
 VarId lower_call(Builder *builder, const Syntax *call);
 
-/* `names` has one entry for each argument. Control ends after a function that never returns. */
-VarId emit_call(Builder *builder, FunctionId callee, const VarId *arguments, const Name *names,
-                uint32_t count, Position position, bool has_result);
+void arguments_add(Arguments *arguments, VarId value, Name name);
 
-/* builtin.c and atomic.c. They return false, and emit nothing, if the name is not theirs. */
+/* Both free the arguments. Control ends after a function that is known never to return. */
+VarId emit_call(Builder *builder, FunctionId callee, Arguments *arguments, Position position,
+                bool has_result);
+VarId emit_call_through(Builder *builder, VarId callee, Arguments *arguments, Position position,
+                        bool has_result);
+
+/* fence.c. Where the order is not known, `order` is left as the value that a node is to hold. */
+MemoryOrder read_order(Builder *builder, VarId *order, OrderUse use);
+
+/* fence.c, builtin.c and atomic.c. They return false, and emit nothing, if the name is not theirs.
+ */
+bool lower_fence_call(Builder *builder, const Syntax *call, const char *name);
 bool lower_builtin(Builder *builder, const Syntax *call, const char *name, VarId *result);
 bool lower_atomic_call(Builder *builder, const Syntax *call, const char *name, VarId *result);
 VarId lower_atomic(Builder *builder, const Syntax *expression);
 VarId lower_va_arg(Builder *builder, const Syntax *expression);
+
+/* streaming.c */
+void note_streaming_store(Builder *builder, const Syntax *origin);
+
+/* Does that if `name` is an intrinsic that makes one. */
+void note_streaming_call(Builder *builder, const Syntax *call, const char *name);
 
 /* assembly.c */
 void lower_assembly(Builder *builder, const Syntax *statement);

@@ -21,7 +21,7 @@ static bool points(const Syntax *syntax)
 
 static const char *spelling_of(Unit *unit, const Syntax *syntax)
 {
-    return unit_string(unit, clang_getCursorSpelling(syntax->declaration));
+    return unit_spelling(unit, syntax->declaration);
 }
 
 /* The operand that an address is computed from. `is_indexed` tells whether it moved. */
@@ -133,8 +133,8 @@ static const char *field_variable(Unit *unit, Field *field)
     while (outermost->container)
         outermost = outermost->container;
     CXCursor record = clang_getTypeDeclaration(outermost->record->clang);
-    const char *tag = unit_string(unit, clang_getCursorSpelling(record));
-    const char *member = unit_string(unit, clang_getCursorSpelling(field->cursor));
+    const char *tag = unit_spelling(unit, record);
+    const char *member = unit_spelling(unit, field->cursor);
     g_autofree char *text = g_strconcat(strchr(tag, '(') ? "" : tag, ".", member, NULL);
     field->variable = program_intern(unit->program, text);
     return field->variable;

@@ -169,8 +169,18 @@ static VarId copy_to_temporary(Builder *builder, const Place *place, Position po
     return copy;
 }
 
+/* An atomic object that no instruction loads or stores whole takes a lock or a compare-exchange.
+ * On x86 either is a fence, whatever the order. */
+static void fence_if_emulated(Builder *builder, Access access)
+{
+    bool is_native = access.size <= sizeof(uint64_t) && (access.size & (access.size - 1)) == 0;
+    if (access.style == ACCESS_ATOMIC && !is_native)
+        emit_possible_fence(builder, access.position);
+}
+
 VarId emit_load(Builder *builder, const Place *place, Access access, Slice orders)
 {
+    fence_if_emulated(builder, access);
     Node node = access_node(builder, OP_LOAD, place, access, orders);
     if (!type_is_aggregate(place->type))
         return emit_value(builder, node);
@@ -186,6 +196,7 @@ void emit_store(Builder *builder, const Place *place, VarId value, Access access
     else if (value != NO_ID)
         emit_move(builder, place->address, value, place->size);
     emit(builder, node);
+    fence_if_emulated(builder, access);
 }
 
 VarId emit_update(Builder *builder, const Place *place, Arith arith, VarId operand, Access access,
@@ -257,7 +268,7 @@ VarId lower_record_source(Builder *builder, const Syntax *expression)
     const Syntax *source = expression;
     while (source->kind == SYNTAX_IMPLICIT_CAST)
         source = syntax_child(source, 0);
-    if (source->type->class != TYPE_RECORD || !syntax_is_place(source))
+    if (source->type->class != TYPE_RECORD || source->type->is_atomic || !syntax_is_place(source))
         return lower_value(builder, expression);
     emit_sites(builder, &expression->before);
     Place place = lower_place(builder, source);

@@ -52,10 +52,11 @@ static void run_cleanups(Builder *builder, uint32_t from, uint32_t to)
 {
     while (from != to && from != NO_ID) {
         Cleanup cleanup = builder->flow->cleanups.at[from];
-        VarId address = declare_local(builder, cleanup.declarator).address;
-        Name name = name_of_place(builder->unit, cleanup.declarator);
-        emit_call(builder, cleanup.function, &address, &name, 1,
-                  position_of(builder, cleanup.declarator), false);
+        Arguments arguments = {0};
+        arguments_add(&arguments, declare_local(builder, cleanup.declarator).address,
+                      name_of_place(builder->unit, cleanup.declarator));
+        emit_call(builder, cleanup.function, &arguments, position_of(builder, cleanup.declarator),
+                  false);
         from = cleanup.outer;
     }
 }

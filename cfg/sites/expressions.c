@@ -25,8 +25,7 @@ static bool is_builtin_call(const Finder *finder, const Syntax *syntax, const ch
         return false;
     const Syntax *callee = syntax_uncast(syntax_child(syntax, 0));
     return callee->kind == SYNTAX_FUNCTION &&
-           g_str_has_prefix(unit_string(finder->unit, clang_getCursorSpelling(callee->declaration)),
-                            prefix);
+           g_str_has_prefix(unit_spelling(finder->unit, callee->declaration), prefix);
 }
 
 /* Whether the node itself reads or writes memory, after its operands. */

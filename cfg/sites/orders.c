@@ -120,7 +120,7 @@ static bool is_fence_call(const Finder *finder, const Syntax *call)
     if (callee->kind != SYNTAX_FUNCTION ||
         (call->children.count > 1 && !syntax_last(call)->is_constant))
         return false;
-    const char *name = unit_string(finder->unit, clang_getCursorSpelling(callee->declaration));
+    const char *name = unit_spelling(finder->unit, callee->declaration);
     return g_str_has_suffix(name, "fence") || !strcmp(name, "__sync_synchronize") ||
            !strcmp(name, "__builtin_arm_dmb");
 }

@@ -1,7 +1,8 @@
 /* Gives the expander a unit's text and macros, and runs the steps for one function. */
 #include "cfg/sites/finder.h"
 
-#include <fnmatch.h>
+#include "cfg/text/patterns.h"
+
 #include <string.h>
 
 typedef struct Defined Defined;
@@ -195,7 +196,7 @@ void sites_find(Sources *sources, Syntax *body)
 
 static void add_macro(Sources *sources, CXCursor cursor)
 {
-    const char *name = unit_string(sources->unit, clang_getCursorSpelling(cursor));
+    const char *name = unit_spelling(sources->unit, cursor);
     Defined *defined = g_new0(Defined, 1);
     defined->cursor = cursor;
     g_hash_table_steal_extended(sources->macros, name, NULL, (void **)&defined->earlier);
@@ -252,9 +253,9 @@ static void count_calls_outside_functions(Sources *sources)
 
 static bool forbids_mixing(const char *flag)
 {
-    return !strcmp(flag, "-ansi") || !strcmp(flag, "-Wdeclaration-after-statement") ||
-           fnmatch("-*std=*89", flag, 0) == 0 || fnmatch("-*std=*90", flag, 0) == 0 ||
-           fnmatch("-*std=*199409", flag, 0) == 0;
+    static const char *const flags[] = {
+        "-ansi", "-Wdeclaration-after-statement", "-*std=*89", "-*std=*90", "-*std=*199409", NULL};
+    return matches_any(flags, flag);
 }
 
 Sources *sources_new(Unit *unit)

@@ -111,7 +111,7 @@ static enum CXChildVisitResult visit_attribute(CXCursor cursor, CXCursor parent,
     if (!clang_isAttribute(cursor.kind))
         return CXChildVisit_Break;
     if (cursor.kind == CXCursor_AsmLabelAttr) {
-        search->found.label = unit_string(search->unit, clang_getCursorSpelling(cursor));
+        search->found.label = unit_spelling(search->unit, cursor);
     } else if (cursor.kind == CXCursor_UnexposedAttr) {
         const char *word = unit_first_token(search->unit, cursor);
         search->found.is_noreturn |= !strcmp(word, "_Noreturn") || !strcmp(word, "noreturn") ||
@@ -135,6 +135,8 @@ static void read_declaration(Search *search, CXCursor declaration)
     found->is_constructor |= find_attribute(printed, "constructor") != NULL;
     found->is_destructor |= find_attribute(printed, "destructor") != NULL;
     found->is_gnu_inline |= find_attribute(printed, "gnu_inline") != NULL;
+    found->is_overloadable |= find_attribute(printed, "overloadable") != NULL;
+    keep_argument(search->unit, printed, "ifunc", &found->resolver);
     keep_argument(search->unit, printed, "alias", &found->alias);
     keep_argument(search->unit, printed, "weakref", &found->alias);
     keep_argument(search->unit, printed, "cleanup", &found->cleanup);

@@ -5,12 +5,13 @@
 #include "cfg/unit/unit.h"
 
 typedef struct {
-    const char *label;   /* asm("name") */
-    const char *alias;   /* alias("name") or weakref("name") */
-    const char *cleanup; /* the function's name */
-    const char *lock;    /* the name that a capability attribute gives, or "" */
+    const char *label;    /* asm("name") */
+    const char *alias;    /* alias("name") or weakref("name") */
+    const char *resolver; /* ifunc("name") */
+    const char *cleanup;  /* the function's name */
+    const char *lock;     /* the name that a capability attribute gives, or "" */
     LockRole lock_role;
-    bool is_weak, is_noreturn, is_constructor, is_destructor, is_gnu_inline;
+    bool is_weak, is_noreturn, is_constructor, is_destructor, is_gnu_inline, is_overloadable;
 } Attributes;
 
 /* Gathers them from this declaration, the first one and the definition. */

@@ -9,8 +9,7 @@ static enum CXChildVisitResult index_declaration(CXCursor cursor, CXCursor paren
     (void)parent;
     Unit *unit = context;
     if (cursor.kind == CXCursor_FunctionDecl || cursor.kind == CXCursor_VarDecl)
-        g_hash_table_insert(unit->top_level,
-                            (void *)unit_string(unit, clang_getCursorSpelling(cursor)),
+        g_hash_table_insert(unit->top_level, (void *)unit_spelling(unit, cursor),
                             g_memdup2(&cursor, sizeof cursor));
     return CXChildVisit_Continue;
 }
@@ -49,8 +48,8 @@ static uint32_t add_entity(Unit *unit, const char *name, const char *linker_name
                       (Object){.name = name, .owner = NO_ID, .is_external = is_external});
     }
     if (is_external) {
-        uint32_t index = VEC_PUSH(unit->fragment->symbols,
-                                  (Symbol){linker_name, is_function, id, id, BINDING_DECLARED});
+        uint32_t index = VEC_PUSH(unit->fragment->symbols, (Symbol){linker_name, is_function, id,
+                                                                    id, BINDING_DECLARED, NULL});
         g_hash_table_insert(unit->symbols, (void *)linker_name, GUINT_TO_POINTER(index + 1));
     }
     return id;
@@ -76,15 +75,16 @@ static const char *linker_name_of(Unit *unit, CXCursor declaration, const Attrib
 {
     if (clang_getCursorLinkage(declaration) != CXLinkage_External)
         return NULL;
-    return attributes->label ? attributes->label
-                             : unit_string(unit, clang_getCursorSpelling(declaration));
+    if (attributes->is_overloadable)
+        return unit_string(unit, clang_Cursor_getMangling(declaration));
+    return attributes->label ? attributes->label : unit_spelling(unit, declaration);
 }
 
 static uint32_t declare(Unit *unit, CXCursor declaration, const Attributes *attributes)
 {
     uint32_t id = known_entity(unit, declaration);
     if (id == NO_ID) {
-        id = add_entity(unit, unit_string(unit, clang_getCursorSpelling(declaration)),
+        id = add_entity(unit, unit_spelling(unit, declaration),
                         linker_name_of(unit, declaration, attributes),
                         declaration.kind == CXCursor_FunctionDecl);
         remember_entity(unit, declaration, id);
@@ -92,30 +92,44 @@ static uint32_t declare(Unit *unit, CXCursor declaration, const Attributes *attr
     return id;
 }
 
-static void bind(Unit *unit, CXCursor declaration, const Attributes *attributes, Binding binding,
-                 uint32_t definition)
+/* NULL without external linkage. */
+static Symbol *symbol_of(Unit *unit, CXCursor declaration, const Attributes *attributes)
 {
     const char *name = linker_name_of(unit, declaration, attributes);
-    Symbol *symbol =
-        name ? find_symbol(unit, name, declaration.kind == CXCursor_FunctionDecl) : NULL;
+    return name ? find_symbol(unit, name, declaration.kind == CXCursor_FunctionDecl) : NULL;
+}
+
+/* Returns the symbol if this is now its definition. */
+static Symbol *bind(Unit *unit, CXCursor declaration, const Attributes *attributes, Binding binding,
+                    uint32_t definition)
+{
+    Symbol *symbol = symbol_of(unit, declaration, attributes);
     if (attributes->is_weak)
         binding = MIN(binding, BINDING_WEAK);
-    if (symbol && binding > symbol->binding) {
-        symbol->binding = binding;
-        symbol->definition = definition;
-    }
+    if (!symbol || binding <= symbol->binding)
+        return NULL;
+    symbol->binding = binding;
+    symbol->definition = definition;
+    return symbol;
+}
+
+/* What is named may be an alias itself. */
+static uint32_t alias_target(Unit *unit, const char *name, enum CXCursorKind kind)
+{
+    bool is_function = kind == CXCursor_FunctionDecl;
+    const CXCursor *original = find_top_level(unit, name, kind);
+    uint32_t id = !original     ? add_entity(unit, name, name, is_function)
+                  : is_function ? unit_function(unit, *original)
+                                : unit_object(unit, *original);
+    const Symbol *symbol = find_symbol(unit, name, is_function);
+    return symbol ? symbol->definition : id;
 }
 
 static uint32_t define_alias(Unit *unit, CXCursor declaration, const Attributes *attributes)
 {
-    bool is_function = declaration.kind == CXCursor_FunctionDecl;
     uint32_t id = declare(unit, declaration, attributes);
-    const CXCursor *original = find_top_level(unit, attributes->alias, declaration.kind);
-    uint32_t target = !original
-                          ? add_entity(unit, attributes->alias, attributes->alias, is_function)
-                      : is_function ? unit_function(unit, *original)
-                                    : unit_object(unit, *original);
-    if (linker_name_of(unit, declaration, attributes)) {
+    uint32_t target = alias_target(unit, attributes->alias, declaration.kind);
+    if (symbol_of(unit, declaration, attributes)) {
         bind(unit, declaration, attributes, BINDING_STRONG, target);
         return id;
     }
@@ -135,7 +149,7 @@ static uint32_t parameter_named(Unit *unit, CXCursor function, const char *name)
 {
     for (int i = 0; i < clang_Cursor_getNumArguments(function); i++) {
         CXCursor parameter = clang_Cursor_getArgument(function, (unsigned)i);
-        if (!strcmp(unit_string(unit, clang_getCursorSpelling(parameter)), name))
+        if (!strcmp(unit_spelling(unit, parameter), name))
             return (uint32_t)i;
     }
     return NO_ID;
@@ -161,6 +175,85 @@ static void read_lock_role(Unit *unit, FunctionId id, CXCursor declaration,
     function->lock_object = object;
 }
 
+static void locate_function(Unit *unit, FunctionId id, CXCursor declaration)
+{
+    CXSourceLocation location = clang_getCursorLocation(declaration);
+    unit->program->functions.at[id].position = unit_position(unit, location);
+    unit->program->functions.at[id].is_system = clang_Location_isInSystemHeader(location);
+}
+
+/* Macros can make one header's function differ between files, so the text is not enough. */
+static const char *digest_of(Unit *unit, CXCursor definition, Position position)
+{
+    g_autofree char *printed = declaration_print(definition, true);
+    const char *body = strchr(printed, '{');
+    g_autofree char *sum = g_compute_checksum_for_string(G_CHECKSUM_SHA1, body ? body : "", -1);
+    g_autofree char *digest = g_strdup_printf(
+        "%s:%u %s", unit->program->files.at[position.file].real_path, position.line, sum);
+    return program_intern(unit->program, digest);
+}
+
+static void define_function(Unit *unit, FunctionId id, CXCursor definition,
+                            const Attributes *attributes)
+{
+    const Function *function = &unit->program->functions.at[id];
+    /* The C library wraps some of its functions so, to check sizes. The name tells more. */
+    if (function->is_system && function->is_external && attributes->is_gnu_inline)
+        return;
+    bool is_inline = clang_Cursor_isFunctionInlined(definition);
+    Symbol *symbol =
+        bind(unit, definition, attributes, is_inline ? BINDING_INLINE : BINDING_STRONG, id);
+    if (symbol && symbol->binding != BINDING_STRONG)
+        symbol->digest = digest_of(unit, definition, function->position);
+    VEC_PUSH(unit->pending_functions, (Definition){definition, id, NO_ID});
+}
+
+/* One file may define a function for each kind of processor, or once inline and once not. */
+static void define_versions(Unit *unit, FunctionId id, const Cursors *versions)
+{
+    VEC_EACH (known, unit->choosers)
+        if (known->id == id)
+            return;
+    Chooser chooser = {.id = id};
+    VEC_EACH (version, *versions) {
+        FunctionId variant = add_entity(unit, unit_spelling(unit, *version), NULL, true);
+        locate_function(unit, variant, *version);
+        remember_entity(unit, *version, id);
+        VEC_PUSH(unit->pending_functions, (Definition){*version, variant, NO_ID});
+        VEC_PUSH(chooser.variants, variant);
+    }
+    VEC_PUSH(unit->choosers, chooser);
+}
+
+/* Without a prototype there are no parameters to pass on, and it stays without source. */
+static void define_ifunc(Unit *unit, FunctionId id, CXCursor declaration,
+                         const Attributes *attributes)
+{
+    if (clang_getCanonicalType(clang_getCursorType(declaration)).kind != CXType_FunctionProto)
+        return;
+    FunctionId resolver = alias_target(unit, attributes->resolver, CXCursor_FunctionDecl);
+    bind(unit, declaration, attributes, BINDING_STRONG, id);
+    VEC_PUSH(unit->pending_functions, (Definition){declaration, id, resolver});
+}
+
+static void find_source(Unit *unit, FunctionId id, CXCursor declaration,
+                        const Attributes *attributes)
+{
+    CXCursor definition = clang_getCursorDefinition(declaration);
+    bool is_defined = !clang_Cursor_isNull(definition);
+    const Cursors *versions = g_hash_table_lookup(unit->versions, unit_spelling(unit, declaration));
+    if (is_defined || unit->program->functions.at[id].position.line == 0)
+        locate_function(unit, id, is_defined ? definition : declaration);
+    if (attributes->resolver) {
+        define_ifunc(unit, id, declaration, attributes);
+    } else if (versions && versions->count > 1 && !attributes->is_overloadable) {
+        bind(unit, declaration, attributes, BINDING_STRONG, id);
+        define_versions(unit, id, versions);
+    } else if (is_defined) {
+        define_function(unit, id, definition, attributes);
+    }
+}
+
 FunctionId unit_function(Unit *unit, CXCursor declaration)
 {
     FunctionId id = known_entity(unit, declaration);
@@ -170,22 +263,9 @@ FunctionId unit_function(Unit *unit, CXCursor declaration)
     if (attributes.alias)
         return define_alias(unit, declaration, &attributes);
     id = declare(unit, declaration, &attributes);
-    CXCursor definition = clang_getCursorDefinition(declaration);
-    bool is_defined = !clang_Cursor_isNull(definition);
-    CXSourceLocation location = clang_getCursorLocation(is_defined ? definition : declaration);
-    Position position = unit_position(unit, location);
-    Function *function = &unit->program->functions.at[id];
-    function->position = position;
-    function->is_system = clang_Location_isInSystemHeader(location);
-    function->is_constructor = attributes.is_constructor;
-    function->is_destructor = attributes.is_destructor;
-    /* The C library wraps some of its functions so, to check sizes. The name tells more. */
-    bool is_wrapper = function->is_system && function->is_external && attributes.is_gnu_inline;
-    if (is_defined && !is_wrapper) {
-        bool is_inline = clang_Cursor_isFunctionInlined(definition);
-        bind(unit, declaration, &attributes, is_inline ? BINDING_INLINE : BINDING_STRONG, id);
-        VEC_PUSH(unit->pending_functions, (Definition){definition, id});
-    }
+    find_source(unit, id, declaration, &attributes);
+    unit->program->functions.at[id].is_constructor |= attributes.is_constructor;
+    unit->program->functions.at[id].is_destructor |= attributes.is_destructor;
     if (attributes.is_noreturn || has_noreturn_type(unit, declaration))
         g_hash_table_add(unit->noreturn, GUINT_TO_POINTER(id + 1));
     if (attributes.lock_role != LOCK_ROLE_NONE)
@@ -198,8 +278,7 @@ bool unit_never_returns(const Unit *unit, FunctionId function)
     return g_hash_table_contains(unit->noreturn, GUINT_TO_POINTER(function + 1));
 }
 
-/* `declaration` may be the tentative definition of an object that is already known. */
-static ObjectId describe_object(Unit *unit, CXCursor declaration)
+ObjectId unit_describe_object(Unit *unit, CXCursor declaration)
 {
     bool is_new = known_entity(unit, declaration) == NO_ID;
     Attributes attributes = attributes_of(unit, declaration);
@@ -223,14 +302,14 @@ static ObjectId describe_object(Unit *unit, CXCursor declaration)
         bind(unit, declaration, &attributes, has_value ? BINDING_STRONG : BINDING_WEAK, id);
     }
     if (has_value && is_new)
-        VEC_PUSH(unit->pending_objects, (Definition){definition, id});
+        VEC_PUSH(unit->pending_objects, (Definition){definition, id, NO_ID});
     return id;
 }
 
 ObjectId unit_object(Unit *unit, CXCursor declaration)
 {
     ObjectId id = known_entity(unit, declaration);
-    return id != NO_ID ? id : describe_object(unit, declaration);
+    return id != NO_ID ? id : unit_describe_object(unit, declaration);
 }
 
 ObjectId unit_literals(Unit *unit)
@@ -253,49 +332,46 @@ FunctionId unit_cleanup_function(Unit *unit, CXCursor variable)
     return function ? unit_function(unit, *function) : unit_external_function(unit, name);
 }
 
-static bool is_in_compiled_file(const Unit *unit, CXSourceLocation location)
+static void cursors_free(void *memory)
 {
-    CXFile file = NULL;
-    clang_getExpansionLocation(location, &file, NULL, NULL, NULL);
-    return clang_File_isEqual(file, unit->file_handles.at[0]);
+    VEC_FREE(*(Cursors *)memory);
+    g_free(memory);
 }
 
-static bool is_root_function(Unit *unit, CXCursor function, CXSourceLocation location)
-{
-    bool is_defined = clang_isCursorDefinition(function);
-    bool is_exported = is_defined && clang_getCursorLinkage(function) == CXLinkage_External;
-    if (clang_Location_isInSystemHeader(location))
-        return is_exported && !clang_Cursor_isFunctionInlined(function);
-    if (is_exported || (is_defined && is_in_compiled_file(unit, location)))
-        return true;
-    if (!clang_Cursor_hasAttrs(function))
-        return false;
-    Attributes attributes = attributes_of(unit, function);
-    return attributes.alias || attributes.is_constructor || attributes.is_destructor;
-}
-
-static enum CXChildVisitResult queue_root(CXCursor cursor, CXCursor parent, void *context)
+static enum CXChildVisitResult index_definition(CXCursor cursor, CXCursor parent, void *context)
 {
     (void)parent;
     Unit *unit = context;
-    if (cursor.kind != CXCursor_FunctionDecl && cursor.kind != CXCursor_VarDecl)
+    if (cursor.kind != CXCursor_FunctionDecl || !clang_isCursorDefinition(cursor) ||
+        clang_Location_isInSystemHeader(clang_getCursorLocation(cursor)))
         return CXChildVisit_Continue;
-    CXSourceLocation location = clang_getCursorLocation(cursor);
-    if (cursor.kind == CXCursor_FunctionDecl) {
-        if (is_root_function(unit, cursor, location))
-            unit_function(unit, cursor);
-        return CXChildVisit_Continue;
+    const char *name = unit_spelling(unit, cursor);
+    Cursors *versions = g_hash_table_lookup(unit->versions, name);
+    if (!versions) {
+        versions = g_new0(Cursors, 1);
+        g_hash_table_insert(unit->versions, (void *)name, versions);
     }
-    bool is_defined =
-        !clang_Cursor_hasVarDeclExternalStorage(cursor) || clang_isCursorDefinition(cursor);
-    if (is_defined ? clang_getCursorLinkage(cursor) == CXLinkage_External ||
-                         is_in_compiled_file(unit, location)
-                   : clang_Cursor_hasAttrs(cursor) && attributes_of(unit, cursor).alias)
-        describe_object(unit, cursor);
+    VEC_PUSH(*versions, cursor);
     return CXChildVisit_Continue;
 }
 
-void unit_queue_roots(Unit *unit)
+void entities_init(Unit *unit)
 {
-    clang_visitChildren(clang_getTranslationUnitCursor(unit->tu), queue_root, unit);
+    unit->entities = g_hash_table_new(NULL, NULL);
+    unit->symbols = g_hash_table_new(g_str_hash, g_str_equal);
+    unit->noreturn = g_hash_table_new(NULL, NULL);
+    unit->versions = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, cursors_free);
+    unit->literals = NO_ID;
+    clang_visitChildren(clang_getTranslationUnitCursor(unit->tu), index_definition, unit);
+}
+
+void entities_clear(Unit *unit)
+{
+    g_hash_table_unref(unit->entities);
+    g_hash_table_unref(unit->symbols);
+    g_hash_table_unref(unit->noreturn);
+    g_hash_table_unref(unit->versions);
+    g_clear_pointer(&unit->top_level, g_hash_table_unref);
+    VEC_FREE(unit->pending_functions);
+    VEC_FREE(unit->pending_objects);
 }

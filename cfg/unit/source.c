@@ -9,6 +9,11 @@ const char *unit_string(Unit *unit, CXString string)
     return text;
 }
 
+const char *unit_spelling(Unit *unit, CXCursor cursor)
+{
+    return unit_string(unit, clang_getCursorSpelling(cursor));
+}
+
 /* libclang has no unique key for a declaration: hashes and USRs both collide. The cursor's first
  * word is the declaration's address, which is what clang_equalCursors compares. */
 void *declaration_key(CXCursor declaration)

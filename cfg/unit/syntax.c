@@ -6,8 +6,6 @@
 
 #include <string.h>
 
-typedef VEC(CXCursor) Cursors;
-
 typedef struct {
     Unit *unit;
     Cursors stack; /* the children of every node that is being built */

@@ -15,6 +15,12 @@ void types_init(Unit *unit)
     unit->fields = g_hash_table_new(NULL, NULL);
 }
 
+void types_clear(Unit *unit)
+{
+    g_hash_table_unref(unit->types);
+    g_hash_table_unref(unit->fields);
+}
+
 static TypeClass classify(CXType type)
 {
     switch (type.kind) {
@@ -100,6 +106,21 @@ const Type *type_target(Unit *unit, const Type *type)
                    pointee.kind != CXType_Invalid ? pointee : clang_getElementType(type->clang));
 }
 
+const char *type_target_spelling(Unit *unit, const Type *type)
+{
+    if (type->class != TYPE_POINTER && type->class != TYPE_ARRAY)
+        return NULL;
+    Type *target = (Type *)type_target(unit, type);
+    if (!target->spelling && target->class == TYPE_POINTER) {
+        g_autofree char *text = g_strconcat(type_target_spelling(unit, target), " *", NULL);
+        target->spelling = program_intern(unit->program, text);
+    } else if (!target->spelling && target->clang.kind != CXType_Invalid) {
+        target->spelling =
+            unit_string(unit, clang_getTypeSpelling(clang_getUnqualifiedType(target->clang)));
+    }
+    return target->spelling;
+}
+
 typedef struct {
     Unit *unit;
     Type *record;
@@ -122,7 +143,7 @@ static enum CXVisitorResult add_field(CXCursor cursor, void *context)
                    .cursor = cursor};
     field.is_anonymous = type->class == TYPE_RECORD &&
                          clang_Cursor_isAnonymousRecordDecl(clang_getTypeDeclaration(type->clang));
-    field.is_padding = width >= 0 && !*unit_string(layout->unit, clang_getCursorSpelling(cursor));
+    field.is_padding = width >= 0 && !*unit_spelling(layout->unit, cursor);
     uint32_t index = VEC_PUSH(record->fields, field);
     if (width <= 0 || record->is_union)
         layout->run = NO_ID;

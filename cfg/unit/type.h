@@ -40,9 +40,11 @@ struct Type {
     bool is_laid_out;
     VEC(Field) fields;
     Type *decayed;
+    const char *spelling; /* NULL until it is asked for */
 };
 
 void types_init(Unit *unit);
+void types_clear(Unit *unit);
 
 const Type *type_of(Unit *unit, CXType type);
 
@@ -52,6 +54,9 @@ const Type *type_decayed(Unit *unit, const Type *type);
 
 /* What a pointer points to, or an array or vector holds. */
 const Type *type_target(Unit *unit, const Type *type);
+
+/* Of what a pointer points to or an array holds, as Parameter.pointee; else NULL. */
+const char *type_target_spelling(Unit *unit, const Type *type);
 
 /* The record without qualifiers, with its fields. */
 const Type *type_record(Unit *unit, const Type *type);

@@ -11,7 +11,10 @@
 typedef struct {
     CXCursor cursor;
     uint32_t id;
+    FunctionId resolver; /* of an ifunc, which has no body; else NO_ID */
 } Definition;
+
+typedef VEC(CXCursor) Cursors;
 
 typedef struct {
     CXTranslationUnit tu;
@@ -28,6 +31,8 @@ typedef struct {
     GHashTable *types;        /* see type.h */
     GHashTable *fields;
     GHashTable *top_level; /* name -> CXCursor; NULL until an attribute refers to one */
+    GHashTable *versions;  /* name -> Cursors, the function definitions that have it */
+    Choosers choosers;
     VEC(Definition) pending_functions, pending_objects;
     ObjectId literals; /* stands for all string literals; NO_ID until there is one */
     GError *error;     /* the first limit that the code went past */
@@ -54,6 +59,9 @@ void *declaration_key(CXCursor declaration);
 /* After macro expansion. */
 const char *unit_first_token(Unit *unit, CXCursor cursor);
 
+/* Of a declaration, or of a literal. */
+const char *unit_spelling(Unit *unit, CXCursor cursor);
+
 /* One of libclang's ways to place a location that may be in a macro. */
 typedef void Locate(CXSourceLocation, CXFile *file, unsigned *line, unsigned *column,
                     unsigned *offset);
@@ -72,12 +80,18 @@ FileId unit_file(Unit *unit, CXFile file, CXSourceLocation inside);
 void unit_load_text(Unit *unit, FileId file);
 Position unit_position(Unit *unit, CXSourceLocation location);
 
+void entities_init(Unit *unit);
+void entities_clear(Unit *unit);
+
 FunctionId unit_function(Unit *unit, CXCursor declaration);
 FunctionId unit_external_function(Unit *unit, const char *name);
 bool unit_never_returns(const Unit *unit, FunctionId function);
 
 /* For a variable of static or thread storage. */
 ObjectId unit_object(Unit *unit, CXCursor declaration);
+
+/* The same, but it reads the declaration even if the object is known: it may define it. */
+ObjectId unit_describe_object(Unit *unit, CXCursor declaration);
 ObjectId unit_literals(Unit *unit);
 
 /* The function of a variable's cleanup attribute, or NO_ID. */

@@ -21,8 +21,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     g_auto(GStrv) constraints = g_strsplit(header, ",", -1);
     VEC(AsmOperand) operands = {0};
     for (char **constraint = constraints; *constraint; constraint++)
-        VEC_PUSH(operands,
-                 (AsmOperand){*constraint, 4, **constraint == '=' || **constraint == '+'});
+        VEC_PUSH(operands, (AsmOperand){*constraint, 4, **constraint == '=' || **constraint == '+',
+                                        operands.count % 2 == 1});
     AsmStatement statement = {data[0] % (DIALECT_OTHER + 1), text + strlen(header), data[0] > 127,
                               operands.at, operands.count};
     Assembly assembly;

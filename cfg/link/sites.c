@@ -1,7 +1,7 @@
 /* Merges the sites of all fragments, one for each place in the text. A site in macro text stays
  * only if every expansion of that text has it; see cfg/sites/finder.h. */
 #include "base/intmap.h"
-#include "cfg/fragment.h"
+#include "cfg/link/link.h"
 #include "cfg/text/outline.h"
 
 #include <string.h>
@@ -18,6 +18,7 @@ typedef struct {
     GHashTable *merged; /* set of Merged, by their sites */
     IntMap expansions;  /* file and offset -> how often that text is expanded */
     Outline *outlines;  /* by file; read when needed */
+    bool keeps_fences;  /* any fence may be what orders a streaming store */
 } SiteLinker;
 
 static unsigned hash_site(const void *key)
@@ -38,6 +39,7 @@ static gboolean equal_sites(const void *left, const void *right)
 static void gather(SiteLinker *linker, const Fragment *fragment)
 {
     const FileId *files = fragment->linked_files;
+    linker->keeps_fences |= fragment->has_streaming_store;
     VEC_EACH (at, fragment->expansions) {
         uint32_t *count = intmap_slot(&linker->expansions, key_of(files[at->file], at->offset));
         *count = *count == NO_ID ? 1 : *count + 1;
@@ -78,6 +80,8 @@ static void locate(SiteLinker *linker, Site *site)
 
 static SiteId linked_id(SiteLinker *linker, const Site *site)
 {
+    if (site->form == SITE_FENCE && linker->keeps_fences)
+        return NO_ID;
     Merged *merged = g_hash_table_lookup(linker->merged, site);
     bool is_everywhere = !merged->is_in_macro ||
                          merged->uses == intmap_get(&linker->expansions,
@@ -91,16 +95,15 @@ static SiteId linked_id(SiteLinker *linker, const Site *site)
     return merged->id;
 }
 
-void fragments_link_sites(Program *program, Fragment *fragments, uint32_t count)
+void link_sites(Program *program, Fragments *fragments)
 {
     g_autoptr(GHashTable) merged = g_hash_table_new_full(hash_site, equal_sites, g_free, NULL);
     g_autofree Outline *outlines = g_new0(Outline, program->files.count + 1);
     SiteLinker linker = {.program = program, .merged = merged, .outlines = outlines};
-    for (Fragment *fragment = fragments; fragment < fragments + count; fragment++)
-        if (fragment->program)
-            gather(&linker, fragment);
-    for (Fragment *fragment = fragments; fragment < fragments + count; fragment++) {
-        uint32_t sites = fragment->program ? fragment->program->sites.count : 0;
+    VEC_EACH (fragment, *fragments)
+        gather(&linker, fragment);
+    VEC_EACH (fragment, *fragments) {
+        uint32_t sites = fragment->program->sites.count;
         fragment->linked_sites = ids_new_unset(sites);
         for (SiteId id = 0; id < sites; id++)
             fragment->linked_sites[id] = linked_id(&linker, &fragment->program->sites.at[id]);

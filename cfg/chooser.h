@@ -1,0 +1,18 @@
+/* Some names have several definitions, of which the compiler, the linker or the loader picks one.
+ * Such a name stands for a function that may call any of them. */
+#ifndef PICKET_CFG_CHOOSER_H
+#define PICKET_CFG_CHOOSER_H
+
+#include "cfg/ir.h"
+
+typedef struct {
+    FunctionId id;
+    IdVec variants;
+} Chooser;
+
+typedef VEC(Chooser) Choosers;
+
+/* Gives each its graph, with the parameters of its first variant, and frees the list. */
+void choosers_define(Program *program, Choosers *choosers);
+
+#endif

@@ -1,0 +1,24 @@
+/* Joins fragments into one program. They are taken in order, so the result is always the same. */
+#ifndef PICKET_CFG_LINK_LINK_H
+#define PICKET_CFG_LINK_LINK_H
+
+#include "cfg/fragment.h"
+
+typedef VEC(Fragment) Fragments;
+
+/* Moves the fragments' code into `program`. `main_file` is a real path, or NULL. */
+bool fragments_link(Program *program, Fragments *fragments, const char *main_file, GError **error);
+
+/* The rest are its steps. */
+
+/* Drops the fragments of the programs that were not asked for. */
+bool link_choose_main(Fragments *fragments, const char *main_file, GError **error);
+
+/* Sets `linked_functions` and `linked_objects`, and leaves room for them in `program`. The choosers
+ * are to be defined once that room is filled. */
+Choosers link_symbols(Program *program, Fragments *fragments, const char *main_file);
+
+/* Needs `linked_files`, and sets `linked_sites`: NO_ID for a site that is dropped. */
+void link_sites(Program *program, Fragments *fragments);
+
+#endif

@@ -1,0 +1,13 @@
+/* Matches a word against a list. */
+#ifndef PICKET_CFG_TEXT_PATTERNS_H
+#define PICKET_CFG_TEXT_PATTERNS_H
+
+#include <stdbool.h>
+
+/* The patterns are the shell's, and end with NULL. */
+bool matches_any(const char *const *patterns, const char *word);
+
+/* `words` has a space before and after each. */
+bool is_one_of(const char *word, const char *words);
+
+#endif
