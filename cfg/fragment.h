@@ -47,7 +47,6 @@ typedef struct {
     VEC(Symbol) symbols;
     VEC(SiteUse) site_uses;     /* beside the program's sites */
     VEC(TextOffset) expansions; /* one for each time that a token of macro text is expanded */
-    bool has_streaming_store;
 
     /* Set by the linker. */
     uint32_t *linked_files, *linked_sites;

@@ -50,7 +50,8 @@ typedef enum {
     OP_LOAD,     /* dest = *a, access `detail`. dest is NO_ID for a whole record */
     OP_STORE,    /* *a = b, access `detail`. b is NO_ID for a whole record or a zero fill */
     OP_UPDATE,   /* atomically dest = *a, *a = b (ARITH_NONE) or *a = dest `arith` b */
-    OP_CAS,      /* dest = *a; then *a = b and on to `next`, or no store and on to `other` */
+    OP_CAS,      /* dest = *a; then *a = b and on to `next`, or no store and on to `other`. The last
+                    of `extra` is the value that it expects, or what that is made from */
     OP_FENCE,    /* access `detail` has its order and position */
     OP_MOVE,     /* the pointers in imm bytes at b (0: any number) are now also at a. It is no
                     access: a record's copy is a load, a move and a store */
@@ -120,7 +121,7 @@ typedef struct {
     AccessStyle style;
     MemoryOrder order, failure_order; /* relaxed unless atomic */
     bool is_record;                   /* many scalars at once, in no stated order */
-    bool is_strong; /* a compare-exchange that fails only on another value than `extra` */
+    bool is_strong; /* a compare-exchange that fails only on an unexpected value */
     SiteId site;    /* rewrites this access's order, or this fence; NO_ID if nothing can */
 } Access;
 
@@ -216,6 +217,7 @@ typedef struct {
     VEC(Site) sites; /* one for each place in the text, however many uses share it */
     VEC(Assumption) assumptions;
     uint32_t pointer_size;
+    bool bypasses_cache; /* by streaming stores or flushes, which x86 orders only across a fence */
     GStringChunk *strings;
 } Program;
 

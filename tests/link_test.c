@@ -132,7 +132,6 @@ static void only_fences_for_ordinary_memory_can_be_rewritten(void **state)
     assert_false(can_rewrite_fence(arm, "__asm__(\"dsb ish\")"));
     assert_false(can_rewrite_fence(arm, "__asm__(\"dmb ish; isb\")"));
     assert_false(can_rewrite_fence(arm, "__builtin_arm_dmb(15)"));
-    assert_false(can_rewrite_fence(x86, "__builtin_nontemporal_store(1, &x); __asm__(\"mfence\")"));
 }
 
 int main(void)

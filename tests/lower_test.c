@@ -178,23 +178,6 @@ static void formats_that_store_a_count_are_marked(void **state)
     program_free(program);
 }
 
-static void streaming_stores_are_assumptions_at_the_call(void **state)
-{
-    (void)state;
-    Program *program = parse_text(
-        "#include <emmintrin.h>\nint x; __m128i v; void f(void) {\n"
-        "_mm_stream_si32(&x, 1);\n_mm_stream_si128(&v, v);\n__builtin_nontemporal_store(1, &x);\n"
-        "__asm__(\"movnti %1, %0\" : \"=m\"(x) : \"r\"(1));\n"
-        "__asm__(\"movntdqa %0, %%xmm0\" : : \"m\"(v)); _mm_store_si128(&v, v); }",
-        "--target=x86_64-linux-gnu -ffreestanding");
-    assert_int_equal(program->assumptions.count, 4);
-    for (uint32_t i = 0; i < program->assumptions.count; i++) {
-        assert_int_equal(program->assumptions.at[i].position.line, i + 3);
-        assert_non_null(strstr(program->assumptions.at[i].text, "_mm_sfence()"));
-    }
-    program_free(program);
-}
-
 static void intel_syntax_is_not_read_backwards(void **state)
 {
     (void)state;
@@ -203,6 +186,25 @@ static void intel_syntax_is_not_read_backwards(void **state)
                                   "--target=x86_64-linux-gnu -masm=intel");
     g_autofree char *paths = paths_of(program, function_with_name(program, "f"), PATHS_BY_NAME);
     assert_string_equal(paths, "inline assembly() F.sc");
+    program_free(program);
+}
+
+static void every_compare_exchange_lists_what_it_expects(void **state)
+{
+    (void)state;
+    Program *program =
+        parse_text("int x; void f(int e, int o) { int copy = e;"
+                   "__atomic_compare_exchange_n(&x, &copy, 1, 1, 0, 0);"
+                   "__atomic_compare_exchange_n(&x, &copy, 1, 0, o, 0);"
+                   "__sync_val_compare_and_swap(&x, e, 1);"
+                   "__asm__(\"cas %w0, %w2, %1\" : \"+r\"(e), \"+Q\"(x) : \"r\"(1)); }",
+                   "--target=aarch64-linux-gnu");
+    g_autoptr(GString) found = g_string_new(NULL);
+    VEC_EACH (node, function_with_name(program, "f")->nodes)
+        if (node->op == OP_CAS)
+            g_string_append_printf(found, "%u%s ", node->extra.count,
+                                   program->accesses.at[node->detail].is_strong ? " strong" : "");
+    assert_string_equal(found->str, "1 3 1 strong 1 ");
     program_free(program);
 }
 
@@ -225,8 +227,8 @@ int main(void)
         cmocka_unit_test(socket_addresses_are_passed_as_pointers),
         cmocka_unit_test(assembly_that_computes_reads_plainly),
         cmocka_unit_test(formats_that_store_a_count_are_marked),
-        cmocka_unit_test(streaming_stores_are_assumptions_at_the_call),
         cmocka_unit_test(intel_syntax_is_not_read_backwards),
+        cmocka_unit_test(every_compare_exchange_lists_what_it_expects),
         cmocka_unit_test(unknown_constructs_are_assumptions),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

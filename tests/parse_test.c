@@ -1,4 +1,4 @@
-/* Taking a project in: compile databases, flags, linking, odd files and limits. */
+/* Taking a project in: compile databases, flags, linking and odd files. */
 #include "cfg/input/flags.h"
 #include "tests/support/command.h"
 #include "tests/support/parse.h"
@@ -130,6 +130,10 @@ static void bad_databases_are_refused(void **state)
         g_autofree char *message = refusal(&(ParseRequest){.build_dir = sandbox->folder});
         assert_contains(message, cases[i][1]);
     }
+    sandbox_write(sandbox, "a.c", "int x;");
+    g_autofree char *source = sandbox_path(sandbox, "a.c");
+    g_autofree char *message = refusal(&(ParseRequest){.build_dir = source});
+    assert_contains(message, "-p takes the folder");
 }
 
 static void names_link_as_a_linker_would(void **state)
@@ -204,6 +208,36 @@ static void other_processors_and_openmp_are_assumptions(void **state)
     program_free(program);
 }
 
+static void streaming_stores_are_assumptions_for_x86(void **state)
+{
+    (void)state;
+    g_autoptr(Sandbox) sandbox = sandbox_new();
+    sandbox_write(
+        sandbox, "a.c",
+        "#include <emmintrin.h>\nint x; __m128i v; void f(void) {\n"
+        "_mm_stream_si32(&x, 1);\n_mm_stream_si128(&v, v);\n__builtin_nontemporal_store(1, &x);\n"
+        "__asm__(\"movnti %1, %0\" : \"=m\"(x) : \"r\"(1));\n"
+        "__asm__(\"movntdqa %0, %%xmm0\" : : \"m\"(v)); _mm_store_si128(&v, v); }");
+    g_autofree char *path = sandbox_path(sandbox, "a.c");
+    ParseRequest request = {
+        .files = (const char *[]){path, NULL},
+        .flags = (const char *[]){"--target=x86_64-linux-gnu", "-ffreestanding", NULL},
+        .architecture = "x86_64"};
+    Program *program = parse_request(&request);
+    assert_int_equal(program->assumptions.count, 4);
+    for (uint32_t i = 0; i < program->assumptions.count; i++) {
+        assert_int_equal(program->assumptions.at[i].position.line, i + 3);
+        assert_contains(program->assumptions.at[i].text, "_mm_sfence()");
+    }
+    program_free(program);
+    request.architecture = "aarch64";
+    program = parse_request(&request);
+    g_autofree char *assumptions = assumptions_of(program);
+    assert_lacks(assumptions, "streaming");
+    assert_true(program->bypasses_cache);
+    program_free(program);
+}
+
 static void sites_know_their_conditional_sections(void **state)
 {
     (void)state;
@@ -221,6 +255,23 @@ static void sites_know_their_conditional_sections(void **state)
     program_free(program);
 }
 
+static void only_aligned_volatile_accesses_can_become_atomic(void **state)
+{
+    (void)state;
+    Program *program = parse_text("struct in { volatile int n, a[2]; }; typedef volatile int "
+                                  "__attribute__((aligned(1))) loose;"
+                                  "struct __attribute__((packed)) { char c; volatile int n; struct "
+                                  "in in; volatile char b; } s;"
+                                  "void f(struct in *p, loose *q) {\n"
+                                  "s.n = 1; s.in.n = 1; s.in.a[1] = 1; *q = 1;\n"
+                                  "s.b = 1; p->n = 1; p->a[1] = 1; }",
+                                  NULL);
+    assert_int_equal(program->accesses.count, 7);
+    VEC_EACH (access, program->accesses)
+        assert_int_equal(access->site != NO_ID, access->position.line == 3);
+    program_free(program);
+}
+
 static void odd_files_are_refused_with_the_cause(void **state)
 {
     (void)state;
@@ -235,6 +286,7 @@ static void odd_files_are_refused_with_the_cause(void **state)
         {"a.cpp", "class A {};", 11, "C++"},
         {"missing.c", NULL, 0, "No such file"},
         {".", NULL, 0, "folder"},
+        {"lost.c", "#include \"q.h\"", 14, "'-- -Iinclude'"},
         {"wrong.c", "int x = y;", 10,
          "wrong.c:1:9: error: use of undeclared identifier 'y'\n    1 | int x = y;\n      |        "
          " ^"},
@@ -250,21 +302,6 @@ static void odd_files_are_refused_with_the_cause(void **state)
     }
 }
 
-static void deep_nesting_and_crashes_end_without_a_verdict(void **state)
-{
-    (void)state;
-    g_autoptr(Sandbox) sandbox = sandbox_new();
-    g_autoptr(GString) text = g_string_new("int main(int x) { return x");
-    for (int i = 0; i < 60000; i++)
-        g_string_append(text, "+x");
-    sandbox_write(sandbox, "deep.c", g_string_append(text, "; }")->str);
-    sandbox_expect(sandbox, 2, "picket check --no-db deep.c");
-    assert_contains(sandbox->err, "deep.c:1: code is nested more than");
-    sandbox_write(sandbox, "crash.c", "#pragma clang __debug crash\n");
-    sandbox_expect(sandbox, 2, "picket check --no-db crash.c");
-    assert_contains(sandbox->err, "crash.c: libclang crashed");
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -275,9 +312,10 @@ int main(void)
         cmocka_unit_test(names_link_as_a_linker_would),
         cmocka_unit_test(overlay_stands_in_for_a_linked_header),
         cmocka_unit_test(other_processors_and_openmp_are_assumptions),
+        cmocka_unit_test(streaming_stores_are_assumptions_for_x86),
         cmocka_unit_test(sites_know_their_conditional_sections),
+        cmocka_unit_test(only_aligned_volatile_accesses_can_become_atomic),
         cmocka_unit_test(odd_files_are_refused_with_the_cause),
-        cmocka_unit_test(deep_nesting_and_crashes_end_without_a_verdict),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -239,10 +239,15 @@ static void translate_exclusive_pair(Reader *reader, uint32_t load, uint32_t sto
     for (uint32_t i = 1; i < writing.memory; i++)
         is_computed |=
             is_written_between(reader, load, store, register_of(reader, lines[store].operands[i]));
+    step.expected = new_register(reader);
     for (const Line *line = &lines[load + 1]; line < &lines[store]; line++) {
         if (is_branch(line))
             step.kind = STEP_CAS;
-        else if (is_computed && line->count > 1)
+        if (is_branch(line) || line->count < 2)
+            continue;
+        add_compute(reader, STEP_COMPUTE, step.expected, step.expected,
+                    gather(reader, line, 0, line->count, STEP_COPY));
+        if (is_computed)
             add_compute(reader, STEP_COMPUTE, step.a, step.a,
                         gather(reader, line, 1, line->count, STEP_COPY));
     }
@@ -275,6 +280,7 @@ static void translate_atomic(Reader *reader, const Line *line, MemoryInstruction
     if (instruction.form == FORM_CAS) {
         step.kind = STEP_CAS;
         step.a = gather(reader, line, half, instruction.memory, STEP_COPY);
+        step.expected = gather(reader, line, 0, half, STEP_COPY);
         step.failure_order = order_of(instruction.acquires, false);
         add_reading(reader, line, step, 0, half);
         return;

@@ -85,7 +85,8 @@ uint32_t find_label(const Reader *reader, uint32_t line, const char *target)
 
 Step step_of(StepKind kind)
 {
-    return (Step){.kind = kind, .dest = NO_ID, .a = NO_ID, .b = NO_ID, .address = NO_ID};
+    return (Step){
+        .kind = kind, .dest = NO_ID, .a = NO_ID, .b = NO_ID, .expected = NO_ID, .address = NO_ID};
 }
 
 void add_step(Reader *reader, Step step)

@@ -48,7 +48,8 @@ typedef struct {
     StepKind kind;
     Arith arith;
     Register dest, a, b;
-    Register address; /* a memory operand's register holds its address */
+    Register expected; /* what decides whether a STEP_CAS stores */
+    Register address;  /* a memory operand's register holds its address */
     int64_t offset;
     bool is_indexed; /* the offset is not known */
     bool is_data;    /* a load that only feeds a computation, so it is no marked access */
@@ -64,7 +65,7 @@ typedef struct {
     bool has_hidden_results; /* an instruction may write registers that it does not name */
     bool is_arm_barrier;     /* whatever the dialect was said to be */
     bool is_ordinary_fence;  /* one instruction that does nothing but order ordinary memory */
-    bool has_streaming_store;
+    bool has_streaming_store, has_cache_flush;
 } Assembly;
 
 /* False if some instruction is not understood. Clear the result in either case. */

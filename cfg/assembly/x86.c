@@ -146,6 +146,7 @@ static void translate_compare_exchange(Instruction *instruction)
         add_compute(reader, STEP_COMPUTE, desired, register_named(reader, "bx"),
                     register_named(reader, "cx"));
     instruction->access.b = register_named(reader, "zero");
+    instruction->access.expected = register_named(reader, "ax");
     instruction->access.failure_order = ORDER_SEQ_CST;
     Register old = add_access(instruction, STEP_CAS, desired);
     add_compute(reader, is_pair ? STEP_COMPUTE : STEP_COPY, register_named(reader, "ax"), old,
@@ -305,7 +306,9 @@ bool x86_translate(Reader *reader, uint32_t index)
     }
     read_size(&instruction);
     instruction.access.is_indexed |= reaches_past_operand(&instruction);
-    if (g_str_has_prefix(verb, "prefetch") || is_one_of(verb, " nop clflush clflushopt clwb "))
+    bool is_flush = is_one_of(verb, " clflush clflushopt clwb ");
+    reader->out->has_cache_flush |= is_flush;
+    if (is_flush || g_str_has_prefix(verb, "prefetch") || !strcmp(verb, "nop"))
         return true;
     if (instruction.memory != NO_ID && (line->is_locked || !strcmp(verb, "xchg")))
         translate_locked(&instruction);

@@ -163,7 +163,10 @@ static json_t *load_database(const char *path, GError **error)
     json_error_t fault;
     json_t *entries = json_loadb(text + mark, size - mark, 0, &fault);
     if (!entries)
-        error_set(error, "%s:%d: not valid JSON: %s", path, fault.line, fault.text);
+        error_set(error, "%s:%d: not valid JSON: %s%s", path, fault.line, fault.text,
+                  g_str_has_suffix(path, ".json")
+                      ? ""
+                      : "; -p takes the folder that holds compile_commands.json, or that file");
     return entries;
 }
 

@@ -1,16 +1,18 @@
-/* Looks at a file's name, kind and first bytes. */
+/* Looks at a file's name, kind and bytes. */
 #include "cfg/input/source_check.h"
 
 #include "base/error.h"
+#include "cfg/text/outline.h"
 
 #include <errno.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 enum {
     SAMPLE_SIZE = 1024,
     SIZE_LIMIT_MB = 256,
+    ELSE_IF_LIMIT = 10000,
 };
 
 const char *other_language_of(const char *path)
@@ -44,21 +46,64 @@ static bool is_utf16(const unsigned char *bytes, size_t size)
     return MAX(zeros[0], zeros[1]) > size / 4 && MIN(zeros[0], zeros[1]) <= size / 64;
 }
 
+/* The offset at which a chain of `else if` passes the limit, or NO_ID. Clang's time grows with the
+ * square of the length, so this must be known before it runs. */
+static uint32_t find_long_chain(Lexer lexer)
+{
+    IdVec outer = {0}; /* the lengths outside each open brace */
+    uint32_t length = 0;
+    Token token = {0};
+    for (bool follows_else = false, in_directive = false;
+         length <= ELSE_IF_LIMIT && (token = lexer_next(&lexer)).kind != TOKEN_END;) {
+        if (token.starts_line)
+            in_directive = token_opens_directive(lexer.text, token);
+        if (in_directive)
+            continue;
+        if (token_is(lexer.text, token, "if"))
+            length = follows_else ? length + 1 : 0;
+        else if (token_is(lexer.text, token, "{"))
+            VEC_PUSH(outer, length);
+        else if (token_is(lexer.text, token, "}") && outer.count)
+            length = VEC_POP(outer);
+        follows_else = token_is(lexer.text, token, "else");
+    }
+    VEC_FREE(outer);
+    return length > ELSE_IF_LIMIT ? token.begin : NO_ID;
+}
+
+static bool check_chains(const char *path, const char *text, uint32_t size, GError **error)
+{
+    uint32_t offset =
+        size > ELSE_IF_LIMIT * strlen("else if") ? find_long_chain((Lexer){text, size, 0}) : NO_ID;
+    if (offset == NO_ID)
+        return true;
+    Outline outline = outline_read(text, size);
+    uint32_t line = outline_position(&outline, 0, offset).line;
+    outline_clear(&outline);
+    return error_set(error,
+                     "%s:%u: a chain of 'else if' is longer than the limit of %d; use a switch or "
+                     "a table, or split it up",
+                     path, line, ELSE_IF_LIMIT);
+}
+
 static bool check_bytes(const char *path, GError **error)
 {
-    unsigned char bytes[SAMPLE_SIZE];
-    FILE *file = fopen(path, "rb");
-    if (!file)
+    g_autofree char *text = NULL;
+    size_t length;
+    if (access(path, R_OK) != 0)
         return error_set(error, "%s: %s", path, g_strerror(errno));
-    size_t size = fread(bytes, 1, sizeof bytes, file);
-    (void)fclose(file);
+    if (!g_file_get_contents(path, &text, &length, error))
+        return false;
+    const unsigned char *bytes = (const unsigned char *)text;
+    size_t size = MIN(length, SAMPLE_SIZE);
     if (is_utf16(bytes, size))
         return error_set(error,
                          "%s: the file is in UTF-16, which C compilers do not read; convert it "
                          "with 'iconv -f UTF-16 -t UTF-8'",
                          path);
-    return !memchr(bytes, 0, size) ||
-           error_set(error, "%s: this is a binary file; give the C sources instead", path);
+    if (memchr(bytes, 0, size))
+        return error_set(error, "%s: this is a binary file; give the C sources instead", path);
+    return check_chains(path, text, (uint32_t)length, error);
 }
 
 bool source_check(const char *path, GError **error)

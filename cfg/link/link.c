@@ -150,6 +150,7 @@ static void link_assumptions(Linker *linker, const Fragment *fragment)
 static void link_fragment(Linker *linker, Fragment *fragment)
 {
     linker->program->pointer_size = fragment->program->pointer_size;
+    linker->program->bypasses_cache |= fragment->program->bypasses_cache;
     link_functions(linker->program, fragment);
     link_objects(linker->program, fragment);
     link_accesses_and_calls(linker->program, fragment);

@@ -18,7 +18,6 @@ typedef struct {
     GHashTable *merged; /* set of Merged, by their sites */
     IntMap expansions;  /* file and offset -> how often that text is expanded */
     Outline *outlines;  /* by file; read when needed */
-    bool keeps_fences;  /* any fence may be what orders a streaming store */
 } SiteLinker;
 
 static unsigned hash_site(const void *key)
@@ -39,7 +38,6 @@ static gboolean equal_sites(const void *left, const void *right)
 static void gather(SiteLinker *linker, const Fragment *fragment)
 {
     const FileId *files = fragment->linked_files;
-    linker->keeps_fences |= fragment->has_streaming_store;
     VEC_EACH (at, fragment->expansions) {
         uint32_t *count = intmap_slot(&linker->expansions, key_of(files[at->file], at->offset));
         *count = *count == NO_ID ? 1 : *count + 1;
@@ -80,8 +78,6 @@ static void locate(SiteLinker *linker, Site *site)
 
 static SiteId linked_id(SiteLinker *linker, const Site *site)
 {
-    if (site->form == SITE_FENCE && linker->keeps_fences)
-        return NO_ID;
     Merged *merged = g_hash_table_lookup(linker->merged, site);
     bool is_everywhere = !merged->is_in_macro ||
                          merged->uses == intmap_get(&linker->expansions,

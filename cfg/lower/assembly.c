@@ -1,7 +1,7 @@
 /* An asm statement: its inputs are evaluated, its steps become nodes, and its outputs are stored.
  * One that is not understood becomes a call of a function without source. */
 #include "cfg/assembly/assembly.h"
-#include "cfg/lower/lower.h"
+#include "cfg/lower/flow.h"
 
 #include <string.h>
 
@@ -146,8 +146,9 @@ static VarId lower_cas(const Inlined *inlined, const Step *step, const Place *pl
 {
     Builder *builder = inlined->builder;
     Label outcomes[] = {new_label(builder), new_label(builder)}, end = new_label(builder);
-    VarId old = emit_cas(builder, place, variable_of(inlined, step->a), access, (Slice){0},
-                         outcomes[false]);
+    VarId expected = variable_of(inlined, step->expected);
+    VarId old = emit_cas(builder, place, variable_of(inlined, step->a), access,
+                         new_operands(builder, &expected, 1), outcomes[false]);
     for (int is_stored = 1; is_stored >= 0; is_stored--) {
         place_label(builder, outcomes[is_stored]);
         if (step->b != NO_ID)
@@ -306,13 +307,14 @@ void lower_assembly(Builder *builder, const Syntax *statement)
     if (assembly_translate(&inlined.assembly, &parsed)) {
         lower_understood(&inlined);
         note_other_processor(&inlined);
+        builder->unit->program->bypasses_cache |= inlined.assembly.has_cache_flush;
         if (inlined.assembly.has_streaming_store)
             note_streaming_store(builder, statement);
     } else {
         lower_as_call(&inlined);
     }
     if (clang_Cursor_isGCCAssemblyHasGoto(statement->cursor))
-        emit_choice(builder, computed_goto_label(builder));
+        emit_choice(builder, builder->flow->dispatch);
     assembly_clear(&inlined.assembly);
     VEC_FREE(inlined.operands);
     VEC_FREE(inlined.bindings);

@@ -92,20 +92,28 @@ static VarId output_value(Builder *builder, const Atomic *atomic, uint32_t index
     return NO_ID;
 }
 
-static void note_expected(Builder *builder, Atomic *atomic, VarId expected)
+/* Nothing has been added to the operands since the orders, so `expected` follows them. */
+static void note_expected(Builder *builder, Atomic *atomic, VarId expected, bool is_strong)
+{
+    if (expected == NO_ID)
+        return;
+    atomic->access.is_strong = is_strong && atomic->orders.count == 0;
+    Slice added = new_operands(builder, &expected, 1);
+    atomic->orders = (Slice){added.first - atomic->orders.count, atomic->orders.count + 1};
+}
+
+static bool is_known_strong(const Builder *builder, const Atomic *atomic)
 {
     int64_t is_weak = g_str_has_suffix(atomic->verb, "_weak");
-    bool is_known = atomic->is_c11 || constant_of(builder, atomic->operands[AT_WEAK], &is_weak);
-    atomic->access.is_strong =
-        is_known && !is_weak && expected != NO_ID && atomic->orders.count == 0;
-    if (atomic->access.is_strong)
-        atomic->orders = new_operands(builder, &expected, 1);
+    return (atomic->is_c11 || constant_of(builder, atomic->operands[AT_WEAK], &is_weak)) &&
+           !is_weak;
 }
 
 static VarId lower_compare_exchange(Builder *builder, Atomic *atomic)
 {
     Place expected = plain_operand(builder, atomic, AT_VALUE);
-    note_expected(builder, atomic, place_read(builder, &expected));
+    note_expected(builder, atomic, place_read(builder, &expected),
+                  is_known_strong(builder, atomic));
     VarId desired = input_value(builder, atomic, AT_DESIRED);
     VarId result = new_variable(builder);
     Label failed = new_label(builder), end = new_label(builder);
@@ -205,6 +213,7 @@ VarId lower_atomic(Builder *builder, const Syntax *expression)
 static VarId lower_sync_cas(Builder *builder, Atomic *atomic)
 {
     atomic->access.failure_order = ORDER_SEQ_CST;
+    note_expected(builder, atomic, atomic->operands[1], true);
     VarId result = *atomic->verb == 'b' ? new_variable(builder) : NO_ID;
     Label outcomes[] = {new_label(builder), new_label(builder)}, end = new_label(builder);
     VarId old = emit_cas(builder, &atomic->place, atomic->operands[2], atomic->access,

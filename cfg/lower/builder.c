@@ -1,6 +1,10 @@
 /* Emits nodes, and tidies the graph at the end. */
 #include "cfg/lower/builder.h"
 
+enum {
+    SEPARATE_LANDINGS = 16
+};
+
 void builder_init(Builder *builder, Unit *unit, FunctionId id, CXCursor definition)
 {
     *builder = (Builder){.unit = unit,
@@ -261,9 +265,22 @@ static void add_returns_to(Builder *builder, Label landing)
     }
 }
 
+/* Each landing costs a node for every call, so past a few they share one. */
+static void merge_landings(Builder *builder)
+{
+    Label shared = new_label(builder);
+    place_label(builder, shared);
+    while (builder->landings.count > 1)
+        emit_choice(builder, VEC_POP(builder->landings));
+    emit_jump(builder, builder->landings.at[0]);
+    builder->landings.at[0] = shared;
+}
+
 void builder_finish(Builder *builder)
 {
     emit_jump(builder, EXIT_NODE);
+    if (builder->landings.count > SEPARATE_LANDINGS)
+        merge_landings(builder);
     VEC_EACH (landing, builder->landings)
         add_returns_to(builder, *landing);
     function_tidy(&builder->function);
@@ -278,5 +295,7 @@ void builder_finish(Builder *builder)
     function->var_count = builder->variables.count;
     VEC_FREE(builder->variables);
     VEC_FREE(builder->landings);
+    VEC_FREE(builder->printed_loops.parts);
+    intmap_clear(&builder->printed_loops.numbers);
     g_hash_table_unref(builder->locals);
 }

@@ -4,6 +4,7 @@
 #ifndef PICKET_CFG_LOWER_BUILDER_H
 #define PICKET_CFG_LOWER_BUILDER_H
 
+#include "base/intmap.h"
 #include "cfg/unit/syntax.h"
 
 typedef NodeId Label;
@@ -20,7 +21,13 @@ typedef struct {
     bool needs_memory;
 } Local;
 
-typedef struct Flow Flow; /* see statement.c */
+/* The `for` statements in Clang's print of the function; see for_header.c. */
+typedef struct {
+    IntMap numbers; /* statement -> its place in `parts` */
+    IdVec parts;
+} PrintedLoops;
+
+typedef struct Flow Flow; /* see flow.h */
 
 typedef struct {
     Unit *unit;
@@ -31,6 +38,7 @@ typedef struct {
     VEC(Variable) variables;
     GHashTable *locals; /* declaration -> Local */
     IdVec landings;     /* where each setjmp returns for the second time */
+    PrintedLoops printed_loops;
     Flow *flow;
     bool is_initializer;
 } Builder;

@@ -246,10 +246,8 @@ VarId lower_operand(Builder *builder, const Syntax *operand)
 
 static bool is_branch_hint(Unit *unit, const Syntax *call)
 {
-    const Syntax *callee = syntax_uncast(syntax_child(call, 0));
-    return callee->kind == SYNTAX_FUNCTION && call->children.count > 2 &&
-           syntax_last(call)->is_constant &&
-           g_str_has_prefix(unit_spelling(unit, callee->declaration), "__builtin_expect");
+    return call->children.count > 2 && syntax_last(call)->is_constant &&
+           g_str_has_prefix(syntax_callee_name(unit, call), "__builtin_expect");
 }
 
 static bool keeps_truth(const Syntax *cast)

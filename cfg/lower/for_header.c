@@ -5,29 +5,31 @@
 
 #include <string.h>
 
-typedef VEC(CXSourceLocation) Locations;
-
 static bool fits(uint32_t parts, const Syntax *statement)
 {
     return parts != NO_ID && (uint32_t)__builtin_popcount(parts) == statement->children.count - 1;
 }
 
-static uint32_t index_of(const Locations *loops, CXSourceLocation location)
-{
-    for (uint32_t i = 0; i < loops->count; i++)
-        if (clang_equalLocations(loops->at[i], location))
-            return i;
-    return NO_ID;
-}
-
-static enum CXChildVisitResult list_loop(CXCursor cursor, CXCursor parent, void *context)
+/* Some operands are visited more than once. */
+static enum CXChildVisitResult number_loop(CXCursor cursor, CXCursor parent, void *context)
 {
     (void)parent;
-    Locations *loops = context;
-    if (cursor.kind == CXCursor_ForStmt &&
-        index_of(loops, clang_getCursorLocation(cursor)) == NO_ID)
-        VEC_PUSH(*loops, clang_getCursorLocation(cursor));
+    PrintedLoops *loops = context;
+    if (cursor.kind == CXCursor_ForStmt) {
+        uint32_t *number = intmap_slot(&loops->numbers, (uintptr_t)statement_key(cursor));
+        *number = MIN(*number, (uint32_t)loops->numbers.count - 1);
+    }
     return CXChildVisit_Recurse;
+}
+
+static void read_printed_loops(PrintedLoops *loops, CXCursor function)
+{
+    clang_visitChildren(function, number_loop, loops);
+    g_autofree char *text = declaration_print(function, true);
+    Lexer lexer = {text, (uint32_t)strlen(text), 0};
+    for (Token token; (token = lexer_next(&lexer)).kind != TOKEN_END;)
+        if (token_is(text, token, "for"))
+            VEC_PUSH(loops->parts, for_header_parts((Lexer){text, lexer.size, token.begin}));
 }
 
 /* The operands of an atomic builtin are visited in another order than they are printed. */
@@ -38,20 +40,14 @@ static bool is_in_atomic(const Syntax *syntax)
     return syntax != NULL;
 }
 
-static uint32_t parts_as_printed(const Builder *builder, const Syntax *statement)
+static uint32_t parts_as_printed(Builder *builder, const Syntax *statement)
 {
-    Locations loops = {0};
-    clang_visitChildren(builder->definition, list_loop, &loops);
-    uint32_t wanted = index_of(&loops, clang_getCursorLocation(statement->cursor));
-    uint32_t expected = loops.count;
-    VEC_FREE(loops);
-    g_autofree char *text = declaration_print(builder->definition, true);
-    Lexer lexer = {text, (uint32_t)strlen(text), 0};
-    uint32_t seen = 0, parts = NO_ID;
-    for (Token token; (token = lexer_next(&lexer)).kind != TOKEN_END;)
-        if (token_is(text, token, "for") && seen++ == wanted)
-            parts = for_header_parts((Lexer){text, lexer.size, token.begin});
-    return seen == expected && !is_in_atomic(statement) ? parts : NO_ID;
+    PrintedLoops *loops = &builder->printed_loops;
+    if (loops->numbers.count == 0)
+        read_printed_loops(loops, builder->definition);
+    uint32_t number = intmap_get(&loops->numbers, (uintptr_t)statement_key(statement->cursor));
+    bool is_aligned = loops->parts.count == loops->numbers.count && !is_in_atomic(statement);
+    return is_aligned && number < loops->parts.count ? loops->parts.at[number] : NO_ID;
 }
 
 uint32_t for_parts_of(Builder *builder, const Syntax *statement)

@@ -38,7 +38,6 @@ Place declare_local(Builder *builder, const Syntax *declarator);
 /* statement.c */
 void lower_body(Builder *builder, const Syntax *body);
 VarId lower_statement_value(Builder *builder, const Syntax *block);
-Label computed_goto_label(const Builder *builder);
 
 /* for_header.c: which parts the statement has, as a set of ForPart; NO_ID if that is not known. */
 uint32_t for_parts_of(Builder *builder, const Syntax *statement);
@@ -121,7 +120,7 @@ VarId lower_va_arg(Builder *builder, const Syntax *expression);
 /* streaming.c */
 void note_streaming_store(Builder *builder, const Syntax *origin);
 
-/* Does that if `name` is an intrinsic that makes one. */
+/* Does that if `name` is an intrinsic that makes one, and notes cache flushes too. */
 void note_streaming_call(Builder *builder, const Syntax *call, const char *name);
 
 /* assembly.c */

@@ -1,98 +1,18 @@
-/* Control flow. Variables with a cleanup attribute form a chain, innermost first; a jump calls the
- * cleanups from its own place on the chain down to its target's. */
-#include "cfg/lower/lower.h"
+/* Statements: branches, loops, switches and blocks. */
+#include "cfg/lower/flow.h"
 #include "cfg/text/header.h"
-
-typedef struct {
-    uint32_t outer; /* in Flow.cleanups, or NO_ID */
-    FunctionId function;
-    const Syntax *declarator;
-} Cleanup;
-
-typedef struct {
-    Label label;
-    uint32_t cleanup; /* the innermost one in force there */
-} Target;
-
-typedef struct {
-    Target from;
-    uint32_t label; /* in Flow.labels */
-} Goto;
 
 typedef struct {
     int64_t low, high;
     Label label;
 } Case;
 
-typedef struct {
+struct Switch {
     VEC(Case) cases;
     Label otherwise;
-} Switch;
-
-struct Flow {
-    Target on_break, on_continue;
-    Switch *open_switch;
-    VEC(Cleanup) cleanups;
-    uint32_t cleanup;
-    VEC(Target) labels;
-    GHashTable *label_ids; /* label statement -> index in `labels` + 1 */
-    VEC(Goto) gotos;
-    IdVec addressed; /* the labels that a computed goto may reach */
-    Label dispatch;
 };
 
 static void lower_statement(Builder *builder, const Syntax *statement);
-
-static Target new_target(Builder *builder)
-{
-    return (Target){new_label(builder), builder->flow->cleanup};
-}
-
-static void run_cleanups(Builder *builder, uint32_t from, uint32_t to)
-{
-    while (from != to && from != NO_ID) {
-        Cleanup cleanup = builder->flow->cleanups.at[from];
-        Arguments arguments = {0};
-        arguments_add(&arguments, declare_local(builder, cleanup.declarator).address,
-                      name_of_place(builder->unit, cleanup.declarator));
-        emit_call(builder, cleanup.function, &arguments, position_of(builder, cleanup.declarator),
-                  false);
-        from = cleanup.outer;
-    }
-}
-
-static void leave_to(Builder *builder, Target target)
-{
-    run_cleanups(builder, builder->flow->cleanup, target.cleanup);
-    emit_jump(builder, target.label);
-}
-
-static void close_scope(Builder *builder, uint32_t outer)
-{
-    run_cleanups(builder, builder->flow->cleanup, outer);
-    builder->flow->cleanup = outer;
-}
-
-static enum CXChildVisitResult find_label(CXCursor cursor, CXCursor parent, void *context)
-{
-    (void)parent;
-    *(CXCursor *)context = clang_getCursorReferenced(cursor);
-    return CXChildVisit_Break;
-}
-
-/* Names repeat under __label__, so the key is the statement, which is a cursor's second word. */
-static uint32_t label_index(Builder *builder, CXCursor cursor)
-{
-    Flow *flow = builder->flow;
-    if (cursor.kind != CXCursor_LabelStmt)
-        clang_visitChildren(cursor, find_label, &cursor);
-    uint32_t index = GPOINTER_TO_UINT(g_hash_table_lookup(flow->label_ids, cursor.data[1]));
-    if (!index) {
-        index = VEC_PUSH(flow->labels, (Target){new_label(builder), NO_ID}) + 1;
-        g_hash_table_insert(flow->label_ids, (void *)cursor.data[1], GUINT_TO_POINTER(index));
-    }
-    return index - 1;
-}
 
 static void lower_declarator(Builder *builder, const Syntax *declarator)
 {
@@ -108,9 +28,8 @@ static void lower_declarator(Builder *builder, const Syntax *declarator)
         Place place = declare_local(builder, declarator);
         lower_initializer(builder, &place, syntax_last(declarator));
     }
-    Flow *flow = builder->flow;
     if (cleanup != NO_ID)
-        flow->cleanup = VEC_PUSH(flow->cleanups, (Cleanup){flow->cleanup, cleanup, declarator});
+        add_cleanup(builder, cleanup, declarator);
 }
 
 static void lower_if(Builder *builder, const Syntax *statement)
@@ -260,22 +179,6 @@ static void lower_switch(Builder *builder, const Syntax *statement)
     VEC_FREE(open.cases);
 }
 
-static void lower_label(Builder *builder, const Syntax *statement)
-{
-    uint32_t index = label_index(builder, statement->cursor);
-    Target *target = &builder->flow->labels.at[index];
-    target->cleanup = builder->flow->cleanup;
-    place_label(builder, target->label);
-}
-
-/* The target's scope may not be known yet, so the jump is finished with the function. */
-static void lower_goto(Builder *builder, const Syntax *statement)
-{
-    Goto jump = {new_target(builder), label_index(builder, statement->cursor)};
-    VEC_PUSH(builder->flow->gotos, jump);
-    emit_jump(builder, jump.from.label);
-}
-
 static void lower_return(Builder *builder, const Syntax *statement)
 {
     if (statement->children.count && builder->function.result != NO_ID)
@@ -401,59 +304,9 @@ VarId lower_statement_value(Builder *builder, const Syntax *block)
     return value;
 }
 
-static void find_addressed_labels(Builder *builder, const Syntax *syntax, bool *has_asm_goto)
-{
-    if (syntax->kind == SYNTAX_LABEL_ADDRESS) {
-        uint32_t index = label_index(builder, syntax->cursor);
-        VEC_PUSH(builder->flow->addressed, index);
-    }
-    *has_asm_goto |=
-        syntax->kind == SYNTAX_ASSEMBLY && clang_Cursor_isGCCAssemblyHasGoto(syntax->cursor);
-    VEC_EACH (child, syntax->children)
-        find_addressed_labels(builder, *child, has_asm_goto);
-}
-
-/* libclang does not give the labels of an `asm goto`, so that may reach any. */
-static void finish_jumps(Builder *builder, const Syntax *body)
-{
-    Flow *flow = builder->flow;
-    VEC_EACH (jump, flow->gotos) {
-        place_label(builder, jump->from.label);
-        flow->cleanup = jump->from.cleanup;
-        leave_to(builder, flow->labels.at[jump->label]);
-    }
-    if (flow->labels.count == 0)
-        return;
-    bool has_asm_goto = false;
-    find_addressed_labels(builder, body, &has_asm_goto);
-    for (uint32_t i = 0; has_asm_goto && i < flow->labels.count; i++)
-        VEC_PUSH(flow->addressed, i);
-    ids_sort_unique(&flow->addressed);
-    place_label(builder, flow->dispatch);
-    for (uint32_t i = 0; i + 1 < flow->addressed.count; i++)
-        emit_choice(builder, flow->labels.at[flow->addressed.at[i]].label);
-    emit_jump(builder,
-              flow->addressed.count ? flow->labels.at[VEC_LAST(flow->addressed)].label : NO_ID);
-}
-
-Label computed_goto_label(const Builder *builder)
-{
-    return builder->flow->dispatch;
-}
-
 void lower_body(Builder *builder, const Syntax *body)
 {
-    Flow flow = {.cleanup = NO_ID,
-                 .label_ids = g_hash_table_new(NULL, NULL),
-                 .dispatch = new_label(builder)};
-    builder->flow = &flow;
+    flow_begin(builder);
     lower_statement(builder, body);
-    emit_jump(builder, EXIT_NODE);
-    finish_jumps(builder, body);
-    builder->flow = NULL;
-    VEC_FREE(flow.cleanups);
-    VEC_FREE(flow.labels);
-    VEC_FREE(flow.gotos);
-    VEC_FREE(flow.addressed);
-    g_hash_table_unref(flow.label_ids);
+    flow_finish(builder, body);
 }

@@ -1,5 +1,6 @@
 /* x86 does not keep streaming (non-temporal) and direct stores in order with other stores. The
- * models have no such store, so each is lowered as an ordinary one and stated as an assumption. */
+ * models have no such store, so each is lowered as an ordinary one and stated as an assumption.
+ * Only an x86 target needs that: ARM orders no store, and a reference may order too much. */
 #include "cfg/lower/lower.h"
 
 #include "cfg/text/patterns.h"
@@ -22,7 +23,10 @@ static bool is_streaming_intrinsic(const char *name)
 
 void note_streaming_store(Builder *builder, const Syntax *origin)
 {
-    builder->unit->fragment->has_streaming_store = true;
+    const ParseRequest *request = builder->unit->request;
+    builder->unit->program->bypasses_cache = true;
+    if (!request->is_for_x86_too && g_strcmp0(request->architecture, "x86_64") != 0)
+        return;
     program_assume(builder->unit->program, position_of(builder, origin), builder->id,
                    "this streaming store is taken to be ordered like an ordinary one; on x86 that "
                    "needs _mm_sfence() between it and any store that it must stay in order with");
@@ -31,7 +35,9 @@ void note_streaming_store(Builder *builder, const Syntax *origin)
 /* One intrinsic is made of others, and the user wrote only the outermost. */
 void note_streaming_call(Builder *builder, const Syntax *call, const char *name)
 {
+    static const char *const flushes[] = {"_*_clflush*", "_*_clwb", NULL};
     const char *caller = builder->unit->program->functions.at[builder->id].name;
+    builder->unit->program->bypasses_cache |= name[0] == '_' && matches_any(flushes, name);
     if (is_streaming_intrinsic(name) && !is_streaming_intrinsic(caller))
         note_streaming_store(builder, call);
 }

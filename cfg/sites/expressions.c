@@ -21,11 +21,7 @@ static bool is_load(const Syntax *syntax)
 
 static bool is_builtin_call(const Finder *finder, const Syntax *syntax, const char *prefix)
 {
-    if (syntax->kind != SYNTAX_CALL)
-        return false;
-    const Syntax *callee = syntax_uncast(syntax_child(syntax, 0));
-    return callee->kind == SYNTAX_FUNCTION &&
-           g_str_has_prefix(unit_spelling(finder->unit, callee->declaration), prefix);
+    return g_str_has_prefix(syntax_callee_name(finder->unit, syntax), prefix);
 }
 
 /* Whether the node itself reads or writes memory, after its operands. */
@@ -149,16 +145,11 @@ static bool may_edit_definition(const Finder *finder, const Syntax *value, Text 
     return has_own_effect(finder, value, text.first->list);
 }
 
-static bool is_bit_field(const Syntax *syntax)
-{
-    return syntax->kind == SYNTAX_MEMBER && clang_Cursor_isBitField(syntax->declaration);
-}
-
 /* A bit-field is held as what it is converted to, because its own width has no name. */
 static const char *temporary_type(const Finder *finder, const Syntax *value)
 {
     const Syntax *core = core_of(finder, value);
-    CXType type = clang_getCursorType((is_bit_field(core) ? value : core)->cursor);
+    CXType type = clang_getCursorType((syntax_is_bit_field(core) ? value : core)->cursor);
     if (type.kind == CXType_Atomic)
         type = clang_Type_getValueType(type);
     else if (core->type->is_atomic)
@@ -191,7 +182,7 @@ static bool describe_temporary(const Finder *finder, const Syntax *value, Text t
     site->type = text.first->level == LEVEL_FILE ? temporary_type(finder, value) : NULL;
     site->needs_conversion = core->type->is_atomic;
     site->second = operation_around(finder, value, text);
-    return value->type->class != TYPE_VOID && (site->type || !is_bit_field(core));
+    return value->type->class != TYPE_VOID && (site->type || !syntax_is_bit_field(core));
 }
 
 /* Returns what is still wanted. A site in text that is expanded again may yet be dropped. */

@@ -53,13 +53,40 @@ static void add_order_site(Finder *finder, Syntax *atomic)
     atomic->order_site = site_add(finder, site, text, true);
 }
 
-static bool can_be_atomic(const Syntax *lvalue)
+static bool has_alignment(CXType type, uint64_t alignment)
+{
+    return clang_Type_getAlignOf(type) >= (long long)alignment;
+}
+
+/* An atomic instruction faults on a packed member, where a plain one works. */
+static bool is_aligned(Unit *unit, const Syntax *lvalue, uint64_t alignment)
+{
+    lvalue = syntax_unwrap(lvalue);
+    if (lvalue->kind != SYNTAX_MEMBER && lvalue->kind != SYNTAX_SUBSCRIPT &&
+        lvalue->kind != SYNTAX_DEREFERENCE)
+        return true;
+    const Syntax *base = syntax_child(lvalue, 0);
+    if (lvalue->kind != SYNTAX_MEMBER)
+        return syntax_uncast(base)->type->class != TYPE_ARRAY ||
+               is_aligned(unit, syntax_uncast(base), alignment);
+    bool has_arrow = base->type->class != TYPE_RECORD;
+    const Type *record = has_arrow ? type_target(unit, base->type) : base->type;
+    const Field *field = type_field(unit, record, lvalue->declaration);
+    return field && field->offset % alignment == 0 &&
+           has_alignment(field->record->clang, alignment) &&
+           has_alignment(record->clang, alignment) &&
+           (has_arrow || is_aligned(unit, base, alignment));
+}
+
+static bool can_be_atomic(Unit *unit, const Syntax *lvalue)
 {
     const Type *type = lvalue->type;
-    const Syntax *core = syntax_unwrap(lvalue);
     return syntax_is_place(lvalue) && type->is_volatile && !type->is_atomic &&
-           (type_is_integer(type) || type->class == TYPE_POINTER) && type->size <= sizeof(void *) &&
-           !(core->kind == SYNTAX_MEMBER && clang_Cursor_isBitField(core->declaration));
+           (type_is_integer(type) || type->class == TYPE_POINTER) && type->size > 0 &&
+           type->size <= unit->program->pointer_size &&
+           !syntax_is_bit_field(syntax_unwrap(lvalue)) &&
+           has_alignment(clang_getCursorType(lvalue->cursor), type->size) &&
+           is_aligned(unit, lvalue, type->size);
 }
 
 static void add_load_site(Finder *finder, Syntax *lvalue)
@@ -116,11 +143,9 @@ static void add_store_site(Finder *finder, const Syntax *assignment)
 
 static bool is_fence_call(const Finder *finder, const Syntax *call)
 {
-    const Syntax *callee = syntax_uncast(syntax_child(call, 0));
-    if (callee->kind != SYNTAX_FUNCTION ||
-        (call->children.count > 1 && !syntax_last(call)->is_constant))
+    if (call->children.count > 1 && !syntax_last(call)->is_constant)
         return false;
-    const char *name = unit_spelling(finder->unit, callee->declaration);
+    const char *name = syntax_callee_name(finder->unit, call);
     return g_str_has_suffix(name, "fence") || !strcmp(name, "__sync_synchronize") ||
            !strcmp(name, "__builtin_arm_dmb");
 }
@@ -150,10 +175,10 @@ void find_order_sites(Finder *finder, Syntax *syntax)
         return;
     if (kind == SYNTAX_ATOMIC)
         add_order_site(finder, syntax);
-    else if (kind == SYNTAX_IMPLICIT_CAST && can_be_atomic(syntax_child(syntax, 0)))
+    else if (kind == SYNTAX_IMPLICIT_CAST && can_be_atomic(finder->unit, syntax_child(syntax, 0)))
         add_load_site(finder, syntax_child(syntax, 0));
     else if (kind == SYNTAX_ASSIGN && syntax->op == CXBinaryOperator_Assign &&
-             can_be_atomic(syntax_child(syntax, 0)) && is_value_unused(syntax))
+             can_be_atomic(finder->unit, syntax_child(syntax, 0)) && is_value_unused(syntax))
         add_store_site(finder, syntax);
     else if (kind == SYNTAX_CALL ? is_fence_call(finder, syntax)
                                  : kind == SYNTAX_ASSEMBLY && syntax->span.count)

@@ -123,6 +123,9 @@ static bool check_diagnostics(Unit *unit, const char *path, GError **error)
         }
         clang_disposeDiagnostic(diagnostic);
     }
+    if (strstr(text->str, "' file not found") && !unit->request->build_dir)
+        g_string_append(text, "\nnote: give the compiler's flags after '--', as in '-- -Iinclude', "
+                              "or the folder that holds compile_commands.json with -p");
     return text->len == 0 || error_set(error, "%s does not compile:%s", path, text->str);
 }
 

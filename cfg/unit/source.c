@@ -21,6 +21,11 @@ void *declaration_key(CXCursor declaration)
     return (void *)clang_getCanonicalCursor(declaration).data[0];
 }
 
+void *statement_key(CXCursor statement)
+{
+    return (void *)statement.data[1];
+}
+
 const char *unit_first_token(Unit *unit, CXCursor cursor)
 {
     CXSourceLocation start = clang_getRangeStart(clang_getCursorExtent(cursor));

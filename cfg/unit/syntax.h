@@ -118,9 +118,14 @@ const Syntax *syntax_uncast(const Syntax *syntax);
 bool syntax_is_place(const Syntax *syntax);
 
 bool syntax_is_anonymous_member(const Syntax *syntax);
+bool syntax_is_bit_field(const Syntax *syntax);
+
+/* The name of the function that a call names directly; "" for any other node. */
+const char *syntax_callee_name(Unit *unit, const Syntax *syntax);
 
 /* The value of an integer expression, if Clang can tell. Side effects are overlooked. */
 bool syntax_fold(const Syntax *syntax, int64_t *value);
+bool fold_cursor(CXCursor cursor, int64_t *value);
 
 CXSourceLocation syntax_start(const Syntax *syntax);
 

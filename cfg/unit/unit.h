@@ -56,6 +56,9 @@ const char *unit_string(Unit *unit, CXString string);
 /* The same for all declarations of one thing, and fit to be a key. */
 void *declaration_key(CXCursor declaration);
 
+/* The same for a statement. */
+void *statement_key(CXCursor statement);
+
 /* After macro expansion. */
 const char *unit_first_token(Unit *unit, CXCursor cursor);
 

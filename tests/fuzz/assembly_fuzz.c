@@ -29,8 +29,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (assembly_translate(&assembly, &statement))
         VEC_EACH (step, assembly.steps)
             if (!exists(&assembly, step->dest) || !exists(&assembly, step->a) ||
-                !exists(&assembly, step->b) || !exists(&assembly, step->address) ||
-                step->label >= assembly.label_count)
+                !exists(&assembly, step->b) || !exists(&assembly, step->expected) ||
+                !exists(&assembly, step->address) || step->label >= assembly.label_count)
                 abort();
     assembly_clear(&assembly);
     VEC_FREE(operands);

@@ -35,7 +35,7 @@ static const char *access_fault(const Program *program, const Node *node)
         return "no such access";
     const Access *access = &program->accesses.at[node->detail];
     bool is_dynamic = access->order == ORDER_DYNAMIC || access->failure_order == ORDER_DYNAMIC;
-    if ((is_dynamic || access->is_strong) != (node->extra.count > 0))
+    if ((is_dynamic || node->op == OP_CAS) != (node->extra.count > 0))
         return "only dynamic orders and expected values are operands";
     if (access->position.line == 0 || access->position.file >= program->files.count)
         return "the access has no position";

@@ -1,0 +1,130 @@
+/* Keeps the chain of cleanups and the table of labels. */
+#include "cfg/lower/flow.h"
+
+Target new_target(Builder *builder)
+{
+    return (Target){new_label(builder), builder->flow->cleanup};
+}
+
+static void run_cleanups(Builder *builder, uint32_t from, uint32_t to)
+{
+    while (from != to && from != NO_ID) {
+        Cleanup cleanup = builder->flow->cleanups.at[from];
+        Arguments arguments = {0};
+        arguments_add(&arguments, declare_local(builder, cleanup.declarator).address,
+                      name_of_place(builder->unit, cleanup.declarator));
+        emit_call(builder, cleanup.function, &arguments, position_of(builder, cleanup.declarator),
+                  false);
+        from = cleanup.outer;
+    }
+}
+
+void leave_to(Builder *builder, Target target)
+{
+    run_cleanups(builder, builder->flow->cleanup, target.cleanup);
+    emit_jump(builder, target.label);
+}
+
+void add_cleanup(Builder *builder, FunctionId function, const Syntax *declarator)
+{
+    Flow *flow = builder->flow;
+    flow->cleanup = VEC_PUSH(flow->cleanups, (Cleanup){flow->cleanup, function, declarator});
+}
+
+void close_scope(Builder *builder, uint32_t outer)
+{
+    run_cleanups(builder, builder->flow->cleanup, outer);
+    builder->flow->cleanup = outer;
+}
+
+static enum CXChildVisitResult find_label(CXCursor cursor, CXCursor parent, void *context)
+{
+    (void)parent;
+    *(CXCursor *)context = clang_getCursorReferenced(cursor);
+    return CXChildVisit_Break;
+}
+
+/* Names repeat under __label__, so the key is the statement. */
+static uint32_t label_index(Builder *builder, CXCursor cursor)
+{
+    Flow *flow = builder->flow;
+    if (cursor.kind != CXCursor_LabelStmt)
+        clang_visitChildren(cursor, find_label, &cursor);
+    uint32_t index = GPOINTER_TO_UINT(g_hash_table_lookup(flow->label_ids, statement_key(cursor)));
+    if (!index) {
+        index = VEC_PUSH(flow->labels, (Target){new_label(builder), NO_ID}) + 1;
+        g_hash_table_insert(flow->label_ids, statement_key(cursor), GUINT_TO_POINTER(index));
+    }
+    return index - 1;
+}
+
+void lower_label(Builder *builder, const Syntax *statement)
+{
+    uint32_t index = label_index(builder, statement->cursor);
+    Target *target = &builder->flow->labels.at[index];
+    target->cleanup = builder->flow->cleanup;
+    place_label(builder, target->label);
+}
+
+/* The target's scope may not be known yet, so the jump is finished with the function. */
+void lower_goto(Builder *builder, const Syntax *statement)
+{
+    Goto jump = {new_target(builder), label_index(builder, statement->cursor)};
+    VEC_PUSH(builder->flow->gotos, jump);
+    emit_jump(builder, jump.from.label);
+}
+
+static void find_addressed_labels(Builder *builder, const Syntax *syntax, bool *has_asm_goto)
+{
+    if (syntax->kind == SYNTAX_LABEL_ADDRESS) {
+        uint32_t index = label_index(builder, syntax->cursor);
+        VEC_PUSH(builder->flow->addressed, index);
+    }
+    *has_asm_goto |=
+        syntax->kind == SYNTAX_ASSEMBLY && clang_Cursor_isGCCAssemblyHasGoto(syntax->cursor);
+    VEC_EACH (child, syntax->children)
+        find_addressed_labels(builder, *child, has_asm_goto);
+}
+
+/* libclang does not give the labels of an `asm goto`, so that may reach any. */
+static void finish_jumps(Builder *builder, const Syntax *body)
+{
+    Flow *flow = builder->flow;
+    VEC_EACH (jump, flow->gotos) {
+        place_label(builder, jump->from.label);
+        flow->cleanup = jump->from.cleanup;
+        leave_to(builder, flow->labels.at[jump->label]);
+    }
+    if (flow->labels.count == 0)
+        return;
+    bool has_asm_goto = false;
+    find_addressed_labels(builder, body, &has_asm_goto);
+    for (uint32_t i = 0; has_asm_goto && i < flow->labels.count; i++)
+        VEC_PUSH(flow->addressed, i);
+    ids_sort_unique(&flow->addressed);
+    place_label(builder, flow->dispatch);
+    for (uint32_t i = 0; i + 1 < flow->addressed.count; i++)
+        emit_choice(builder, flow->labels.at[flow->addressed.at[i]].label);
+    emit_jump(builder,
+              flow->addressed.count ? flow->labels.at[VEC_LAST(flow->addressed)].label : NO_ID);
+}
+
+void flow_begin(Builder *builder)
+{
+    builder->flow = g_new(Flow, 1);
+    *builder->flow = (Flow){.cleanup = NO_ID,
+                            .label_ids = g_hash_table_new(NULL, NULL),
+                            .dispatch = new_label(builder)};
+}
+
+void flow_finish(Builder *builder, const Syntax *body)
+{
+    emit_jump(builder, EXIT_NODE);
+    finish_jumps(builder, body);
+    g_autofree Flow *flow = g_steal_pointer(&builder->flow);
+    VEC_FREE(flow->cleanups);
+    VEC_FREE(flow->labels);
+    VEC_FREE(flow->gotos);
+    VEC_FREE(flow->addressed);
+    g_hash_table_unref(flow->label_ids);
+}
