@@ -113,6 +113,5 @@ void plan_clear(Plan *plan)
     VEC_EACH (repair, plan->repairs)
         VEC_FREE(repair->findings);
     VEC_FREE(plan->repairs);
-    VEC_FREE(plan->unrepaired);
     VEC_FREE(plan->unmapped);
 }

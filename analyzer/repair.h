@@ -39,7 +39,6 @@ typedef struct {
 typedef struct {
     Verdict verdict;        /* before any repair */
     VEC(Repair) repairs;    /* by site; at most one for each */
-    IdVec unrepaired;       /* in `verdict`: no site lies on some path between the two accesses */
     VEC(Position) unmapped; /* accesses that a mapping found no site to order */
     bool is_minimal;        /* proved to be of least cost */
     uint32_t mapped;        /* fences that a mapping called for, before elimination */

@@ -45,12 +45,9 @@ static void credit_repairs(const Writer *w)
             credit(w, event_access(events, &events->all.at[need->pair.first])->site, need);
         if (kind != PAIR_LOAD_LOAD)
             credit(w, event_access(events, &events->all.at[need->pair.second])->site, need);
-        if (need->state == NEED_HOPELESS && need->finding != NO_ID)
-            VEC_PUSH(w->plan->unrepaired, need->finding);
     }
     VEC_EACH (repair, w->plan->repairs)
         ids_sort_unique(&repair->findings);
-    ids_sort_unique(&w->plan->unrepaired);
 }
 
 void write_plan(const Placement *p, Plan *plan)
