@@ -120,7 +120,7 @@ typedef struct {
     uint64_t size; /* bytes, 0 if not known; for a bit-field, those of its run of bit-fields */
     AccessStyle style;
     MemoryOrder order, failure_order; /* relaxed unless atomic */
-    bool is_record;                   /* many scalars at once, in no stated order */
+    bool is_record; /* several scalars, as of a record or vector, in no stated order */
     bool is_strong; /* a compare-exchange that fails only on an unexpected value */
     SiteId site;    /* rewrites this access's order, or this fence; NO_ID if nothing can */
 } Access;

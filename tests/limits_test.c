@@ -22,14 +22,14 @@
 #define SIZE(count) (count)
 #endif
 
-/* `work` stores to `data`, so the program is robust only if ORDER makes the flag a release. */
+/* `work` stores to `data`, so the program needs one fence, before it sets `ready`. */
 static const char prologue[] =
     "#include <pthread.h>\n#include <setjmp.h>\n"
     "int data, ready, other;\n"
     "void *reader(void *p) { return __atomic_load_n(&ready, __ATOMIC_ACQUIRE) && data ? p : 0; }\n";
 static const char epilogue[] =
     "\nint main(int argc, char **argv) { pthread_t t; pthread_create(&t, 0, reader, 0);\n"
-    "  work(argc);\n  __atomic_store_n(&ready, 1, ORDER);\n}\n";
+    "  work(argc);\n  __atomic_store_n(&ready, 1, __ATOMIC_RELAXED);\n}\n";
 
 #define WORK "void work(int x) { "
 
@@ -51,6 +51,8 @@ static const Case cases[] = {
     {"5,000 else ifs", SIZE(5000), WORK, "if (x == @) data = @;\nelse ", .tail = "; }"},
     {"20,000 short chains of else if", SIZE(20000), WORK, "if (x == @) x++; else if (x) x--;\n",
      .tail = "data = x; }"},
+    {"a chain of 20,000 conditional operators", SIZE(20000), WORK "data = ", "x == @ ? other :\n",
+     .tail = "0; }"},
     {"a switch of 20,000 cases", SIZE(20000), WORK "switch (x) {", "case @: data = @; break;\n",
      .tail = "} }"},
     {"recursion through 10,000 functions", SIZE(10000),
@@ -99,20 +101,20 @@ static void write_case(const Sandbox *sandbox, const Case *input)
     sandbox_write(sandbox, "big.c", text->str);
 }
 
-static void run_capped(Sandbox *sandbox, int status, const char *command, const char *order)
+static void run_capped(Sandbox *sandbox, int status, const char *command)
 {
-    sandbox_expect(sandbox, status, CAPS "picket %s --no-db big.c -- -DORDER=%s >out.txt", command,
-                   order);
+    sandbox_expect(sandbox, status, CAPS "picket %s --no-db big.c >out.txt", command);
 }
 
 static void expect_refusal(Sandbox *sandbox, const char *cause)
 {
-    run_capped(sandbox, 2, "check", "__ATOMIC_RELAXED");
+    run_capped(sandbox, 2, "check");
     assert_contains(sandbox->err, "big.c");
     assert_contains(sandbox->err, cause);
     sandbox_expect(sandbox, 0, "test ! -s out.txt");
 }
 
+/* `fix` succeeds only if its result is robust, so this tries both verdicts. */
 static void input_is_decided_or_refused(void **state)
 {
     const Case *input = *state;
@@ -122,9 +124,8 @@ static void input_is_decided_or_refused(void **state)
         expect_refusal(sandbox, input->refusal);
         return;
     }
-    run_capped(sandbox, 0, "check", "__ATOMIC_RELEASE");
-    run_capped(sandbox, 1, "check", "__ATOMIC_RELAXED");
-    run_capped(sandbox, 0, "fix", "__ATOMIC_RELAXED");
+    run_capped(sandbox, 1, "check");
+    run_capped(sandbox, 0, "fix");
     sandbox_expect(sandbox, 0, "test $(grep -c '^+.*thread_fence' out.txt) = 1");
 }
 

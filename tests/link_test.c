@@ -37,6 +37,8 @@ static const Definitions cases[] = {
      ""},
     {"two weak definitions", "__attribute__((weak)) void order(int n) { FENCE; }",
      "__attribute__((weak)) void order(int n) { BODY; }"},
+    {"#pragma weak", "#pragma weak order\nvoid order(int n) { FENCE; }",
+     "void order(int n) { BODY; }"},
     {"a weak definition that has an alias",
      "__attribute__((weak)) void order(int n) { FENCE; }\n"
      "void usual(int) __attribute__((alias(\"order\")));",

@@ -208,6 +208,17 @@ static void every_compare_exchange_lists_what_it_expects(void **state)
     program_free(program);
 }
 
+static void parts_of_a_small_complex_number_are_not_one_location(void **state)
+{
+    (void)state;
+    Program *program =
+        parse_text("_Complex float z; void f(void) { __real__ z = __imag__ z; }", NULL);
+    assert_int_equal(program->accesses.count, 3);
+    VEC_EACH (access, program->accesses)
+        assert_true(access->is_record);
+    program_free(program);
+}
+
 #define FIXTURE(name) {name, fixture_gives_its_paths, NULL, NULL, (void *)(name)}
 
 int main(void)
@@ -229,6 +240,7 @@ int main(void)
         cmocka_unit_test(formats_that_store_a_count_are_marked),
         cmocka_unit_test(intel_syntax_is_not_read_backwards),
         cmocka_unit_test(every_compare_exchange_lists_what_it_expects),
+        cmocka_unit_test(parts_of_a_small_complex_number_are_not_one_location),
         cmocka_unit_test(unknown_constructs_are_assumptions),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,5 +1,7 @@
-/* Compiler builtins that are no library function and no atomic operation. */
+/* Compiler builtins that are no library function, atomic operation or fence. */
 #include "cfg/lower/lower.h"
+
+#include "cfg/text/patterns.h"
 
 #include <fnmatch.h>
 #include <string.h>
@@ -175,12 +177,11 @@ static VarId lower_known(Builder *builder, const Syntax *call, Builtin builtin, 
 
 bool lower_builtin(Builder *builder, const Syntax *call, const char *name, VarId *result)
 {
-    static const char *const hints[] = {"_mm_pause", "_mm_prefetch", "__rdtsc", NULL};
     Builtin builtin = BUILTIN_PURE;
     if (g_str_has_prefix(name, "__builtin_")) {
         name += strlen("__builtin_");
         builtin = find_builtin(name);
-    } else if (!g_strv_contains(hints, name)) {
+    } else if (!is_one_of(name, " _mm_pause _mm_prefetch __rdtsc ")) {
         return false;
     }
     if (builtin == BUILTIN_LIBRARY && (involves_pointers(call) || g_str_has_suffix(name, "exit")))

@@ -19,11 +19,6 @@ static bool points(const Syntax *syntax)
     return syntax->type->class == TYPE_POINTER || syntax->type->class == TYPE_ARRAY;
 }
 
-static const char *spelling_of(Unit *unit, const Syntax *syntax)
-{
-    return unit_spelling(unit, syntax->declaration);
-}
-
 /* The operand that an address is computed from. `is_indexed` tells whether it moved. */
 static const Syntax *pointer_base(const Syntax *pointer, bool *is_indexed)
 {
@@ -78,7 +73,7 @@ static void write_member(const Writer *writer, const Syntax *member, unsigned de
     if (writer->text->str[start] == '*')
         g_string_append_c(g_string_insert_c(writer->text, (gssize)start, '('), ')');
     g_string_append(writer->text, has_arrow ? "->" : ".");
-    g_string_append(writer->text, spelling_of(writer->unit, member));
+    g_string_append(writer->text, unit_spelling(writer->unit, member->declaration));
 }
 
 static const Syntax *subscripted(const Syntax *subscript)
@@ -93,7 +88,7 @@ static void write_place(const Writer *writer, const Syntax *syntax, unsigned dep
     case SYNTAX_VARIABLE:
     case SYNTAX_FUNCTION:
     case SYNTAX_DECLARATOR:
-        g_string_append(writer->text, spelling_of(writer->unit, syntax));
+        g_string_append(writer->text, unit_spelling(writer->unit, syntax->declaration));
         break;
     case SYNTAX_MEMBER:
         write_member(writer, syntax, depth);
@@ -154,7 +149,7 @@ static void find_variable(Unit *unit, const Syntax *syntax, Name *name)
         name->variable = field ? field_variable(unit, field) : NULL;
         name->declaration = unit_position(unit, clang_getCursorLocation(syntax->declaration));
     } else if (syntax->kind == SYNTAX_VARIABLE || syntax->kind == SYNTAX_DECLARATOR) {
-        name->variable = spelling_of(unit, syntax);
+        name->variable = unit_spelling(unit, syntax->declaration);
         CXCursor first = clang_getCanonicalCursor(syntax->declaration);
         name->declaration = unit_position(unit, clang_getCursorLocation(first));
     }

@@ -148,7 +148,7 @@ Access place_access(Builder *builder, const Place *place)
                  : type->is_volatile ? ACCESS_VOLATILE
                                      : ACCESS_PLAIN,
         .order = type->is_atomic ? ORDER_SEQ_CST : ORDER_RELAXED,
-        .is_record = type_is_aggregate(type) && !type->is_atomic,
+        .is_record = (type_is_aggregate(type) || type->class == TYPE_VECTOR) && !type->is_atomic,
         .site = place->is_pointee ? NO_ID : place->naming->order_site,
     };
 }

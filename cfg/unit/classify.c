@@ -129,12 +129,16 @@ static void classify_generic(Unit *unit, Syntax *syntax, Cursors *children)
     syntax->kind = kept == 1 ? SYNTAX_WRAPPER : kept ? SYNTAX_GENERIC : SYNTAX_UNSUPPORTED;
 }
 
+static bool has_named_lanes(CXCursor value)
+{
+    return clang_getCanonicalType(clang_getCursorType(value)).kind == CXType_ExtVector;
+}
+
 static bool is_implicit_cast(CXCursor cursor, CXCursor child)
 {
     /* Locations are cheaper to compare than extents, but `vector.x` starts where `vector` does. */
-    bool may_be_part = clang_getCanonicalType(clang_getCursorType(child)).kind == CXType_ExtVector;
-    return (!may_be_part && clang_equalLocations(clang_getCursorLocation(cursor),
-                                                 clang_getCursorLocation(child))) ||
+    return (!has_named_lanes(child) && clang_equalLocations(clang_getCursorLocation(cursor),
+                                                            clang_getCursorLocation(child))) ||
            clang_equalRanges(clang_getCursorExtent(cursor), clang_getCursorExtent(child));
 }
 
@@ -183,9 +187,7 @@ static void classify_unexposed(Unit *unit, Syntax *syntax, Cursors *children)
     } else if (count >= 1 && !strcmp(word, "__builtin_va_arg")) {
         syntax->kind = SYNTAX_VA_ARG;
         keep_only(children, count - 1);
-    } else if (count == 1 &&
-               clang_getCanonicalType(clang_getCursorType(child[0])).kind == CXType_ExtVector &&
-               !g_str_has_prefix(word, "__builtin_")) {
+    } else if (count == 1 && has_named_lanes(child[0]) && !g_str_has_prefix(word, "__builtin_")) {
         syntax->kind = SYNTAX_PART;
     } else if (count == 0 && syntax->type->class == TYPE_ARRAY) {
         syntax->kind = SYNTAX_STRING; /* __func__ */

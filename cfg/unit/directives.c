@@ -1,4 +1,4 @@
-/* Assumptions that only the preprocessor's input shows: code for another processor, and OpenMP. */
+/* What only the preprocessor's input shows: code for another processor, OpenMP, and weak names. */
 #include "cfg/unit/unit.h"
 
 #include <string.h>
@@ -82,16 +82,25 @@ static bool is_openmp(Lexer lexer, Token word)
     return contains(lexer.text + operand.begin, operand.end - operand.begin, "\"omp ");
 }
 
-/* Each kind is reported once for a file. */
-static void scan_tokens(const Scan *scan, bool seeks_processor, bool seeks_openmp)
+static void note_weak_name(Unit *unit, Lexer lexer)
+{
+    if (!token_is(lexer.text, lexer_next(&lexer), "weak"))
+        return;
+    g_autofree char *name = token_text(lexer.text, lexer_next(&lexer));
+    g_hash_table_add(unit->weak_names, (void *)program_intern(unit->program, name));
+}
+
+/* Each kind of assumption is reported once for a file. */
+static void scan_tokens(const Scan *scan, bool seeks_processor)
 {
     Lexer lexer = {scan->text, scan->size, 0};
-    bool opens_directive = false;
-    for (Token token;
-         (seeks_processor || seeks_openmp) && (token = lexer_next(&lexer)).kind != TOKEN_END;) {
-        bool is_condition = contains(scan->text + token.begin, token.end - token.begin, "if");
-        if (seeks_processor && opens_directive && is_condition)
+    bool opens_directive = false, seeks_openmp = true;
+    for (Token token; (token = lexer_next(&lexer)).kind != TOKEN_END;) {
+        if (seeks_processor && opens_directive &&
+            contains(scan->text + token.begin, token.end - token.begin, "if"))
             seeks_processor = !check_condition(scan, lexer);
+        if (opens_directive && token_is(scan->text, token, "pragma"))
+            note_weak_name(scan->unit, lexer);
         if (seeks_openmp && is_openmp(lexer, token)) {
             program_assume(scan->unit->program, position_at(scan, token), NO_ID,
                            "OpenMP is not modelled: its regions are taken to run on one thread");
@@ -108,15 +117,14 @@ static void scan_file(CXFile file, CXSourceLocation *stack, unsigned depth, void
     if (depth > 0 && clang_Location_isInSystemHeader(stack[0]))
         return;
     scan.text = clang_getFileContents(scan.unit->tu, file, &size);
+    if (!scan.text)
+        return;
     scan.size = (uint32_t)size;
     bool seeks_processor =
-        scan.text && unit_is_for_other_processor(scan.unit) && names_processor(scan.text, size);
-    bool seeks_openmp =
-        scan.text && (contains(scan.text, size, " omp ") || contains(scan.text, size, "\tomp") ||
-                      contains(scan.text, size, "\"omp "));
-    if ((seeks_processor || seeks_openmp) &&
+        unit_is_for_other_processor(scan.unit) && names_processor(scan.text, size);
+    if ((seeks_processor || contains(scan.text, size, "ragma")) &&
         !clang_Location_isInSystemHeader(clang_getLocationForOffset(scan.unit->tu, file, 0)))
-        scan_tokens(&scan, seeks_processor, seeks_openmp);
+        scan_tokens(&scan, seeks_processor);
 }
 
 void unit_scan_directives(Unit *unit)

@@ -104,7 +104,7 @@ static Symbol *bind(Unit *unit, CXCursor declaration, const Attributes *attribut
                     uint32_t definition)
 {
     Symbol *symbol = symbol_of(unit, declaration, attributes);
-    if (attributes->is_weak)
+    if (attributes->is_weak || (symbol && g_hash_table_contains(unit->weak_names, symbol->name)))
         binding = MIN(binding, BINDING_WEAK);
     if (!symbol || binding <= symbol->binding)
         return NULL;
@@ -361,6 +361,7 @@ void entities_init(Unit *unit)
     unit->symbols = g_hash_table_new(g_str_hash, g_str_equal);
     unit->noreturn = g_hash_table_new(NULL, NULL);
     unit->versions = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, cursors_free);
+    unit->weak_names = g_hash_table_new(g_str_hash, g_str_equal);
     unit->literals = NO_ID;
     clang_visitChildren(clang_getTranslationUnitCursor(unit->tu), index_definition, unit);
 }
@@ -371,6 +372,7 @@ void entities_clear(Unit *unit)
     g_hash_table_unref(unit->symbols);
     g_hash_table_unref(unit->noreturn);
     g_hash_table_unref(unit->versions);
+    g_hash_table_unref(unit->weak_names);
     g_clear_pointer(&unit->top_level, g_hash_table_unref);
     VEC_FREE(unit->pending_functions);
     VEC_FREE(unit->pending_objects);

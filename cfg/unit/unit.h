@@ -30,8 +30,9 @@ typedef struct {
     GHashTable *noreturn;     /* set of FunctionId + 1 */
     GHashTable *types;        /* see type.h */
     GHashTable *fields;
-    GHashTable *top_level; /* name -> CXCursor; NULL until an attribute refers to one */
-    GHashTable *versions;  /* name -> Cursors, the function definitions that have it */
+    GHashTable *top_level;  /* name -> CXCursor; NULL until an attribute refers to one */
+    GHashTable *versions;   /* name -> Cursors, the function definitions that have it */
+    GHashTable *weak_names; /* set of those in a #pragma weak */
     Choosers choosers;
     VEC(Definition) pending_functions, pending_objects;
     ObjectId literals; /* stands for all string literals; NO_ID until there is one */
@@ -41,7 +42,7 @@ typedef struct {
 /* Sets `tu`, also after a compile error. */
 bool unit_compile(Unit *unit, CXIndex index, GError **error);
 
-/* Adds the assumptions that the unit's directives call for. */
+/* Adds the assumptions that the unit's directives call for, and fills `weak_names`. */
 void unit_scan_directives(Unit *unit);
 
 /* Whether it was parsed for another processor than the verdict is for. */
