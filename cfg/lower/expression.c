@@ -55,12 +55,30 @@ static VarId lower_cast(Builder *builder, const Syntax *cast)
     return place.address;
 }
 
+static void lower_arms(Builder *builder, VarId result, const Syntax *conditional);
+
+/* A chain of conditionals shares one result. With one each, SSA form would need a phi for every
+ * pair of them. */
+static void assign_arm(Builder *builder, VarId result, const Syntax *arm)
+{
+    if (arm->is_constant || syntax_unwrap(arm)->kind != SYNTAX_CONDITIONAL) {
+        emit_assign(builder, result, lower_value(builder, arm));
+        return;
+    }
+    emit_sites(builder, &arm->before);
+    if (arm->kind == SYNTAX_WRAPPER)
+        assign_arm(builder, result, syntax_child(arm, 0));
+    else
+        lower_arms(builder, result, arm);
+    emit_sites(builder, &arm->after);
+}
+
 static void lower_into(Builder *builder, VarId result, const Syntax *arm, Label end)
 {
     if (result == NO_ID)
         lower_effects(builder, arm);
     else
-        emit_assign(builder, result, lower_value(builder, arm));
+        assign_arm(builder, result, arm);
     emit_jump(builder, end);
 }
 
@@ -69,25 +87,30 @@ static VarId result_for(Builder *builder, const Syntax *expression, bool is_used
     return is_used && expression->type->class != TYPE_VOID ? new_variable(builder) : NO_ID;
 }
 
-static VarId lower_conditional(Builder *builder, const Syntax *expression, bool is_used)
+static void lower_arms(Builder *builder, VarId result, const Syntax *conditional)
 {
-    VarId result = result_for(builder, expression, is_used);
     Label yes = new_label(builder), no = new_label(builder), end = new_label(builder);
-    if (expression->kind == SYNTAX_ELVIS) {
-        VarId value = lower_value(builder, syntax_child(expression, 0));
+    if (conditional->kind == SYNTAX_ELVIS) {
+        VarId value = lower_value(builder, syntax_child(conditional, 0));
         emit_branch(builder, value, yes, no);
         place_label(builder, yes);
         if (result != NO_ID)
             emit_copy(builder, result, value);
         emit_jump(builder, end);
     } else {
-        lower_condition(builder, syntax_child(expression, 0), yes, no);
+        lower_condition(builder, syntax_child(conditional, 0), yes, no);
         place_label(builder, yes);
-        lower_into(builder, result, syntax_child(expression, 1), end);
+        lower_into(builder, result, syntax_child(conditional, 1), end);
     }
     place_label(builder, no);
-    lower_into(builder, result, syntax_last(expression), end);
+    lower_into(builder, result, syntax_last(conditional), end);
     place_label(builder, end);
+}
+
+static VarId lower_conditional(Builder *builder, const Syntax *expression, bool is_used)
+{
+    VarId result = result_for(builder, expression, is_used);
+    lower_arms(builder, result, expression);
     return result;
 }
 
