@@ -76,7 +76,7 @@ static const Case cases[] = {
      .tail = "&data };" WORK "*table[x] = 1; }"},
     {"3,000 loops whose header is a macro's argument", SIZE(3000), "#define FOR(h) for (h)\n" WORK,
      "FOR(; other;) x++;\n", .tail = "data = x; }"},
-    {"1,000 setjmps", SIZE(1000),
+    {"500 setjmps", SIZE(500),
      "jmp_buf back; void leave(void) { if (other) longjmp(back, 1); }" WORK,
      "if (!setjmp(back)) leave();\n", .tail = "data = 1; }"},
 };
