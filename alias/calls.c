@@ -1,14 +1,15 @@
 #include "alias/calls.h"
 
-static const Node *node_at(const PointsTo *pt, Spot spot)
-{
-    return &pt->code->bodies.at[spot.body]->nodes.at[spot.node];
-}
-
 bool spot_runs_once(const Calls *calls, Spot spot)
 {
     return calls->runs_once[spot.body] &&
            !calls->pt->code->bodies.at[spot.body]->repeats[spot.node];
+}
+
+bool runs_in_one_thread(const Calls *calls, BodyId body)
+{
+    ThreadId thread = set_only(&calls->pt->sets, calls->threads[body]);
+    return thread != NO_ID && calls->runs_once[calls->pt->code->threads.at[thread].body];
 }
 
 /* A body runs once if just one place calls or spawns it, and that runs once. */
@@ -60,7 +61,7 @@ Calls calls_new(PointsTo *pt)
     EdgeVec edges = {0};
     IntMap seen = {0};
     VEC_EACH (call, pt->calls)
-        if (node_at(pt, call->caller)->op == OP_CALL &&
+        if (spot_node(pt->code, call->caller)->op == OP_CALL &&
             intmap_add(&seen, key_of(call->caller.body, call->callee)))
             edges_add(&edges, call->caller.body, call->callee);
     intmap_clear(&seen);

@@ -21,4 +21,7 @@ Slice calls_at(const Calls *calls, Spot spot);
 
 bool spot_runs_once(const Calls *calls, Spot spot);
 
+/* Whether a single thread, started once, is all that ever runs the body. */
+bool runs_in_one_thread(const Calls *calls, BodyId body);
+
 #endif

@@ -6,6 +6,10 @@
 #include "alias/promote.h"
 #include "alias/startup.h"
 
+enum {
+    LINUX_MUTEX_ERRORCHECK = 2
+};
+
 static const struct {
     const char *name;
     Storage storage;
@@ -13,6 +17,8 @@ static const struct {
     [HIDDEN_EXTERNAL] = {"memory known to code without source", STORAGE_HEAP},
     [HIDDEN_CALLBACKS] = {"callbacks", STORAGE_HEAP},
     [HIDDEN_LIBC] = {"the C library's memory", STORAGE_LITERAL},
+    [HIDDEN_ARGUMENT_LIST] = {"the list of arguments", STORAGE_STATIC},
+    [HIDDEN_ARGUMENT_TEXT] = {"an argument or environment string", STORAGE_STATIC},
     [HIDDEN_ERRNO] = {"errno", STORAGE_THREAD},
     [HIDDEN_KERNEL] = {"a file descriptor", STORAGE_STATIC},
     [HIDDEN_EPOLL] = {"epoll data", STORAGE_STATIC},
@@ -53,6 +59,15 @@ static ThreadId add_thread(Code *code, Spawn spawn)
     return VEC_PUSH(code->threads, spawn);
 }
 
+static void note_library_use(Code *code, const LibraryFunction *described)
+{
+    Behaviour behaviour = described ? described->behaviour : DOES_NOTHING_ELSE;
+    code->cancels |= behaviour == DOES_CANCEL;
+    code->initialises_locks |= behaviour == DOES_LOCK_INIT;
+    code->peeks_at_semaphores |=
+        behaviour == DOES_SEMAPHORE_PEEK || behaviour == DOES_SEMAPHORE_POLL;
+}
+
 Code *code_new(const Program *program, const Roots *roots)
 {
     Code *code = g_new0(Code, 1);
@@ -68,10 +83,7 @@ Code *code_new(const Program *program, const Roots *roots)
     VEC_EACH (object, program->objects)
         VEC_PUSH(code->objects, (CodeObject){*object, OBJECT_MEMORY, NO_ID});
     VEC_EACH (function, program->functions) {
-        code->cancels |= g_str_equal(function->name, "pthread_cancel");
-        const LibraryFunction *described = g_hash_table_lookup(code->library, function->name);
-        code->initialises_locks |= described && described->behaviour == DOES_LOCK_INIT;
-        code->peeks_at_semaphores |= g_str_equal(function->name, "sem_getvalue");
+        note_library_use(code, g_hash_table_lookup(code->library, function->name));
         VEC_PUSH(code->bodies, NULL);
     }
     code->callbacks = VEC_PUSH(code->bodies, NULL);
@@ -92,6 +104,7 @@ void code_free(Code *code)
     inline_plan_free(code->plan);
     g_hash_table_unref(code->library);
     intmap_clear(&code->lock_objects);
+    intmap_clear(&code->result_buffers);
     g_free(code->function_objects);
     g_free(code->was_copied);
     g_string_chunk_free(code->strings);
@@ -134,6 +147,10 @@ static void settle_node(Code *code, BodyId id, Body *body, NodeId at)
             (uint64_t)constant_size(body, node->a, node->b);
     } else if (node->op == OP_SPAWN) {
         register_spawn(code, id, body, at);
+    } else if (node->op == OP_LOCK_KIND) {
+        int64_t kind = 0;
+        code->checks_lock_errors |=
+            !body_constant(body, node->a, &kind) || kind == LINUX_MUTEX_ERRORCHECK;
     }
 }
 

@@ -14,9 +14,11 @@ enum {
 
 /* Objects that stand for memory that the program does not declare. */
 typedef enum {
-    HIDDEN_EXTERNAL,  /* any object that code without source has got hold of */
-    HIDDEN_CALLBACKS, /* holds the functions that such code has got hold of */
-    HIDDEN_LIBC,      /* what getenv, fopen and the like return, and argv */
+    HIDDEN_EXTERNAL,      /* any object that code without source has got hold of */
+    HIDDEN_CALLBACKS,     /* holds the functions that such code has got hold of */
+    HIDDEN_LIBC,          /* what fopen, strerror and the like return */
+    HIDDEN_ARGUMENT_LIST, /* argv and the environment */
+    HIDDEN_ARGUMENT_TEXT, /* their strings */
     HIDDEN_ERRNO,
     HIDDEN_KERNEL, /* holds what has been written to file descriptors */
     HIDDEN_EPOLL,
@@ -45,13 +47,14 @@ typedef struct {
 } CodeObject;
 
 typedef enum {
-    ROLE_WRITTEN,    /* the user wrote it */
-    ROLE_LIBRARY,    /* made by a function that the table describes */
-    ROLE_FREE,       /* the same, when it frees the memory */
-    ROLE_LOCK_STATE, /* initialises a lock or semaphore, or needs that to have been done */
-    ROLE_UNKNOWN,    /* made by code without source, which also follows pointers */
-    ROLE_ENTERED,    /* stands for the data that a declared lock guards, once it is taken */
-    ROLE_LEAVING,    /* the same, before it is released */
+    ROLE_WRITTEN,         /* the user wrote it */
+    ROLE_LIBRARY,         /* made by a function that the table describes */
+    ROLE_FREE,            /* the same, when it frees the memory */
+    ROLE_LOCK_STATE,      /* initialises a lock or semaphore, or needs that to have been done */
+    ROLE_SEMAPHORE_COUNT, /* raises a semaphore's count, or looks at it without waiting */
+    ROLE_UNKNOWN,         /* made by code without source, which also follows pointers */
+    ROLE_ENTERED,         /* stands for the data that a declared lock guards, once it is taken */
+    ROLE_LEAVING,         /* the same, before it is released */
 } AccessRole;
 
 typedef struct {
@@ -116,11 +119,13 @@ typedef struct {
     VEC(Copy) copies;
     BodyId callbacks; /* runs whatever code without source has got hold of */
     struct InlinePlan *plan;
-    GHashTable *library; /* name -> LibraryFunction */
-    IntMap lock_objects; /* FunctionId -> the object of a declared lock that takes no argument */
+    GHashTable *library;   /* name -> LibraryFunction */
+    IntMap lock_objects;   /* FunctionId -> the object of a declared lock that takes no argument */
+    IntMap result_buffers; /* address of a LibraryFunction -> the static buffer that it returns */
     ObjectId *function_objects;
     bool cancels, peeks_at_semaphores, initialises_locks; /* somewhere in the program */
-    bool *was_copied; /* for each function: some body holds its text */
+    bool checks_lock_errors; /* some mutex may refuse a thread that holds it */
+    bool *was_copied;        /* for each function: some body holds its text */
     GStringChunk *strings;
 } Code;
 

@@ -43,6 +43,21 @@ static bool is_self_relative(const Body *body, const Node *node)
            address_of(body, offset->a).base == address_of(body, node->a).base;
 }
 
+static void note_rebasing(Visit *v, const Node *node)
+{
+    const Node *distance = body_definition(v->body, value_unconverted(v->body, node->b));
+    /* The difference of two pointers has no operator of its own. */
+    bool subtracts =
+        distance && distance->op == OP_ARITH &&
+        (distance->arith == ARITH_SUB || (distance->arith == ARITH_OTHER && distance->imm == 0));
+    if (!subtracts || node->a == NO_ID || distance->a == NO_ID || distance->b == NO_ID)
+        return;
+    bool adds = node->imm > 0;
+    VEC_PUSH(v->pt->rebasings, (Rebasing){cell_of(v, node->dest), cell_of(v, node->a),
+                                          cell_of(v, adds ? distance->a : distance->b),
+                                          cell_of(v, adds ? distance->b : distance->a)});
+}
+
 static void visit_index(Visit *v, const Node *node)
 {
     int64_t bytes = 0;
@@ -50,6 +65,7 @@ static void visit_index(Visit *v, const Node *node)
     if (constant_step(v->body, node, &bytes))
         step = (Step){may_step_again(v, node, bytes) ? STEP_INDEX : STEP_SHIFT, 0, bytes};
     solver_step(v->solver, cell_of(v, node->a), step, cell_of(v, node->dest));
+    note_rebasing(v, node);
     if (body_constant(v->body, node->a, &bytes) ||
         (v->solver->flow == POINTERS_ANYWHERE &&
          is_self_relative(v->body, node))) /* the address is in b */

@@ -99,6 +99,21 @@ void draft_library_accesses(const Expansion *x, unsigned op)
     }
 }
 
+/* The functions of one row of the table share a buffer, which may point into itself. */
+static VarId draft_result_buffer(const Expansion *x)
+{
+    Code *code = x->d->code;
+    ObjectId *object = intmap_slot(&code->result_buffers, (uintptr_t)x->function);
+    if (*object == NO_ID)
+        *object = code_add_object(code, code_format(code, "the result of %s", x->site->name),
+                                  STORAGE_STATIC, NO_ID);
+    Node fill = call_access(x->d, x->site, OP_STORE, NO_ID, ROLE_LIBRARY);
+    fill.a = draft_address(x->d, *object);
+    fill.b = draft_value(x->d, OP_INSIDE, fill.a, NO_ID);
+    draft_node(x->d, fill);
+    return fill.a;
+}
+
 VarId draft_library_result(const Expansion *x)
 {
     switch (x->function->result) {
@@ -108,6 +123,10 @@ VarId draft_library_result(const Expansion *x)
         return draft_value(x->d, OP_INSIDE, library_argument(x, 0), NO_ID);
     case 'l':
         return draft_address(x->d, HIDDEN_LIBC);
+    case 'a':
+        return draft_address(x->d, HIDDEN_ARGUMENT_TEXT);
+    case 'b':
+        return draft_result_buffer(x);
     case 't':
         return draft_address(x->d, HIDDEN_ERRNO);
     case 'n':

@@ -15,7 +15,8 @@
  *   l  the library's own memory             t  memory of this thread's own
  *   n  new memory    m, M  new memory of as many bytes as argument 0, 1    c  as calloc
  *   w  new memory, which it fills           s  the handle of this thread
- *   ?  as w, or the buffer that it is given */
+ *   ?  as w, or the buffer that it is given a  a string of the environment
+ *   b  a static buffer, which it fills */
 #include "alias/library.h"
 
 #include <string.h>
@@ -101,11 +102,14 @@ static const LibraryFunction functions[] = {
     {"getline getdelim", "Go", '-', DOES_RECEIVE},
     {"fgetc getc getchar", "", '-', DOES_RECEIVE},
     {"fputc putc putchar fflush fclose pclose", "", '-', DOES_SEND},
-    {"fopen fopen64 freopen popen opendir getenv secure_getenv getpwnam getgrnam gethostbyname "
-     "dlopen", "rr", 'l', DOES_FENCE},
-    {"fdopen tmpfile strerror strsignal gai_strerror getpwuid getgrgid readdir setlocale "
-     "localeconv inet_ntoa dlerror", "", 'l', DOES_FENCE},
-    {"localtime gmtime ctime asctime", "i", 'l', DOES_FENCE},
+    {"fopen fopen64 freopen popen opendir dlopen", "rr", 'l', DOES_FENCE},
+    {"fdopen tmpfile strerror strsignal gai_strerror readdir setlocale localeconv inet_ntoa "
+     "dlerror", "", 'l', DOES_FENCE},
+    {"getenv secure_getenv", "r", 'a', DOES_FENCE},
+    {"localtime gmtime ctime asctime", "i", 'b', DOES_FENCE},
+    {"getpwnam getpwuid", "r", 'b', DOES_FENCE},
+    {"getgrnam getgrgid", "r", 'b', DOES_FENCE},
+    {"gethostbyname", "r", 'b', DOES_FENCE},
     {"strerror_r __xpg_strerror_r", "-w", '1', DOES_FENCE},
     {"getcwd", "w", '?', DOES_FENCE},
 
@@ -185,7 +189,8 @@ static const LibraryFunction functions[] = {
     {"pthread_spin_unlock", "", '-', DOES_SPIN_UNLOCK},
     {"pthread_cond_wait pthread_cond_timedwait pthread_cond_clockwait cnd_wait cnd_timedwait", "", '-', DOES_CONDITION_WAIT},
     {"sem_wait", "", '-', DOES_SEMAPHORE_WAIT},
-    {"sem_trywait sem_timedwait sem_clockwait", "", '-', DOES_TRY_SEMAPHORE_WAIT},
+    {"sem_timedwait sem_clockwait", "", '-', DOES_TRY_SEMAPHORE_WAIT},
+    {"sem_trywait", "", '-', DOES_SEMAPHORE_POLL},
     {"sem_post", "", '-', DOES_SEMAPHORE_POST},
     {"sem_open", "r", 'n', DOES_SHARE},
     {"pthread_barrier_wait", "", '-', DOES_BARRIER},
@@ -200,13 +205,14 @@ static const LibraryFunction functions[] = {
      "thrd_detach pthread_testcancel", "", '-', DOES_FENCE},
     {"pthread_mutex_init pthread_rwlock_init pthread_spin_init pthread_barrier_init sem_init "
      "mtx_init", "", '-', DOES_LOCK_INIT},
+    {"pthread_mutexattr_settype", "", '-', DOES_LOCK_KIND},
     {"pthread_mutex_destroy pthread_mutex_consistent pthread_cond_init pthread_cond_destroy "
      "pthread_rwlock_destroy pthread_spin_destroy pthread_barrier_destroy pthread_key_delete "
      "sem_destroy sem_close mtx_destroy cnd_init cnd_destroy tss_delete "
      "pthread_attr_init pthread_attr_destroy pthread_attr_setdetachstate pthread_attr_setstacksize "
      "pthread_attr_setscope pthread_attr_setschedpolicy pthread_attr_setschedparam "
      "pthread_attr_setinheritsched pthread_attr_setaffinity_np pthread_attr_setguardsize "
-     "pthread_mutexattr_init pthread_mutexattr_destroy pthread_mutexattr_settype "
+     "pthread_mutexattr_init pthread_mutexattr_destroy "
      "pthread_mutexattr_setprotocol pthread_mutexattr_setrobust pthread_mutexattr_setpshared "
      "pthread_mutexattr_gettype pthread_mutexattr_getprotocol pthread_mutexattr_setprioceiling "
      "pthread_condattr_init pthread_condattr_destroy pthread_condattr_setclock "

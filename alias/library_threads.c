@@ -88,10 +88,10 @@ static void draft_once(Draft *d, const CallSite *site)
     draft_sync(d, site, SYNC_LOCK_SHARED, SYNC_BY_LOAD, control);
 }
 
-/* sem_getvalue makes a semaphore's count a variable that can be polled, with no order. */
+/* sem_getvalue and sem_trywait make a semaphore's count a variable that can be polled. */
 static void draft_count_access(Draft *d, const CallSite *site, unsigned op, MemoryOrder order)
 {
-    Node node = call_access(d, site, op, 0, ROLE_LIBRARY);
+    Node node = call_access(d, site, op, 0, ROLE_SEMAPHORE_COUNT);
     Access *access = &VEC_LAST(d->code->accesses).access;
     access->style = ACCESS_ATOMIC;
     access->order = order;
@@ -164,6 +164,13 @@ VarId draft_thread_behaviour(Draft *d, Behaviour behaviour, const CallSite *site
         return draft_try(d, site, SYNC_LOCK_SHARED);
     case DOES_TRY_SEMAPHORE_WAIT:
         return draft_try(d, site, SYNC_WAIT);
+    case DOES_SEMAPHORE_POLL:
+        /* A failure tells only that a post has not come yet, so nothing after it can be early. */
+        draft_count_access(d, site, OP_LOAD, ORDER_ACQUIRE);
+        return draft_try(d, site, SYNC_WAIT);
+    case DOES_LOCK_KIND:
+        draft_value(d, OP_LOCK_KIND, call_argument(site, 1), NO_ID);
+        break;
     case DOES_CONDITION_WAIT:
         draft_sync(d, site, SYNC_UNLOCK, SYNC_BY_UPDATE, call_argument(site, 1));
         draft_sync(d, site, SYNC_LOCK, SYNC_BY_UPDATE, call_argument(site, 1));

@@ -71,6 +71,13 @@ static Footprint whole(ObjectId object)
     return place_footprint(place_anywhere(object), 0);
 }
 
+static Footprint footprint_at(const Locations *l, PlaceId id, int64_t size)
+{
+    Place place = *solver_place(&l->pt->solver, id);
+    place.object = place_object(l->pt, id);
+    return place.object < HIDDEN_COUNT ? whole(place.object) : place_footprint(place, size);
+}
+
 SetId locations_at(Locations *l, SetId places, int64_t size)
 {
     uint64_t key = key_of((uint32_t)MIN(size, FAR), places);
@@ -79,11 +86,8 @@ SetId locations_at(Locations *l, SetId places, int64_t size)
         return set;
     IdVec found = {0};
     VEC_EACH (id, set_members(&l->pt->sets, places)) {
-        Place place = *solver_place(&l->pt->solver, *id);
-        place.object = place_object(l->pt, *id);
-        Footprint footprint =
-            place.object < HIDDEN_COUNT ? whole(place.object) : place_footprint(place, size);
-        if (l->is_shared[place.object] && footprint.starts.last + footprint.width > 0)
+        Footprint footprint = footprint_at(l, *id, size);
+        if (l->is_shared[footprint.object] && footprint.starts.last + footprint.width > 0)
             VEC_PUSH(found, location_add(l, footprint));
     }
     set = set_take(&l->pt->sets, &found);
@@ -194,15 +198,41 @@ static bool is_one_object(const Locations *l, ObjectId id)
     return declared->storage == STORAGE_STATIC && id >= HIDDEN_COUNT;
 }
 
+static bool is_unique(const Locations *l, const Footprint *footprint)
+{
+    return footprint->starts.first == footprint->starts.last && is_one_object(l, footprint->object);
+}
+
 LocationId locations_unique(const Locations *l, SetId set)
 {
     LocationId id = set_only(&l->pt->sets, set);
     if (id == NO_ID)
         return NO_ID;
-    const Footprint *footprint = location_footprint(l, id);
-    return footprint->starts.first == footprint->starts.last && is_one_object(l, footprint->object)
-               ? id
-               : NO_ID;
+    return is_unique(l, location_footprint(l, id)) ? id : NO_ID;
+}
+
+bool access_has_one_footprint(const Locations *l, Spot spot, Footprint *footprint)
+{
+    const Node *node = spot_node(l->pt->code, spot);
+    PlaceId only = set_only(&l->pt->sets, points_to(l->pt, spot.body, node->a));
+    if (only == NO_ID || node->imm == 0)
+        return false;
+    *footprint = footprint_at(l, only, node->imm);
+    return is_unique(l, footprint);
+}
+
+bool access_may_touch(const Locations *l, Spot spot, const Footprint *footprint)
+{
+    const Node *node = spot_node(l->pt->code, spot);
+    bool is_unknown = code_access_role(l->pt->code, node->detail) == ROLE_UNKNOWN;
+    bool has_escaped = solver_has_escaped(&l->pt->solver, footprint->object);
+    VEC_EACH (id, set_members(&l->pt->sets, points_to(l->pt, spot.body, node->a))) {
+        Footprint touched = footprint_at(l, *id, node->imm);
+        if (footprints_overlap(&touched, footprint) ||
+            (has_escaped && (is_unknown || touched.object == HIDDEN_EXTERNAL)))
+            return true;
+    }
+    return false;
 }
 
 void location_describe(const Locations *l, LocationId id, GString *out)

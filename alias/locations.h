@@ -41,6 +41,10 @@ bool locations_may_meet(Locations *l, SetId a, SetId b);
  * accessed; else NO_ID. */
 LocationId locations_unique(const Locations *l, SetId set);
 
+/* These two ask about one access, and about private memory too. */
+bool access_has_one_footprint(const Locations *l, Spot spot, Footprint *footprint);
+bool access_may_touch(const Locations *l, Spot spot, const Footprint *footprint);
+
 /* Appends a description such as "ring+8..12". */
 void location_describe(const Locations *l, LocationId id, GString *out);
 

@@ -75,6 +75,15 @@ static void visit_body(PointsTo *pt, BodyId id)
     }
 }
 
+/* What a variable of the C library points to. */
+static Hidden system_pointee(const char *name)
+{
+    if (g_str_has_suffix(name, "environ"))
+        return HIDDEN_ARGUMENT_LIST;
+    bool is_text = g_str_equal(name, "optarg") || g_str_has_prefix(name, "program_invocation_");
+    return is_text ? HIDDEN_ARGUMENT_TEXT : HIDDEN_LIBC;
+}
+
 /* Whoever defines a variable that we only see declared can reach it. */
 static void seed_undefined_objects(PointsTo *pt)
 {
@@ -89,7 +98,7 @@ static void seed_undefined_objects(PointsTo *pt)
         }
         CellId address = solver_add_cells(&pt->solver, 2);
         solver_point(&pt->solver, address, place_start(code_object_of(id)));
-        solver_point(&pt->solver, address + 1, place_start(HIDDEN_LIBC));
+        solver_point(&pt->solver, address + 1, place_start(system_pointee(object->name)));
         solver_store(&pt->solver, address, (View){0, true}, address + 1);
     }
 }
@@ -115,18 +124,42 @@ static void recover_lost_pointers(PointsTo *pt)
     pt->bases.count = 0;
 }
 
+static SetId objects_in(PointsTo *pt, CellId cell)
+{
+    IdVec objects = {0};
+    VEC_EACH (place, set_members(&pt->sets, pt->solver.cells.at[cell].places))
+        VEC_PUSH(objects, place_object(pt, *place));
+    SetId set = set_take(&pt->sets, &objects);
+    VEC_FREE(objects);
+    return set;
+}
+
+/* Most distances lie within one object, and are only lengths. */
+static void follow_rebasings(PointsTo *pt)
+{
+    VEC_EACH (rebasing, pt->rebasings) {
+        SetId from = objects_in(pt, rebasing->from);
+        if (set_intersection(&pt->sets, from, objects_in(pt, rebasing->pointer)) == EMPTY_SET)
+            continue;
+        SetId elsewhere = set_difference(&pt->sets, objects_in(pt, rebasing->to), from);
+        VEC_EACH (object, set_members(&pt->sets, elsewhere))
+            solver_point(&pt->solver, rebasing->result, place_anywhere(*object));
+    }
+}
+
 static bool solve(PointsTo *pt)
 {
     uint32_t visited = 0;
-    while (visited < pt->reached.count || pt->bases.count > 0) {
-        if (visited == pt->reached.count && pt->solver.flow == POINTERS_ANYWHERE)
-            recover_lost_pointers(pt);
-        else if (visited == pt->reached.count)
-            pt->bases.count = 0;
+    while (visited < pt->reached.count || solver_has_work(&pt->solver)) {
         while (visited < pt->reached.count)
             visit_body(pt, pt->reached.at[visited++]);
         if (!solver_run(&pt->solver))
             return false;
+        /* These go by what a pointer does not point to, so they wait until all else is known. */
+        if (visited == pt->reached.count && pt->solver.flow == POINTERS_ANYWHERE) {
+            recover_lost_pointers(pt);
+            follow_rebasings(pt);
+        }
     }
     return true;
 }
@@ -168,6 +201,7 @@ void points_to_free(PointsTo *pt)
     sets_clear(&pt->sets);
     VEC_FREE(pt->first_cell);
     VEC_FREE(pt->bases);
+    VEC_FREE(pt->rebasings);
     VEC_FREE(pt->reached);
     VEC_FREE(pt->indirect_calls);
     VEC_FREE(pt->calls);

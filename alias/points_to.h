@@ -11,10 +11,20 @@ typedef struct {
     NodeId node;
 } Spot;
 
+static inline const Node *spot_node(const Code *code, Spot spot)
+{
+    return &code->bodies.at[spot.body]->nodes.at[spot.node];
+}
+
 typedef struct {
     Spot caller; /* a call, or a spawn */
     BodyId callee;
 } CallEdge;
+
+/* result = pointer + (to - from), which moves a pointer into `from` to another object. */
+typedef struct {
+    CellId result, pointer, to, from;
+} Rebasing;
 
 typedef struct {
     Code *code;
@@ -28,6 +38,7 @@ typedef struct {
     CellId lost;        /* what HIDDEN_LOST holds */
     bool has_recovered; /* any of those */
     IdVec bases; /* cells of pointers that are dereferenced, and come from memory or arithmetic */
+    VEC(Rebasing) rebasings;
 } PointsTo;
 
 /* With POINTERS_ANYWHERE, returns NULL if the sets snowball. */

@@ -194,19 +194,27 @@ static void thread_jumps(Body *body, const NodeId *only, Known *known)
     VEC_FREE(t.undo);
 }
 
-/* The end of a loop of joins must be a node of its own, to say there that the threads are gone. */
-static void split_loop_exits(Body *body)
+static NodeId add_landing(Body *body, NodeId branch, NodeId target)
+{
+    Node landing = node_new(OP_NOP);
+    landing.next = target;
+    return body_add(body, landing, body->origins.at[branch]);
+}
+
+/* The end of a loop of joins, or the way past a join, must be a node of its own, to say there that
+ * the threads are gone. */
+static void split_edges_near_joins(Body *body)
 {
     bool joins = false;
     VEC_EACH (node, body->nodes)
         joins |= node->op == OP_SYNC && node->arith == SYNC_JOIN;
     for (NodeId id = 0, count = body->nodes.count; joins && id < count; id++) {
-        if (body->nodes.at[id].op != OP_BRANCH)
+        Node branch = body->nodes.at[id];
+        if (branch.op != OP_BRANCH)
             continue;
-        Node landing = node_new(OP_NOP);
-        landing.next = body->nodes.at[id].other;
-        NodeId added = body_add(body, landing, body->origins.at[id]);
-        body->nodes.at[id].other = added;
+        branch.next = add_landing(body, id, branch.next);
+        branch.other = add_landing(body, id, branch.other);
+        body->nodes.at[id] = branch;
     }
 }
 
@@ -223,7 +231,7 @@ void body_simplify(Body *body)
         may_improve = fold_constants(body, only, known);
         if (!may_improve || round == MAX_ROUNDS - 1) {
             thread_jumps(body, only, known);
-            split_loop_exits(body);
+            split_edges_near_joins(body);
         }
         renumber(body);
         g_free(only);

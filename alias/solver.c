@@ -421,7 +421,7 @@ static bool is_spent(const Solver *s)
 bool solver_run(Solver *s)
 {
     IdVec wave = {0};
-    while ((s->queue.count > 0 || s->escaping.count > 0) && !is_spent(s)) {
+    while (solver_has_work(s) && !is_spent(s)) {
         let_escape(s);
         IdVec spare = wave;
         wave = s->queue;

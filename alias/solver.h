@@ -119,6 +119,11 @@ void solver_escape(Solver *s, ObjectId object);
 /* Propagates until nothing changes; false if it has stopped before that. */
 bool solver_run(Solver *s);
 
+static inline bool solver_has_work(const Solver *s)
+{
+    return s->queue.count > 0 || s->escaping.count > 0;
+}
+
 static inline const Place *solver_place(const Solver *s, PlaceId id)
 {
     return interned(&s->places, id);

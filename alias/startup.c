@@ -99,8 +99,8 @@ static void draft_main(Draft *d, const CallSite *site)
 {
     const Program *program = d->code->program;
     const Roots *roots = d->code->roots;
-    VarId libc = draft_address(d, HIDDEN_LIBC);
-    draft_poke(d, libc, libc, 0);
+    VarId list = draft_address(d, HIDDEN_ARGUMENT_LIST);
+    draft_poke(d, list, draft_address(d, HIDDEN_ARGUMENT_TEXT), 0);
     for (FunctionId id = 0; id < program->functions.count; id++) {
         if (program->functions.at[id].is_constructor)
             draft_direct_call(d, id, NULL, 0, false);
@@ -111,7 +111,7 @@ static void draft_main(Draft *d, const CallSite *site)
     if (roots->entries.count > 0)
         draft_node(d, call_access(d, site, OP_SPAWN, NO_ID, ROLE_LIBRARY));
     if (roots->main != NO_ID) {
-        VarId arguments[] = {NO_ID, libc, libc};
+        VarId arguments[] = {NO_ID, list, list};
         draft_direct_call(d, roots->main, arguments, G_N_ELEMENTS(arguments), true);
         draft_exit_handlers(d);
     }

@@ -7,6 +7,19 @@ static void draft_unknown_accesses(Draft *d, const CallSite *site, unsigned op)
             draft_node(d, call_access(d, site, op, i, ROLE_UNKNOWN));
 }
 
+static bool is_lock_type(const char *type)
+{
+    static const char *const types[] = {"pthread_mutex_t", "pthread_rwlock_t", "mtx_t", NULL};
+    return type && g_strv_contains(types, type);
+}
+
+static void draft_releases(Draft *d, const Function *function, const CallSite *site)
+{
+    for (uint32_t i = 0; i < MIN(function->parameters.count, site->arguments.count); i++)
+        if (is_lock_type(function->parameters.at[i].pointee))
+            draft_sync(d, site, SYNC_UNLOCK, SYNC_BY_USER_CODE, site->arguments.at[i]);
+}
+
 VarId draft_unknown_code(Draft *d, const Function *function, const CallSite *site)
 {
     const char *text =
@@ -16,7 +29,7 @@ VarId draft_unknown_code(Draft *d, const Function *function, const CallSite *sit
             : code_format(
                   d->code,
                   "'%s' has no source: it is taken to read and write only what its arguments "
-                  "reach, to order nothing, to release no lock and to start no thread",
+                  "reach, to order nothing, to release no other lock and to start no thread",
                   function->name);
     draft_assumption(d, site->position, text, NO_ID, 0);
     VarId external = draft_address(d, HIDDEN_EXTERNAL);
@@ -28,6 +41,7 @@ VarId draft_unknown_code(Draft *d, const Function *function, const CallSite *sit
         draft_sync(d, site, SYNC_POST, SYNC_BY_KERNEL, external);
         draft_sync(d, site, SYNC_WAIT, SYNC_BY_KERNEL, external);
     }
+    draft_releases(d, function, site);
     draft_unknown_accesses(d, site, OP_LOAD);
     draft_unknown_accesses(d, site, OP_STORE);
     if (function->is_assembly)

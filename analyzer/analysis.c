@@ -49,7 +49,7 @@ static void find_facts(Facts *facts, const Program *program, const AnalysisOptio
     facts->conflicts = conflicts_new(&facts->events, &facts->threads, is_ignored);
     g_free(is_ignored);
     if (options->assume_race_free)
-        mark_synchronising_accesses(&facts->events);
+        mark_synchronising_accesses(&facts->conflicts);
     find_dependencies(&facts->events);
     facts->flow = flow_new(&facts->events, takes_part, NULL);
 }

@@ -55,6 +55,33 @@ static void add_those_of_pointers(Analysis *analysis)
             "them, which may cause false alarms");
 }
 
+static SetId racy_marked_locations(const Events *events)
+{
+    SetId marked = EMPTY_SET;
+    VEC_EACH (event, events->all)
+        if (event->is_marked && event->group != NO_ID && event_is_scalar(events, event))
+            marked = set_union(events_sets(events), marked, event->locations);
+    return marked;
+}
+
+/* The source gives the steps of one access no order, and no fence can be written between them. */
+static void add_those_of_wide_accesses(Analysis *analysis)
+{
+    Facts *facts = analysis->facts;
+    SetId marked = racy_marked_locations(&facts->events);
+    VEC_EACH (event, facts->events.all) {
+        if (!event_is_access(event) || event->group == NO_ID || event->is_fresh ||
+            event->role > ROLE_LIBRARY)
+            continue;
+        bool is_wide = event_node(&facts->events, event)->imm > analysis->program->pointer_size &&
+                       event_access(&facts->events, event)->style < ACCESS_ATOMIC;
+        if (is_wide && locations_may_meet(&facts->locations, event->locations, marked))
+            add(analysis, naming_describe(&facts->naming, event).position,
+                "this access takes several steps, in memory that threads synchronise through; the "
+                "order of those steps is taken not to matter");
+    }
+}
+
 static gint compare_assumptions(gconstpointer left, gconstpointer right, gpointer program)
 {
     const Assumption *a = left;
@@ -94,6 +121,7 @@ void collect_assumptions(Analysis *analysis)
     add_unknown_callees(analysis);
     add_those_of_pointers(analysis);
     add_those_of_threads(analysis);
+    add_those_of_wide_accesses(analysis);
     g_qsort_with_data(analysis->assumptions.at, (gint)analysis->assumptions.count,
                       sizeof(Assumption), compare_assumptions, (gpointer)analysis->program);
     drop_repeats(analysis);

@@ -48,12 +48,16 @@ static Channel channel_of(const Event *event)
     };
     if (event->role == ROLE_LOCK_STATE)
         return CHANNEL_LOCK_STATE;
+    if (event->role == ROLE_SEMAPHORE_COUNT)
+        return CHANNEL_SEMAPHORE_COUNT;
     return event_is_guarded_data(event) ? CHANNEL_GUARDED_DATA : channels[event->kind];
 }
 
 Half signatures_link(const Conflicts *c, const Signature *from, const Signature *to)
 {
-    if (from->channel != to->channel ||
+    /* Nobody can tell in which order two posts have come. */
+    bool commute = from->channel == CHANNEL_SEMAPHORE_COUNT && from->kind == to->kind;
+    if (from->channel != to->channel || commute ||
         guards_exclude(events_sets(c->events), from->guards, to->guards))
         return HALF_NONE;
     return entering_half((EventKind)to->kind, leaving_half((EventKind)from->kind));

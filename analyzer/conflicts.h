@@ -19,12 +19,12 @@ typedef enum {
     CHANNEL_MEMORY,
     CHANNEL_GUARDED_DATA,
     CHANNEL_LOCK_STATE,
+    CHANNEL_SEMAPHORE_COUNT,
     CHANNEL_LOCK,
     CHANNEL_SIGNAL,
     CHANNEL_BARRIER,
     CHANNEL_BIRTH,
     CHANNEL_DEATH,
-    CHANNEL_COUNT,
 } Channel;
 
 /* All but the locations of a group. */

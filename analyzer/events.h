@@ -56,7 +56,7 @@ static inline const Body *event_body(const Events *events, const Event *event)
 
 static inline const Node *event_node(const Events *events, const Event *event)
 {
-    return &event_body(events, event)->nodes.at[event->spot.node];
+    return spot_node(events_code(events), event->spot);
 }
 
 static inline bool event_is_access(const Event *event)

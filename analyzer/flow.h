@@ -33,8 +33,7 @@ void flow_clear(Flow *flow);
 
 static inline const Node *flow_node(const Flow *flow, PointId point)
 {
-    Spot spot = flow->points.at[point].spot;
-    return &events_code(flow->events)->bodies.at[spot.body]->nodes.at[spot.node];
+    return spot_node(events_code(flow->events), flow->points.at[point].spot);
 }
 
 /* NULL if the point is no chosen event. */

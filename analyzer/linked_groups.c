@@ -7,9 +7,13 @@ enum {
 typedef struct {
     Conflicts *c;
     bool *is_exposed; /* for each object: its address may reach a thread that is not synchronised */
+    SetId *users;     /* for each object, the threads that touch it once it is published */
     bool *has_link;   /* for each group */
     Graph writers, readers; /* location -> signatures */
     IntMap linked;          /* key_of(location, signature) */
+    IntMap expanded;        /* key_of(locations, threads) */
+    IntMap considered;      /* key_of(places, threads) */
+    bool has_exposed_more;
 } Search;
 
 /* Whoever gets the address of memory that is not exposed has synchronised with its maker, so
@@ -79,49 +83,98 @@ static void find_links(Search *s)
     graph_clear(&s->readers);
 }
 
-/* The locations of the accesses with a conflict that read, or write, without synchronising. */
-static bool *find_weak_locations(const Search *s, bool writing, bool of_any_order)
+static SetId threads_of(const Events *events, const Event *event)
 {
-    const Events *events = s->c->events;
-    bool *is_weak = g_new0(bool, events->locations->overlaps.count);
-    IntMap seen = {0};
-    VEC_EACH (event, events->all) {
-        bool synchronises = writing ? order_releases(event->order) : order_acquires(event->order);
-        if (event->group != NO_ID && s->has_link[event->group] &&
-            (writing ? event_writes(event) : event_reads(event)) &&
-            (of_any_order || !synchronises) && intmap_add(&seen, event->locations))
-            VEC_EACH (location, set_members(events_sets(events), event->locations))
-                is_weak[*location] = true;
-    }
-    intmap_clear(&seen);
-    return is_weak;
+    return events->locations->calls->threads[event->spot.body];
 }
 
-/* Exposes what is pointed to from memory that is read in a race, unless that race is between
- * releases and acquires. Says whether anything is newly exposed. */
+static SetId *find_users(const Events *events)
+{
+    Sets *sets = events_sets(events);
+    SetId *users = g_new0(SetId, events_code(events)->objects.count);
+    IntMap seen = {0};
+    VEC_EACH (event, events->all)
+        if (!event->is_fresh &&
+            intmap_add(&seen, key_of(event->locations, threads_of(events, event))))
+            VEC_EACH (location, set_members(sets, event->locations)) {
+                SetId *threads = &users[location_footprint(events->locations, *location)->object];
+                *threads = set_union(sets, *threads, threads_of(events, event));
+            }
+    intmap_clear(&seen);
+    return users;
+}
+
+static bool has_conflict(const Search *s, const Event *event)
+{
+    return event_is_access(event) && event->group != NO_ID && s->has_link[event->group];
+}
+
+static SetId contents_of(const Locations *l, SetId locations)
+{
+    SetId contents = EMPTY_SET;
+    VEC_EACH (id, set_members(&l->pt->sets, locations))
+        contents = set_union(&l->pt->sets, contents,
+                             solver_contents(&l->pt->solver, location_footprint(l, *id)));
+    return contents;
+}
+
+/* Exposes the places' objects, if one of `readers` uses them; NO_ID stands for any thread. */
+static void expose(Search *s, SetId places, SetId readers)
+{
+    PointsTo *pt = s->c->events->locations->pt;
+    if (!intmap_add(&s->considered, key_of(places, readers)))
+        return;
+    VEC_EACH (place, set_members(&pt->sets, places)) {
+        ObjectId object = place_object(pt, *place);
+        if (!s->is_exposed[object] &&
+            (readers == NO_ID ||
+             set_intersection(&pt->sets, readers, s->users[object]) != EMPTY_SET))
+            s->is_exposed[object] = s->has_exposed_more = true;
+    }
+}
+
+/* A write that does not release exposes what it writes, if that may be read in a race. */
+static void expose_written(Search *s, const Event *write, SetId read)
+{
+    Locations *l = s->c->events->locations;
+    const Node *node = event_node(s->c->events, write);
+    bool is_one_pointer = node->b != NO_ID && node->imm == l->pt->code->program->pointer_size &&
+                          !event_access(s->c->events, write)->is_record;
+    if (!is_one_pointer && !intmap_add(&s->expanded, key_of(write->locations, NO_ID)))
+        return;
+    if (locations_may_meet(l, write->locations, read))
+        expose(s,
+               is_one_pointer ? points_to(l->pt, write->spot.body, node->b)
+                              : contents_of(l, write->locations),
+               NO_ID);
+}
+
+/* A read that does not acquire exposes what it reads, if its thread follows the pointer. One that
+ * only passes it on, as a push onto a stack does, has to release it in turn. */
+static void expose_read(Search *s, const Event *read)
+{
+    const Events *events = s->c->events;
+    if (intmap_add(&s->expanded, key_of(read->locations, threads_of(events, read))))
+        expose(s, contents_of(events->locations, read->locations), threads_of(events, read));
+}
+
+/* Says whether anything is newly exposed. */
 static bool expose_racy_pointers(Search *s)
 {
-    const Locations *l = s->c->events->locations;
-    bool *read = find_weak_locations(s, false, true);
-    bool *weakly_read = find_weak_locations(s, false, false);
-    bool *weakly_written = find_weak_locations(s, true, false);
-    bool has_grown = false;
-    for (LocationId id = 0; id < l->overlaps.count; id++) {
-        bool is_weak = weakly_read[id];
-        VEC_EACH (other, graph_next(&l->overlaps, id))
-            is_weak |= read[id] && weakly_written[*other];
-        SetId contents =
-            is_weak ? solver_contents(&l->pt->solver, location_footprint(l, id)) : EMPTY_SET;
-        VEC_EACH (place, set_members(&l->pt->sets, contents)) {
-            bool *is_exposed = &s->is_exposed[place_object(l->pt, *place)];
-            has_grown |= !*is_exposed;
-            *is_exposed = true;
-        }
+    const Events *events = s->c->events;
+    SetId read = EMPTY_SET; /* locations */
+    VEC_EACH (event, events->all)
+        if (has_conflict(s, event) && event_reads(event))
+            read = set_union(events_sets(events), read, event->locations);
+    s->has_exposed_more = false;
+    intmap_reset(&s->expanded);
+    VEC_EACH (event, events->all) {
+        if (has_conflict(s, event) && event_writes(event) && !order_releases(event->order))
+            expose_written(s, event, read);
+        if (has_conflict(s, event) && event_reads(event) && !order_acquires(event->order))
+            expose_read(s, event);
     }
-    g_free(read);
-    g_free(weakly_read);
-    g_free(weakly_written);
-    return has_grown;
+    return s->has_exposed_more;
 }
 
 bool *find_linked_groups(Conflicts *c)
@@ -130,6 +183,7 @@ bool *find_linked_groups(Conflicts *c)
     uint32_t objects = pt->code->objects.count;
     Search s = {.c = c,
                 .is_exposed = g_new0(bool, objects),
+                .users = find_users(c->events),
                 .has_link = g_new0(bool, c->groups.values.count + 1)};
     unsigned round = 0;
     do {
@@ -139,6 +193,9 @@ bool *find_linked_groups(Conflicts *c)
         find_links(&s);
     } while (round++ < MAX_PUBLICATION_ROUNDS && expose_racy_pointers(&s));
     g_free(s.is_exposed);
+    g_free(s.users);
     intmap_clear(&s.linked);
+    intmap_clear(&s.expanded);
+    intmap_clear(&s.considered);
     return s.has_link;
 }

@@ -86,11 +86,17 @@ static bool holds(Locks *l, SetId facts, SetId ways)
     return ways != EMPTY_SET && set_difference(l->sets, ways, facts) == EMPTY_SET;
 }
 
+/* An error-checking mutex refuses a second lock, so that the inner unlock frees it. */
+static bool locks_nest(const Locks *l)
+{
+    return !events_code(l->events)->checks_lock_errors;
+}
+
 static Effect after_lock(Locks *l, const Event *event, Effect effect)
 {
     Mode mode = event_node(l->events, event)->arith == SYNC_LOCK_SHARED ? HELD_SHARED : HELD_ALONE;
     SetId ways = ways_to_hold(l, event, mode);
-    if (mode == HELD_ALONE && holds(l, effect.gen, ways))
+    if (mode == HELD_ALONE && locks_nest(l) && holds(l, effect.gen, ways))
         ways = ways_to_hold(l, event, HELD_AGAIN);
     return (Effect){set_union(l->sets, effect.gen, ways), effect.kill};
 }
@@ -108,8 +114,9 @@ static Effect after_unlock(Locks *l, const Event *event, Effect effect)
     if (is_matched && event->unique == NO_ID)
         return (Effect){rest, effect.kill};
     SetId unlocked = set_single(l->sets, event->locations);
-    return (Effect){survivors(l, rest, unlocked),
-                    is_matched ? effect.kill : set_union(l->sets, effect.kill, unlocked)};
+    return (Effect){survivors(l, rest, unlocked), is_matched && locks_nest(l)
+                                                      ? effect.kill
+                                                      : set_union(l->sets, effect.kill, unlocked)};
 }
 
 static Effect step(void *context, PointId point, Effect effect)

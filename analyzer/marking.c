@@ -56,9 +56,9 @@ static void unmark_buffer_scans(Events *events)
     }
 }
 
-void mark_synchronising_accesses(Events *events)
+void mark_synchronising_accesses(Conflicts *conflicts)
 {
-    mark_spun_variables(events);
-    mark_mixed_variables(events);
-    unmark_buffer_scans(events);
+    mark_spun_variables(conflicts);
+    mark_mixed_variables(conflicts->events);
+    unmark_buffer_scans(conflicts->events);
 }

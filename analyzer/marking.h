@@ -3,9 +3,9 @@
 #ifndef PICKET_ANALYZER_MARKING_H
 #define PICKET_ANALYZER_MARKING_H
 
-#include "analyzer/events.h"
+#include "analyzer/conflicts.h"
 
-/* Revises each event's `is_marked`. Needs its `group`. */
-void mark_synchronising_accesses(Events *events);
+/* Revises each event's `is_marked`. */
+void mark_synchronising_accesses(Conflicts *conflicts);
 
 #endif

@@ -8,11 +8,13 @@ enum {
 
 typedef struct {
     Events *events;
+    Conflicts *conflicts;
     const Body *body;
     BodyId id;
     LoopId loop;
     unsigned steps;
-    IdVec loads; /* events that the condition at hand reads */
+    bool may_lock; /* and still count as idle */
+    IdVec loads;   /* events that the condition at hand reads */
     IdVec spun;
 } Spins;
 
@@ -146,6 +148,12 @@ static bool tests_idle_counter(const Body *body, const Node *branch)
     return false;
 }
 
+static bool is_idle_event(const Spins *s, const Event *event)
+{
+    bool is_locking = event->kind == EVENT_LOCK || event->kind == EVENT_UNLOCK;
+    return event->kind == EVENT_LOAD || event->kind == EVENT_FENCE || (is_locking && s->may_lock);
+}
+
 /* Whether the way from `id` leads back to the branch through nothing but waiting. */
 static bool idles(Spins *s, NodeId id, NodeId branch, unsigned *steps)
 {
@@ -155,8 +163,7 @@ static bool idles(Spins *s, NodeId id, NodeId branch, unsigned *steps)
         EventId event = event_at(s->events, (Spot){s->id, id});
         *steps += node->op != OP_SITE && node->op != OP_NOP;
         if (!body_in_loop(s->body, id, s->loop) || node->op == OP_CALL ||
-            (event != NO_ID && s->events->all.at[event].kind != EVENT_LOAD &&
-             s->events->all.at[event].kind != EVENT_FENCE))
+            (event != NO_ID && !is_idle_event(s, &s->events->all.at[event])))
             return false;
         if (node->op == OP_BRANCH && !tests_idle_counter(s->body, node) &&
             !only_waits(s, node->a, true))
@@ -175,31 +182,57 @@ static bool side_idles(Spins *s, NodeId side, NodeId branch)
     return idles(s, side, branch, &steps);
 }
 
+static bool one_side_idles(Spins *s, NodeId id, bool may_lock)
+{
+    const Node *branch = &s->body->nodes.at[id];
+    s->may_lock = may_lock;
+    return side_idles(s, branch->next, id) != side_idles(s, branch->other, id);
+}
+
+static bool some_store_lacks_lock(const Spins *s, const Event *load)
+{
+    uint32_t signature = conflicts_group(s->conflicts, load->group)->signature;
+    VEC_EACH (event, s->events->all)
+        if (load->unique != NO_ID && event->unique == load->unique && event->kind == EVENT_STORE &&
+            event->group != NO_ID && !event->is_fresh &&
+            conflicts_link_either_way(s->conflicts, signature,
+                                      conflicts_group(s->conflicts, event->group)->signature))
+            return true;
+    return false;
+}
+
+static bool is_spun_on(Spins *s, const Event *load, NodeId id)
+{
+    const Node *branch = &s->body->nodes.at[id];
+    if (load->guards != EMPTY_SET)
+        return one_side_idles(s, id, true) && some_store_lacks_lock(s, load);
+    bool is_idle = one_side_idles(s, id, false);
+    bool ends_loop = !body_in_loop(s->body, branch->next, s->loop) ||
+                     !body_in_loop(s->body, branch->other, s->loop);
+    return (is_idle && load->unique != NO_ID) ||
+           ((is_idle || ends_loop) && !loop_does_more(s, load));
+}
+
 static void inspect_branch(Spins *s, NodeId id)
 {
     const Node *branch = &s->body->nodes.at[id];
     s->loop = s->body->loop[id];
     s->steps = 0;
     s->loads.count = 0;
-    if (branch->op != OP_BRANCH || s->loop == NO_ID || !only_waits(s, branch->a, false) ||
-        s->loads.count == 0)
+    if (branch->op != OP_BRANCH || s->loop == NO_ID || !only_waits(s, branch->a, false))
         return;
-    bool is_idle = side_idles(s, branch->next, id) != side_idles(s, branch->other, id);
-    bool ends_loop = !body_in_loop(s->body, branch->next, s->loop) ||
-                     !body_in_loop(s->body, branch->other, s->loop);
     VEC_EACH (load, s->loads) {
         const Event *event = &s->events->all.at[*load];
-        if (event->group != NO_ID && !event->is_marked && event->guards == EMPTY_SET &&
-            (is_idle || ends_loop) &&
-            ((is_idle && event->unique != NO_ID) || !loop_does_more(s, event)))
+        if (event->group != NO_ID && !event->is_marked && is_spun_on(s, event, id))
             VEC_PUSH(s->spun, *load);
     }
 }
 
-void mark_spun_variables(Events *events)
+void mark_spun_variables(Conflicts *conflicts)
 {
+    Events *events = conflicts->events;
     const Code *code = events_code(events);
-    Spins s = {.events = events};
+    Spins s = {.events = events, .conflicts = conflicts};
     for (s.id = 0; s.id < code->bodies.count; s.id++) {
         s.body = code->bodies.at[s.id];
         for (NodeId node = 0; events->of_body[s.id].count > 0 && node < s.body->flow_count; node++)

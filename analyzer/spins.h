@@ -3,9 +3,9 @@
 #ifndef PICKET_ANALYZER_SPINS_H
 #define PICKET_ANALYZER_SPINS_H
 
-#include "analyzer/events.h"
+#include "analyzer/conflicts.h"
 
-/* Sets `is_marked` on every access to such a variable. Needs each event's `group`. */
-void mark_spun_variables(Events *events);
+/* Sets `is_marked` on every access to such a variable. */
+void mark_spun_variables(Conflicts *conflicts);
 
 #endif

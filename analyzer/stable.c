@@ -3,11 +3,6 @@
 #include "alias/address.h"
 #include "analyzer/threads.h"
 
-static bool is_before_threads(const Events *events, const Event *event)
-{
-    return event->started == EMPTY_SET && event_is_solitary(events, event);
-}
-
 /* The locations that may be written once others can see them. */
 static bool *find_changing(const Events *events)
 {
@@ -18,7 +13,7 @@ static bool *find_changing(const Events *events)
     VEC_EACH (event, events->all) {
         /* A load after free is undefined, so free changes nothing that a load could see. */
         if (!event_writes(event) || event->is_fresh || event->role == ROLE_FREE ||
-            is_before_threads(events, event) || !intmap_add(&seen, event->locations))
+            event_is_before_threads(events, event) || !intmap_add(&seen, event->locations))
             continue;
         VEC_EACH (location, set_members(events_sets(events), event->locations))
             is_written[*location] = true;

@@ -1,7 +1,7 @@
 #include "analyzer/threads.h"
 
 #include "analyzer/dataflow.h"
-#include "analyzer/joins.h"
+#include "analyzer/joins/joins.h"
 
 enum {
     MAX_NESTING_FOLLOWED = 3
@@ -12,7 +12,7 @@ typedef struct {
     Events *events;
     Sets *sets;
     const Flow *flow;
-    Joins joins;
+    IntMap ends;    /* see find_thread_ends */
     bool *spawns;   /* for each body: it or something it calls starts a thread */
     SetId *outlive; /* for each thread, the descendants that may still run when it has ended */
 } Lifetimes;
@@ -44,8 +44,7 @@ static void find_families(Threads *threads, Sets *sets)
 static bool is_event_or_end(const void *context, Spot spot, const Node *node, const Event *event)
 {
     (void)node;
-    const Joins *joins = context;
-    return event || intmap_get(&joins->ended, key_of(spot.body, spot.node)) != NO_ID;
+    return event || intmap_get(context, key_of(spot.body, spot.node)) != NO_ID;
 }
 
 static Effect step(void *context, PointId point, Effect effect)
@@ -56,7 +55,7 @@ static Effect step(void *context, PointId point, Effect effect)
         return (Effect){set_union(l->sets, effect.gen, l->threads->all[node->imm].family),
                         effect.kill};
     Spot spot = l->flow->points.at[point].spot;
-    SetId ended = intmap_get(&l->joins.ended, key_of(spot.body, spot.node));
+    SetId ended = intmap_get(&l->ends, key_of(spot.body, spot.node));
     if (ended == NO_ID)
         return effect;
     VEC_EACH (thread, set_members(l->sets, ended)) {
@@ -146,15 +145,26 @@ static void follow_joins(Lifetimes *l)
 {
     VEC_EACH (event, l->events->all)
         event->started = event->running;
-    l->joins = joins_find(l->events);
-    if (l->joins.ended.count == 0)
+    l->ends = find_thread_ends(l->events);
+    if (l->ends.count == 0)
         return;
-    Flow flow = flow_new(l->events, is_event_or_end, &l->joins);
+    Flow flow = flow_new(l->events, is_event_or_end, &l->ends);
     find_outliving(l);
     for (unsigned round = 0; round == 0 || (round < MAX_NESTING_FOLLOWED && find_outliving(l));
          round++)
         find_running(l, &flow);
     flow_clear(&flow);
+}
+
+/* A thread that is started again only once it has been joined is one at a time. */
+static void note_creation(Threads *threads, const Event *create)
+{
+    ThreadId id = (ThreadId)event_node(threads->events, create)->imm;
+    Thread *thread = &threads->all[id];
+    thread->alongside = create->running;
+    if (thread->parent != NO_ID && threads->all[thread->parent].runs_once &&
+        !events_code(threads->events)->threads.at[id].is_client)
+        thread->is_many &= set_has(events_sets(threads->events), create->running, id);
 }
 
 Threads threads_new(Events *events)
@@ -167,16 +177,14 @@ Threads threads_new(Events *events)
                    .outlive = g_new0(SetId, count)};
     l.spawns = find_spawning_bodies(events);
     find_families(&threads, l.sets);
-    Flow flow = flow_new(events, is_event_or_end, &l.joins);
+    Flow flow = flow_new(events, is_event_or_end, &l.ends);
     find_running(&l, &flow);
     flow_clear(&flow);
     follow_joins(&l);
     VEC_EACH (event, events->all)
         if (event->kind == EVENT_CREATE)
-            threads.all[event_node(events, event)->imm].alongside = event->running;
-    for (ThreadId id = 0; id < count; id++)
-        threads.all[id].is_many &= !l.joins.takes_turns[id];
-    joins_clear(&l.joins);
+            note_creation(&threads, event);
+    intmap_clear(&l.ends);
     g_free(l.outlive);
     g_free(l.spawns);
     return threads;
@@ -212,6 +220,11 @@ bool event_is_solitary(const Events *events, const Event *event)
 {
     SetId threads = events->locations->calls->threads[event->spot.body];
     return event->running == EMPTY_SET && set_only(events_sets(events), threads) == MAIN_THREAD;
+}
+
+bool event_is_before_threads(const Events *events, const Event *event)
+{
+    return event->started == EMPTY_SET && event_is_solitary(events, event);
 }
 
 bool call_is_solitary(const Threads *threads, Spot call)

@@ -31,10 +31,11 @@ typedef struct {
 /* For one ThreadId, the question is about two of its threads. */
 bool threads_may_overlap(const Threads *threads, Moment a, Moment b);
 
-/* Whether main runs the event with no other thread about. */
+/* Whether main runs the event with no other thread about, and before it has started any. */
 bool event_is_solitary(const Events *events, const Event *event);
+bool event_is_before_threads(const Events *events, const Event *event);
 
-/* The same for a call, from start to end. */
+/* Whether main makes the call, from start to end, with no other thread about. */
 bool call_is_solitary(const Threads *threads, Spot call);
 
 #endif

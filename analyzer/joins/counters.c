@@ -1,0 +1,99 @@
+#include "analyzer/joins/counters.h"
+
+#include "analyzer/threads.h"
+
+enum {
+    MAX_COUNTERS = 64 /* each takes a pass over the program */
+};
+
+static const CounterId NO_COUNTER = NO_ID - 1;
+
+typedef struct {
+    Footprint footprint;
+    uint32_t padding;
+    const char *variable; /* tells neighbouring bit-fields apart */
+} Key;
+
+/* False unless the access is to the same few bytes whenever it runs. */
+static bool find_key(const Events *events, Spot spot, Key *key)
+{
+    const Node *node = spot_node(events_code(events), spot);
+    const Access *access = code_access(events_code(events), node->detail);
+    *key = (Key){.variable = access->name.variable};
+    return !access->is_record && access_has_one_footprint(events->locations, spot, &key->footprint);
+}
+
+CounterEffect counter_effect(const Counters *counters, CounterId id, Spot spot)
+{
+    const Key *counter = interned(&counters->keys, id);
+    const Node *node = spot_node(events_code(counters->events), spot);
+    /* A load after free is undefined, so free changes nothing that a load could see. */
+    if (!node_makes_access(node) || node->op == OP_LOAD ||
+        code_access_role(events_code(counters->events), node->detail) == ROLE_FREE ||
+        !access_may_touch(counters->events->locations, spot, &counter->footprint))
+        return COUNTER_KEPT;
+    Key key;
+    bool sets =
+        node->op == OP_STORE && find_key(counters->events, spot, &key) &&
+        key.footprint.starts.first == counter->footprint.starts.first &&
+        key.footprint.width == counter->footprint.width &&
+        (!key.variable || !counter->variable || g_str_equal(key.variable, counter->variable));
+    return sets ? COUNTER_SET : COUNTER_CHANGED;
+}
+
+static bool *find_writers(const Counters *counters, CounterId id)
+{
+    const Calls *calls = counters->events->locations->calls;
+    bool *writes = g_new0(bool, calls->callers.count);
+    VEC_EACH (body, calls->pt->reached)
+        for (NodeId node = 0;
+             !writes[*body] && node < calls->pt->code->bodies.at[*body]->flow_count; node++)
+            writes[*body] = counter_effect(counters, id, (Spot){*body, node}) != COUNTER_KEPT;
+    graph_spread(&calls->callers, writes);
+    return writes;
+}
+
+/* Only what is done to shared memory is an event, and only that can be another thread's doing. */
+static bool others_may_write(const Counters *counters, CounterId id, BodyId reader)
+{
+    const Events *events = counters->events;
+    const SetId *runners = events->locations->calls->threads;
+    bool is_alone = runs_in_one_thread(events->locations->calls, reader);
+    VEC_EACH (event, events->all) {
+        bool is_own = is_alone && runners[event->spot.body] == runners[reader];
+        if (event_writes(event) && !is_own && !event_is_before_threads(events, event) &&
+            counter_effect(counters, id, event->spot) != COUNTER_KEPT)
+            return true;
+    }
+    return false;
+}
+
+static CounterId find_counter(Counters *counters, Spot load)
+{
+    Key key;
+    if (counters->writers.count >= MAX_COUNTERS ||
+        !node_makes_access(spot_node(events_code(counters->events), load)) ||
+        !find_key(counters->events, load, &key))
+        return NO_COUNTER;
+    CounterId id = intern(&counters->keys, &key, sizeof key);
+    if (id == counters->writers.count)
+        VEC_PUSH(counters->writers, find_writers(counters, id));
+    return others_may_write(counters, id, load.body) ? NO_COUNTER : id;
+}
+
+CounterId counter_loaded(Counters *counters, Spot load)
+{
+    CounterId *id = intmap_slot(&counters->loaded, key_of(load.body, load.node));
+    if (*id == NO_ID)
+        *id = find_counter(counters, load);
+    return *id == NO_COUNTER ? NO_ID : *id;
+}
+
+void counters_clear(Counters *counters)
+{
+    VEC_EACH (writers, counters->writers)
+        g_free(*writers);
+    VEC_FREE(counters->writers);
+    interner_clear(&counters->keys);
+    intmap_clear(&counters->loaded);
+}

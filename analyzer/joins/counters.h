@@ -1,0 +1,28 @@
+/* Integers in memory that no other thread changes, such as a pool's number of workers. Their values
+ * can be followed from store to load like those of variables. */
+#ifndef PICKET_ANALYZER_JOINS_COUNTERS_H
+#define PICKET_ANALYZER_JOINS_COUNTERS_H
+
+#include "analyzer/events.h"
+
+typedef uint32_t CounterId;
+
+typedef struct {
+    const Events *events;
+    Interner keys;
+    VEC(bool *) writers; /* for each counter and body: it, or something it calls, may write it */
+    IntMap loaded;       /* key_of(body, node) -> the counter, if that has been asked before */
+} Counters;
+
+typedef enum {
+    COUNTER_KEPT,
+    COUNTER_SET,     /* to the store's value */
+    COUNTER_CHANGED, /* perhaps, and to who knows what */
+} CounterEffect;
+
+/* The counter that a load reads; NO_ID if it is none. Needs each event's `started`. */
+CounterId counter_loaded(Counters *counters, Spot load);
+CounterEffect counter_effect(const Counters *counters, CounterId id, Spot spot);
+void counters_clear(Counters *counters);
+
+#endif

@@ -1,0 +1,146 @@
+#include "analyzer/joins/linear.h"
+
+#include <string.h>
+
+enum {
+    MAX_MAGNITUDE = 1 << 24,
+    MAX_DEPTH = 8,
+};
+
+typedef struct {
+    Linear *sum;
+    const Body *body;
+    BodyId id;
+    unsigned depth;
+} Speller;
+
+static bool is_small(int64_t value)
+{
+    return value > -MAX_MAGNITUDE && value < MAX_MAGNITUDE;
+}
+
+static int32_t kept(Linear *sum, int64_t value)
+{
+    sum->is_lost |= !is_small(value);
+    return sum->is_lost ? 0 : (int32_t)value;
+}
+
+void linear_add_constant(Linear *sum, int64_t constant)
+{
+    sum->constant = kept(sum, sum->constant + constant);
+}
+
+static int compare_symbols(const Term *a, const Term *b)
+{
+    return memcmp(a, b, offsetof(Term, factor));
+}
+
+void linear_add_term(Linear *sum, Term term)
+{
+    Linear result = {.constant = sum->constant, .is_lost = sum->is_lost};
+    Term terms[MAX_TERMS + 1];
+    uint32_t count = 0;
+    uint32_t at = 0;
+    while (at < sum->count && compare_symbols(&sum->terms[at], &term) < 0)
+        terms[count++] = sum->terms[at++];
+    if (at < sum->count && compare_symbols(&sum->terms[at], &term) == 0)
+        term.factor = kept(&result, (int64_t)term.factor + sum->terms[at++].factor);
+    if (term.factor != 0)
+        terms[count++] = term;
+    while (at < sum->count)
+        terms[count++] = sum->terms[at++];
+    result.is_lost |= count > MAX_TERMS;
+    result.count = MIN(count, MAX_TERMS);
+    memcpy(result.terms, terms, result.count * sizeof *terms);
+    *sum = result;
+}
+
+void linear_add_sum(Linear *sum, const Linear *other, int32_t factor)
+{
+    sum->is_lost |= other->is_lost;
+    linear_add_constant(sum, (int64_t)factor * other->constant);
+    for (uint32_t i = 0; i < other->count; i++) {
+        Term term = other->terms[i];
+        term.factor = kept(sum, (int64_t)factor * term.factor);
+        linear_add_term(sum, term);
+    }
+}
+
+void linear_add_unknown(Linear *sum, Term term)
+{
+    if (term.factor > 0 && term.is_truth)
+        linear_add_constant(sum, term.factor);
+    else
+        sum->is_lost |= term.factor > 0;
+}
+
+static void spell(Speller s, VarId var, bool is_truth, int64_t factor);
+
+static bool is_widening(const Node *node)
+{
+    return node->arith == ARITH_CONVERT && node->width >= sizeof(int32_t);
+}
+
+static bool spell_truth(Speller s, const Node *node, int64_t factor)
+{
+    int64_t other = 0;
+    bool tests_zero = (node->arith == ARITH_EQ || node->arith == ARITH_NE) &&
+                      body_constant(s.body, node->b, &other) && other == 0;
+    bool negates = node->arith == ARITH_NOT || node->arith == ARITH_EQ;
+    if (!tests_zero && node->arith != ARITH_NOT && node->arith != ARITH_TRUTH)
+        return false;
+    linear_add_constant(s.sum, negates ? factor : 0);
+    spell(s, node->a, true, negates ? -factor : factor);
+    return true;
+}
+
+static bool spell_product(Speller s, VarId constant, VarId var, int64_t factor)
+{
+    int64_t by = 0;
+    if (!body_constant(s.body, constant, &by) || !is_small(by))
+        return false;
+    spell(s, var, false, factor * by);
+    return true;
+}
+
+static bool spell_arithmetic(Speller s, const Node *node, bool is_truth, int64_t factor)
+{
+    if (is_widening(node)) {
+        spell(s, node->a, is_truth, factor);
+        return true;
+    }
+    if (!is_truth && (node->arith == ARITH_ADD || node->arith == ARITH_SUB)) {
+        spell(s, node->a, false, factor);
+        spell(s, node->b, false, node->arith == ARITH_ADD ? factor : -factor);
+        return true;
+    }
+    if (!is_truth && node->arith == ARITH_MUL)
+        return spell_product(s, node->a, node->b, factor) ||
+               spell_product(s, node->b, node->a, factor);
+    return spell_truth(s, node, factor);
+}
+
+static void spell(Speller s, VarId var, bool is_truth, int64_t factor)
+{
+    const Node *node = body_definition(s.body, var);
+    Term term = {s.id, NO_ID, is_truth, kept(s.sum, factor)};
+    s.depth++;
+    if (var == NO_ID) {
+        linear_add_unknown(s.sum, term);
+    } else if (node && node->op == OP_CONST) {
+        linear_add_constant(s.sum, (int64_t)term.factor *
+                                       kept(s.sum, is_truth ? node->imm != 0 : node->imm));
+    } else if (node && node->op == OP_UNKNOWN && node->imm && is_truth) {
+        linear_add_constant(s.sum, term.factor);
+    } else if (!node || node->op != OP_ARITH || s.depth > MAX_DEPTH ||
+               !spell_arithmetic(s, node, is_truth, term.factor)) {
+        term.id = s.body->number[var];
+        linear_add_term(s.sum, term);
+    }
+}
+
+void linear_add_value(Linear *sum, const Code *code, Term value)
+{
+    spell((Speller){sum, code->bodies.at[value.body], value.body, 0}, value.id, value.is_truth,
+          value.factor);
+}

@@ -1,0 +1,174 @@
+#include "analyzer/joins/rewind.h"
+
+#include "analyzer/counted_loop.h"
+
+static Linear constant_of(const Linear *sum)
+{
+    return (Linear){.constant = sum->constant, .is_lost = sum->is_lost};
+}
+
+static Term term_for(Term old, BodyId body, uint32_t id)
+{
+    return (Term){body, id, old.is_truth, old.factor};
+}
+
+static void rewind_counter(Counters *counters, Linear *result, Term term, Spot spot)
+{
+    const Code *code = events_code(counters->events);
+    CounterEffect effect = counter_effect(counters, term.id, spot);
+    if (effect == COUNTER_KEPT)
+        linear_add_term(result, term);
+    else if (effect == COUNTER_SET)
+        linear_add_value(result, code, term_for(term, spot.body, spot_node(code, spot)->b));
+    else
+        linear_add_unknown(result, term);
+}
+
+static void rewind_value(Counters *counters, Linear *result, Term term, Spot spot)
+{
+    const Body *body = events_code(counters->events)->bodies.at[term.body];
+    const Node *node = body_definition(body, term.id);
+    if (term.body != spot.body || !node || node->op == OP_PHI ||
+        body->anchor[term.id] != spot.node) {
+        linear_add_term(result, term);
+        return;
+    }
+    CounterId counter = node->op == OP_LOAD ? counter_loaded(counters, spot) : NO_ID;
+    if (counter == NO_ID)
+        linear_add_unknown(result, term);
+    else
+        linear_add_term(result, term_for(term, NO_ID, counter));
+}
+
+Linear rewind_node(Counters *counters, const Linear *sum, Spot spot)
+{
+    Linear result = constant_of(sum);
+    for (const Term *term = sum->terms; term < sum->terms + sum->count; term++)
+        if (term->body == NO_ID)
+            rewind_counter(counters, &result, *term, spot);
+        else
+            rewind_value(counters, &result, *term, spot);
+    return result;
+}
+
+Linear rewind_edge(const Code *code, const Linear *sum, Spot join, uint32_t edge)
+{
+    const Body *body = code->bodies.at[join.body];
+    Linear result = constant_of(sum);
+    for (const Term *term = sum->terms; term < sum->terms + sum->count; term++) {
+        const Node *phi = term->body == join.body ? body_definition(body, term->id) : NULL;
+        if (phi && phi->op == OP_PHI && phi->detail == join.node)
+            linear_add_value(
+                &result, code,
+                term_for(*term, join.body, body->operands.at[phi->extra.first + edge]));
+        else
+            linear_add_term(&result, *term);
+    }
+    return result;
+}
+
+Linear rewind_return(const Code *code, const Linear *sum, CallEdge call)
+{
+    const Body *caller = code->bodies.at[call.caller.body];
+    Linear result = constant_of(sum);
+    for (const Term *term = sum->terms; term < sum->terms + sum->count; term++) {
+        bool is_here = term->body == call.caller.body;
+        if (is_here && caller->definition[term->id] == call.caller.node)
+            linear_add_value(&result, code,
+                             term_for(*term, call.callee, code->bodies.at[call.callee]->result));
+        else if (is_here && caller->anchor[term->id] == call.caller.node &&
+                 body_definition(caller, term->id)->op != OP_PHI)
+            linear_add_unknown(&result, *term);
+        else
+            linear_add_term(&result, *term);
+    }
+    return result;
+}
+
+/* NO_ID if the variable is no parameter, or the call gives it no value. */
+static VarId argument_for(const Code *code, CallEdge call, VarId var)
+{
+    const Body *caller = code->bodies.at[call.caller.body];
+    const IdVec *parameters = &code->bodies.at[call.callee]->parameters;
+    Members arguments = body_extra(caller, &caller->nodes.at[call.caller.node]);
+    for (uint32_t i = 0; i < MIN(parameters->count, arguments.count); i++)
+        if (parameters->at[i] == var)
+            return arguments.at[i];
+    return NO_ID;
+}
+
+Linear rewind_entry(const Code *code, const Linear *sum, CallEdge call)
+{
+    Linear result = constant_of(sum);
+    for (const Term *term = sum->terms; term < sum->terms + sum->count; term++)
+        if (term->body == call.callee)
+            linear_add_value(&result, code,
+                             term_for(*term, call.caller.body, argument_for(code, call, term->id)));
+        else
+            linear_add_term(&result, *term);
+    return result;
+}
+
+/* a - b + constant */
+static Linear difference(const Code *code, BodyId body, VarId a, VarId b, int32_t constant)
+{
+    Linear sum = {.constant = constant};
+    linear_add_value(&sum, code, (Term){body, a, false, 1});
+    if (b != NO_ID)
+        linear_add_value(&sum, code, (Term){body, b, false, -1});
+    return sum;
+}
+
+static uint32_t comparison_facts(const Code *code, Spot branch, const Node *test, bool holds,
+                                 Linear *facts)
+{
+    if (test->arith == ARITH_EQ || test->arith == ARITH_NE) {
+        facts[0] = difference(code, branch.body, test->a, test->b, 0);
+        facts[1] = difference(code, branch.body, test->b, test->a, 0);
+        return holds == (test->arith == ARITH_EQ) ? 2 : 0;
+    }
+    bool is_strict = test->arith == ARITH_LT || test->arith == ARITH_BELOW;
+    facts[0] = holds ? difference(code, branch.body, test->a, test->b, is_strict)
+                     : difference(code, branch.body, test->b, test->a, !is_strict);
+    return 1;
+}
+
+uint32_t branch_facts(const Code *code, Spot branch, bool is_taken, Linear facts[MAX_BRANCH_FACTS])
+{
+    const Body *body = code->bodies.at[branch.body];
+    VarId condition = body->nodes.at[branch.node].a;
+    const Node *test = body_definition(body, condition);
+    while (test && test->op == OP_ARITH &&
+           (test->arith == ARITH_NOT || test->arith == ARITH_TRUTH)) {
+        is_taken ^= test->arith == ARITH_NOT;
+        condition = test->a;
+        test = body_definition(body, condition);
+    }
+    if (condition == NO_ID)
+        return 0;
+    uint32_t count = 0;
+    if (test && test->op == OP_ARITH && test->arith >= ARITH_EQ && test->arith <= ARITH_BELOW_EQ)
+        count = test->a == NO_ID || test->b == NO_ID
+                    ? 0
+                    : comparison_facts(code, branch, test, is_taken, facts);
+    else if (!is_taken)
+        facts[count++] = difference(code, branch.body, condition, NO_ID, 0);
+    facts[count] = (Linear){.constant = is_taken};
+    linear_add_value(&facts[count], code, (Term){branch.body, condition, true, is_taken ? -1 : 1});
+    return count + 1;
+}
+
+bool loop_exit_fact(const Code *code, Spot branch, Linear *fact)
+{
+    const Body *body = code->bodies.at[branch.body];
+    LoopId loop = body->loop[branch.node];
+    CountedLoop counted;
+    int64_t constant = 0;
+    if (!loop_is_counted(body, loop, &counted) || counted.test != branch.node ||
+        (body_constant(body, counted.start, &constant) &&
+         body_constant(body, counted.bound, &constant)))
+        return false;
+    *fact = difference(code, branch.body, counted.counter, counted.bound, -counted.includes_bound);
+    return body->anchor[counted.bound] < body->loops.at[loop].header ||
+           body_definition(body, counted.bound)->op != OP_PHI;
+}

@@ -1,0 +1,29 @@
+/* Rewriting a sum so that it has the same value, or a greater one, one step earlier in a run. */
+#ifndef PICKET_ANALYZER_JOINS_REWIND_H
+#define PICKET_ANALYZER_JOINS_REWIND_H
+
+#include "analyzer/joins/counters.h"
+#include "analyzer/joins/linear.h"
+
+/* To before a node. What a call does to counters is left to the caller of this. */
+Linear rewind_node(Counters *counters, const Linear *sum, Spot spot);
+
+/* From a node where paths join to the end of its predecessor number `edge`. */
+Linear rewind_edge(const Code *code, const Linear *sum, Spot join, uint32_t edge);
+
+/* From after a call to the callee's exit, and from the callee's entry to before a call. */
+Linear rewind_return(const Code *code, const Linear *sum, CallEdge call);
+Linear rewind_entry(const Code *code, const Linear *sum, CallEdge call);
+
+enum {
+    MAX_BRANCH_FACTS = 3
+};
+
+/* Sums that are at most 0 once the branch has gone that way. Returns how many. */
+uint32_t branch_facts(const Code *code, Spot branch, bool is_taken, Linear facts[MAX_BRANCH_FACTS]);
+
+/* The same for leaving a loop that counts up to a fixed bound: it stops right there. That is untrue
+ * only if it began beyond the bound, and so had a negative number of rounds. */
+bool loop_exit_fact(const Code *code, Spot branch, Linear *fact);
+
+#endif
