@@ -5,6 +5,10 @@
 
 #include "alias/body.h"
 
+enum {
+    MAX_ADDRESS_NESTING = 8 /* of records and arrays; what lies deeper is not looked at */
+};
+
 typedef struct {
     VarId base; /* a value number */
     int64_t offset;
@@ -34,6 +38,14 @@ static inline bool address_equal(Address a, Address b)
 
 /* False unless a variable index made the address. */
 bool address_as_element(const Body *body, Address address, Element *element);
+
+/* The pointer that all indices and offsets were added to. */
+VarId address_root(const Body *body, VarId pointer);
+
+/* Where an access lies from `base`, a member array counting whole; false if that is not known. The
+ * width is 0 for an array whose end is open. */
+bool access_extent(const Body *body, const Node *node, VarId base, int64_t *offset, int64_t *width);
+bool access_lies_within(const Body *body, const Node *node, VarId base, int64_t size);
 
 /* Looks through conversions that keep small values distinct. Returns a value number. */
 VarId value_unconverted(const Body *body, VarId var);

@@ -18,6 +18,7 @@ enum {
     OP_SPAWN,       /* starts thread `imm`, which calls a(b); access `detail` has the position */
     OP_NAME,        /* a call has named what a points to: `detail`, in Program.argument_names */
     OP_ASSUME,      /* the code's assumption `detail` applies, unless a & imm is surely zero */
+    OP_USE,         /* what follows may depend on the value a */
     OP_LOCK_KIND,   /* some mutex is to be of the type a */
 };
 

@@ -127,20 +127,32 @@ static bool may_fence(Behaviour behaviour)
 {
     bool only_computes =
         behaviour >= DOES_COPY && behaviour <= DOES_TOKENISE && behaviour != DOES_REALLOCATE;
-    return behaviour != DOES_NOTHING_ELSE && !only_computes;
+    return behaviour != DOES_NOTHING_ELSE && !only_computes && behaviour < DOES_CREATE;
+}
+
+/* What the function does may depend on any argument. */
+static void draft_uses(Draft *d, const CallSite *site)
+{
+    VEC_EACH (argument, site->arguments) {
+        Node use = node_new(OP_USE);
+        use.a = *argument;
+        draft_node(d, use);
+    }
 }
 
 static VarId draft_described(Draft *d, const LibraryFunction *function, const CallSite *site)
 {
-    if (function->behaviour >= DOES_CREATE)
-        return draft_thread_behaviour(d, function->behaviour, site);
     const char *size = strchr(function->arguments, '#');
     Expansion x = {d, site, function,
                    size ? call_argument(site, (uint32_t)(size - function->arguments)) : NO_ID};
     if (may_fence(function->behaviour))
         draft_possible_fence(d);
+    else if (function->behaviour < DOES_CREATE || function->behaviour == DOES_KEY_SET)
+        draft_uses(d, site);
     draft_library_accesses(&x, OP_LOAD);
-    VarId result = draft_behaviour(&x, draft_library_result(&x));
+    VarId result = function->behaviour >= DOES_CREATE
+                       ? draft_thread_behaviour(d, function->behaviour, site)
+                       : draft_behaviour(&x, draft_library_result(&x));
     draft_library_accesses(&x, OP_STORE);
     if (may_fence(function->behaviour))
         draft_possible_fence(d);

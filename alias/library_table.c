@@ -118,14 +118,16 @@ static const LibraryFunction functions[] = {
     {"sendto", "-R#-i", '-', DOES_SEND},
     {"writev pwritev sendmsg sendmmsg", "-v", '-', DOES_SEND},
     {"eventfd_write", "-p", '-', DOES_SEND},
-    {"close shutdown kill raise pthread_kill connect", "", '-', DOES_SEND},
+    {"close shutdown kill raise pthread_kill", "", '-', DOES_SEND},
+    {"connect", "-i", '-', DOES_SEND},
     {"read pread pread64 recv", "-W#", '-', DOES_RECEIVE},
     {"recvfrom", "-W#-wo", '-', DOES_RECEIVE},
     {"readv preadv recvmsg recvmmsg", "-V", '-', DOES_RECEIVE},
     {"accept accept4", "-wo", '-', DOES_RECEIVE},
-    {"eventfd_read waitpid sigwait", "-o", '-', DOES_RECEIVE},
-    {"poll ppoll", "x", '-', DOES_RECEIVE},
-    {"select pselect", "-oooo", '-', DOES_RECEIVE},
+    {"eventfd_read waitpid", "-o", '-', DOES_RECEIVE},
+    {"sigwait sigwaitinfo sigtimedwait", "ioi", '-', DOES_RECEIVE},
+    {"poll ppoll", "x-ii", '-', DOES_RECEIVE},
+    {"select pselect", "-ooooi", '-', DOES_RECEIVE},
     {"epoll_ctl", "---i", '-', DOES_EPOLL_ADD},
     {"epoll_wait epoll_pwait", "-w", '-', DOES_EPOLL_WAIT},
     {"open open64 creat access unlink remove rename mkdir rmdir chdir chmod chown chroot truncate "
@@ -167,58 +169,59 @@ static const LibraryFunction functions[] = {
     {"shm_open", "r", '-', DOES_SHARE},
     {"exit quick_exit", "", '-', DOES_EXIT},
     {"atexit at_quick_exit", "", '-', DOES_AT_EXIT},
-    {"signal sysv_signal sigaction", "", '-', DOES_SIGNALS},
+    {"signal sysv_signal", "", '-', DOES_SIGNALS},
+    {"sigaction", "-io", '-', DOES_SIGNALS},
     {"timer_create mq_notify aio_read aio_write lio_listio clone", "", '-', DOES_NOTIFY},
     {"swapcontext setcontext", "", '-', DOES_SWITCH_STACKS},
 
     /* Threads */
     {"pthread_self thrd_current", "", 's', DOES_NOTHING_ELSE},
-    {"pthread_create", "", '-', DOES_CREATE},
+    {"pthread_create", "-i", '-', DOES_CREATE},
     {"thrd_create", "", '-', DOES_CREATE_C11},
     {"pthread_join thrd_join", "", '-', DOES_JOIN},
-    {"pthread_tryjoin_np pthread_timedjoin_np pthread_clockjoin_np", "", '-', DOES_TRY_JOIN},
+    {"pthread_tryjoin_np pthread_timedjoin_np pthread_clockjoin_np", "--ii", '-', DOES_TRY_JOIN},
     {"pthread_exit thrd_exit", "", '-', DOES_THREAD_EXIT},
     {"pthread_cancel", "", '-', DOES_CANCEL},
     {"pthread_mutex_lock pthread_spin_lock pthread_rwlock_wrlock mtx_lock", "", '-', DOES_LOCK},
     {"pthread_mutex_trylock pthread_mutex_timedlock pthread_mutex_clocklock pthread_spin_trylock "
      "pthread_rwlock_trywrlock pthread_rwlock_timedwrlock pthread_rwlock_clockwrlock mtx_trylock "
-     "mtx_timedlock", "", '-', DOES_TRY_LOCK},
+     "mtx_timedlock", "-ii", '-', DOES_TRY_LOCK},
     {"pthread_rwlock_rdlock", "", '-', DOES_READ_LOCK},
-    {"pthread_rwlock_tryrdlock pthread_rwlock_timedrdlock pthread_rwlock_clockrdlock", "", '-', DOES_TRY_READ_LOCK},
+    {"pthread_rwlock_tryrdlock pthread_rwlock_timedrdlock pthread_rwlock_clockrdlock", "-ii", '-', DOES_TRY_READ_LOCK},
     {"pthread_mutex_unlock pthread_rwlock_unlock mtx_unlock", "", '-', DOES_UNLOCK},
     {"pthread_spin_unlock", "", '-', DOES_SPIN_UNLOCK},
-    {"pthread_cond_wait pthread_cond_timedwait pthread_cond_clockwait cnd_wait cnd_timedwait", "", '-', DOES_CONDITION_WAIT},
+    {"pthread_cond_wait pthread_cond_timedwait pthread_cond_clockwait cnd_wait cnd_timedwait", "--ii", '-', DOES_CONDITION_WAIT},
     {"sem_wait", "", '-', DOES_SEMAPHORE_WAIT},
-    {"sem_timedwait sem_clockwait", "", '-', DOES_TRY_SEMAPHORE_WAIT},
+    {"sem_timedwait sem_clockwait", "-ii", '-', DOES_TRY_SEMAPHORE_WAIT},
     {"sem_trywait", "", '-', DOES_SEMAPHORE_POLL},
     {"sem_post", "", '-', DOES_SEMAPHORE_POST},
     {"sem_open", "r", 'n', DOES_SHARE},
     {"pthread_barrier_wait", "", '-', DOES_BARRIER},
     {"pthread_once call_once", "", '-', DOES_ONCE},
-    {"pthread_key_create tss_create", "", '-', DOES_KEY_CREATE},
+    {"pthread_key_create tss_create", "o", '-', DOES_KEY_CREATE},
     {"pthread_setspecific tss_set", "", '-', DOES_KEY_SET},
     {"pthread_getspecific tss_get", "", '-', DOES_KEY_GET},
     {"pthread_setname_np", "-r", '-', DOES_FENCE},
     {"sem_getvalue", "", '-', DOES_SEMAPHORE_PEEK},
     {"pthread_attr_getstacksize pthread_setcancelstate pthread_setcanceltype", "-o", '-', DOES_FENCE},
-    {"pthread_cond_signal pthread_cond_broadcast cnd_signal cnd_broadcast pthread_detach "
-     "thrd_detach pthread_testcancel", "", '-', DOES_FENCE},
+    {"pthread_cond_signal pthread_cond_broadcast cnd_signal cnd_broadcast", "", '-', DOES_CONDITION_SIGNAL},
+    {"pthread_detach thrd_detach pthread_testcancel", "", '-', DOES_FENCE},
     {"pthread_mutex_init pthread_rwlock_init pthread_spin_init pthread_barrier_init sem_init "
-     "mtx_init", "", '-', DOES_LOCK_INIT},
-    {"pthread_mutexattr_settype", "", '-', DOES_LOCK_KIND},
-    {"pthread_mutex_destroy pthread_mutex_consistent pthread_cond_init pthread_cond_destroy "
-     "pthread_rwlock_destroy pthread_spin_destroy pthread_barrier_destroy pthread_key_delete "
-     "sem_destroy sem_close mtx_destroy cnd_init cnd_destroy tss_delete "
-     "pthread_attr_init pthread_attr_destroy pthread_attr_setdetachstate pthread_attr_setstacksize "
+     "pthread_cond_init mtx_init cnd_init pthread_mutex_destroy pthread_rwlock_destroy "
+     "pthread_spin_destroy pthread_barrier_destroy sem_destroy pthread_cond_destroy mtx_destroy "
+     "cnd_destroy", "-i", '-', DOES_LOCK_INIT},
+    {"pthread_mutexattr_settype", "o", '-', DOES_LOCK_KIND},
+    {"pthread_mutex_consistent pthread_key_delete sem_close tss_delete", "", '-', DOES_NOTHING_ELSE},
+    {"pthread_mutexattr_gettype pthread_mutexattr_getprotocol", "io", '-', DOES_NOTHING_ELSE},
+    {"pthread_attr_init pthread_attr_destroy pthread_attr_setdetachstate pthread_attr_setstacksize "
      "pthread_attr_setscope pthread_attr_setschedpolicy pthread_attr_setschedparam "
      "pthread_attr_setinheritsched pthread_attr_setaffinity_np pthread_attr_setguardsize "
-     "pthread_mutexattr_init pthread_mutexattr_destroy "
-     "pthread_mutexattr_setprotocol pthread_mutexattr_setrobust pthread_mutexattr_setpshared "
-     "pthread_mutexattr_gettype pthread_mutexattr_getprotocol pthread_mutexattr_setprioceiling "
+     "pthread_mutexattr_init pthread_mutexattr_destroy pthread_mutexattr_setprotocol "
+     "pthread_mutexattr_setrobust pthread_mutexattr_setpshared pthread_mutexattr_setprioceiling "
      "pthread_condattr_init pthread_condattr_destroy pthread_condattr_setclock "
      "pthread_condattr_setpshared pthread_rwlockattr_init pthread_rwlockattr_destroy "
      "pthread_rwlockattr_setkind_np pthread_rwlockattr_setpshared pthread_barrierattr_init "
-     "pthread_barrierattr_destroy", "", '-', DOES_NOTHING_ELSE},
+     "pthread_barrierattr_destroy", "oii", '-', DOES_NOTHING_ELSE},
 
     /* libevent */
     {"event_base_new event_base_new_with_config event_config_new", "", 'n', DOES_FENCE},

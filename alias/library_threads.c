@@ -71,6 +71,10 @@ static VarId draft_try(Draft *d, const CallSite *site, Sync sync)
 
 static VarId draft_create(Draft *d, const CallSite *site, uint32_t function)
 {
+    /* glibc stores the handle before the thread can run. */
+    Node handle = call_access(d, site, OP_STORE, 0, ROLE_LIBRARY);
+    handle.imm = pointer_size(d);
+    draft_node(d, handle);
     Attempt attempt = begin_attempt(d, site, ORDER_SEQ_CST);
     draft_spawn(d, site, function);
     return end_attempt(d, attempt);
@@ -129,11 +133,11 @@ static void draft_simple_sync(Draft *d, Behaviour behaviour, const CallSite *sit
             draft_sync(d, site, syncs[i].sync, syncs[i].means, call_argument(site, 0));
 }
 
-/* A lock must be seen to be initialised before it is used, like any other data. */
+/* A lock must be used after it is initialised and before it is destroyed, like any other data. */
 static void draft_lock_state(Draft *d, Behaviour behaviour, const CallSite *site)
 {
     bool is_use = (behaviour >= DOES_LOCK && behaviour <= DOES_TRY_READ_LOCK) ||
-                  (behaviour >= DOES_SEMAPHORE_WAIT && behaviour <= DOES_BARRIER);
+                  (behaviour >= DOES_CONDITION_WAIT && behaviour <= DOES_BARRIER);
     if (behaviour != DOES_LOCK_INIT && !(is_use && d->code->initialises_locks))
         return;
     Node node = call_access(d, site, is_use ? OP_LOAD : OP_STORE, 0, ROLE_LOCK_STATE);
@@ -174,6 +178,9 @@ VarId draft_thread_behaviour(Draft *d, Behaviour behaviour, const CallSite *site
     case DOES_CONDITION_WAIT:
         draft_sync(d, site, SYNC_UNLOCK, SYNC_BY_UPDATE, call_argument(site, 1));
         draft_sync(d, site, SYNC_LOCK, SYNC_BY_UPDATE, call_argument(site, 1));
+        break;
+    case DOES_CONDITION_SIGNAL:
+        draft_possible_fence(d);
         break;
     case DOES_SEMAPHORE_PEEK:
         draft_semaphore_peek(d, site);

@@ -203,12 +203,21 @@ static bool is_unique(const Locations *l, const Footprint *footprint)
     return footprint->starts.first == footprint->starts.last && is_one_object(l, footprint->object);
 }
 
-LocationId locations_unique(const Locations *l, SetId set)
+bool points_only_to_shared(const Locations *l, Spot spot)
+{
+    VEC_EACH (place, set_members(&l->pt->sets,
+                                 points_to(l->pt, spot.body, spot_node(l->pt->code, spot)->a)))
+        if (!l->is_shared[place_object(l->pt, *place)])
+            return false;
+    return true;
+}
+
+LocationId locations_unique(const Locations *l, Spot spot, SetId set)
 {
     LocationId id = set_only(&l->pt->sets, set);
-    if (id == NO_ID)
-        return NO_ID;
-    return is_unique(l, location_footprint(l, id)) ? id : NO_ID;
+    return id != NO_ID && is_unique(l, location_footprint(l, id)) && points_only_to_shared(l, spot)
+               ? id
+               : NO_ID;
 }
 
 bool access_has_one_footprint(const Locations *l, Spot spot, Footprint *footprint)

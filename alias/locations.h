@@ -37,9 +37,12 @@ static inline const Footprint *location_footprint(const Locations *l, LocationId
 /* May-alias, of two sets. */
 bool locations_may_meet(Locations *l, SetId a, SetId b);
 
-/* Must-alias: the set's only location, if that is the same bytes whenever and by whomever it is
- * accessed; else NO_ID. */
-LocationId locations_unique(const Locations *l, SetId set);
+/* Whether a second thread can reach all that the node's pointer may point to. */
+bool points_only_to_shared(const Locations *l, Spot spot);
+
+/* Must-alias: the only one of the node's locations, if the node touches the same bytes whenever and
+ * by whomever it is run; else NO_ID. */
+LocationId locations_unique(const Locations *l, Spot spot, SetId set);
 
 /* These two ask about one access, and about private memory too. */
 bool access_has_one_footprint(const Locations *l, Spot spot, Footprint *footprint);

@@ -51,8 +51,8 @@ static void inspect(Promoter *p, const Node *node)
     ObjectId object = local_in(p, node->a);
     if (node->op == OP_OBJECT && local_in(p, node->dest) == NO_ID)
         keep_in_memory(p, node->detail);
-    bool is_followed =
-        node->op == OP_NAME || (node->op == OP_COPY && local_in(p, node->dest) == object);
+    bool is_followed = node->op == OP_NAME || node->op == OP_USE ||
+                       (node->op == OP_COPY && local_in(p, node->dest) == object);
     if (object != NO_ID && !is_followed && !is_whole_plain_access(p, node, object))
         keep_in_memory(p, object);
     keep_in_memory(p, local_in(p, node->b));

@@ -4,6 +4,10 @@
 #include "alias/body.h"
 #include "alias/fold.h"
 
+enum {
+    MAX_LIVE_NODES = 256 /* a variable that lives longer is taken to live everywhere */
+};
+
 typedef struct {
     VarId var, before;
     NodeId node;
@@ -33,18 +37,6 @@ static Graph dominance_frontiers(const Body *body)
     return graph_take(body->flow_count, &edges);
 }
 
-/* A variable needs no phis if it has one assignment, and that comes before each use. */
-static void note_use(const Body *body, const Graph *assignments, bool *needs_phis, VarId var,
-                     NodeId user)
-{
-    if (var == NO_ID)
-        return;
-    Members nodes = graph_next(assignments, var);
-    needs_phis[var] |=
-        nodes.count > 1 ||
-        (nodes.count == 1 && (nodes.at[0] == user || !body_dominates(body, nodes.at[0], user)));
-}
-
 static Graph find_assignments(const Body *body)
 {
     EdgeVec edges = {0};
@@ -56,19 +48,55 @@ static Graph find_assignments(const Body *body)
     return graph_take(body->var_count, &edges);
 }
 
-static bool *find_merged_variables(const Body *body, const Graph *assignments)
+static Graph find_uses(const Body *body)
 {
-    bool *needs_phis = g_new0(bool, body->var_count + 1);
+    EdgeVec edges = {0};
     for (NodeId id = 0; id < body->flow_count; id++) {
         const Node *node = &body->nodes.at[id];
-        note_use(body, assignments, needs_phis, node->a, id);
-        note_use(body, assignments, needs_phis, node->b, id);
+        VarId used[] = {node->a, node->b, id == body->exit ? body->result : NO_ID};
+        for (size_t i = 0; i < G_N_ELEMENTS(used); i++)
+            if (used[i] != NO_ID)
+                edges_add(&edges, used[i], id);
         VEC_EACH (operand, body_extra(body, node))
-            note_use(body, assignments, needs_phis, *operand, id);
+            if (*operand != NO_ID)
+                edges_add(&edges, *operand, id);
     }
-    if (body->exit != NO_ID)
-        note_use(body, assignments, needs_phis, body->result, body->exit);
-    return needs_phis;
+    return graph_take(body->var_count, &edges);
+}
+
+/* A variable needs none if it has one assignment, and that comes before each use. */
+static bool needs_phis(const Body *body, Members assignments, Members uses)
+{
+    VEC_EACH (use, uses)
+        if (assignments.count > 1 ||
+            (assignments.count == 1 &&
+             (assignments.at[0] == *use || !body_dominates(body, assignments.at[0], *use))))
+            return true;
+    return false;
+}
+
+/* Sets `live` to the variable at the nodes before which it is live; false if they are too many.
+ * Without this, each level of a chain of `?:` would have a phi at every level around it. */
+static bool mark_live_nodes(const Body *body, VarId var, Members uses, VarId *live)
+{
+    NodeId found[MAX_LIVE_NODES];
+    uint32_t count = 0;
+    if (uses.count > MAX_LIVE_NODES)
+        return false;
+    VEC_EACH (use, uses) {
+        live[*use] = var;
+        found[count++] = *use;
+    }
+    for (uint32_t i = 0; i < count; i++)
+        VEC_EACH (from, graph_next(&body->predecessors, found[i])) {
+            if (live[*from] == var || body->nodes.at[*from].dest == var)
+                continue;
+            if (count == MAX_LIVE_NODES)
+                return false;
+            live[*from] = var;
+            found[count++] = *from;
+        }
+    return true;
 }
 
 static NodeId add_phi(Renamer *r, VarId var, NodeId join)
@@ -88,19 +116,21 @@ static void place_phis(Renamer *r)
     Body *body = r->body;
     Graph frontiers = dominance_frontiers(body);
     Graph assignments = find_assignments(body);
-    bool *needs_phis = find_merged_variables(body, &assignments);
+    Graph uses = find_uses(body);
     VarId *has_phi = ids_new_unset(body->flow_count);
+    VarId *live = ids_new_unset(body->flow_count);
     EdgeVec placed = {0};
     IdVec work = {0};
     for (VarId var = 0; var < body->var_count; var++) {
-        if (!needs_phis[var])
+        if (!needs_phis(body, graph_next(&assignments, var), graph_next(&uses, var)))
             continue;
+        bool is_short_lived = mark_live_nodes(body, var, graph_next(&uses, var), live);
         VEC_EACH (node, graph_next(&assignments, var))
             VEC_PUSH(work, *node);
         while (work.count > 0) {
             Members joins = graph_next(&frontiers, VEC_POP(work));
             VEC_EACH (join, joins)
-                if (has_phi[*join] != var) {
+                if (has_phi[*join] != var && (!is_short_lived || live[*join] == var)) {
                     has_phi[*join] = var;
                     edges_add(&placed, *join, add_phi(r, var, *join));
                     VEC_PUSH(work, *join);
@@ -110,7 +140,8 @@ static void place_phis(Renamer *r)
     r->phis = graph_take(body->flow_count, &placed);
     VEC_FREE(work);
     g_free(has_phi);
-    g_free(needs_phis);
+    g_free(live);
+    graph_clear(&uses);
     graph_clear(&assignments);
     graph_clear(&frontiers);
 }

@@ -45,6 +45,7 @@ static void find_facts(Facts *facts, const Program *program, const AnalysisOptio
     number_stable_loads(&facts->events);
     find_locks_held(&facts->events, &facts->threads, &facts->guards);
     find_ownership(&facts->events, &facts->guards);
+    find_tickets(&facts->events, &facts->guards);
     bool *is_ignored = find_ignored_accesses(facts, options->ignored_objects);
     facts->conflicts = conflicts_new(&facts->events, &facts->threads, is_ignored);
     g_free(is_ignored);

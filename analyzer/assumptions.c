@@ -7,6 +7,14 @@ static void add(Analysis *analysis, Position position, const char *text)
     VEC_PUSH(analysis->assumptions, (Assumption){position, text, NO_ID});
 }
 
+void assume_once(Analysis *analysis, const char *text)
+{
+    VEC_EACH (assumption, analysis->assumptions)
+        if (strcmp(assumption->text, text) == 0)
+            return;
+    add(analysis, (Position){0}, text);
+}
+
 static void add_those_of_body(Analysis *analysis, const Body *body)
 {
     const Code *code = analysis->facts->code;

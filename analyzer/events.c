@@ -34,7 +34,7 @@ static bool describe_access(Events *events, Event *event, const Node *node)
     event->is_marked = access->style != ACCESS_PLAIN;
     event->locations = locations_of_access(events->locations, event->spot);
     if (event_is_scalar(events, event))
-        event->unique = locations_unique(events->locations, event->locations);
+        event->unique = locations_unique(events->locations, event->spot, event->locations);
     bool orders_others = event->order != ORDER_RELAXED || event->kind == EVENT_UPDATE ||
                          event->kind == EVENT_FAILED_CAS;
     return event->locations != EMPTY_SET || orders_others;
@@ -101,7 +101,7 @@ static void describe_sync(Events *events, Event *event, const Node *node)
         event->locations = handles_of(events, threads_named(events, places));
     else
         event->locations = locations_at(l, places, 1);
-    event->unique = locations_unique(l, event->locations);
+    event->unique = locations_unique(l, event->spot, event->locations);
 }
 
 static bool describe(Events *events, Event *event, const Node *node)
@@ -122,6 +122,26 @@ static bool describe(Events *events, Event *event, const Node *node)
     return true;
 }
 
+/* A location that is not one in the program is still one to a thread that computes it just once. */
+static void number_cells(Events *events)
+{
+    const Code *code = events_code(events);
+    Interner addresses = {0};
+    VEC_EACH (event, events->all) {
+        event->cell = event->unique;
+        if (event->unique != NO_ID || event->spot.body <= code->callbacks ||
+            !event_is_scalar(events, event))
+            continue;
+        const Body *body = event_body(events, event);
+        Address address = address_of(body, event_node(events, event)->a);
+        int64_t key[] = {event->spot.body, address.base, address.offset,
+                         event_node(events, event)->imm};
+        if (address.base != NO_ID && !body->repeats[body->anchor[address.base]])
+            event->cell = events->locations->overlaps.count + intern(&addresses, key, sizeof key);
+    }
+    interner_clear(&addresses);
+}
+
 Events events_new(Locations *locations)
 {
     const Code *code = locations->pt->code;
@@ -133,6 +153,7 @@ Events events_new(Locations *locations)
              node++) {
             Event event = {.spot = {id, node},
                            .unique = NO_ID,
+                           .cell = NO_ID,
                            .group = NO_ID,
                            .endpoint = NO_ID,
                            .is_reachable = true};
@@ -142,6 +163,7 @@ Events events_new(Locations *locations)
         events.of_body[id].count = events.all.count - events.of_body[id].first;
     }
     locations_seal(locations);
+    number_cells(&events);
     return events;
 }
 

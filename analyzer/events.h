@@ -17,6 +17,7 @@ typedef struct {
     SyncMeans means;
     SetId locations;   /* empty for a fence, and for an atomic on private memory */
     LocationId unique; /* its one location, if it is a single access to that; else NO_ID */
+    uint32_t cell;     /* equal for accesses of one thread to the same bytes; NO_ID if not known */
     SetId started;     /* threads that this one may have started so far */
     SetId running;     /* those of them that may not have been joined */
     SetId guards;      /* see guards.h */
@@ -24,6 +25,7 @@ typedef struct {
     EndpointId endpoint;
     bool is_marked;
     bool is_reachable;
+    bool holds_lock;  /* alone, and one that may guard it */
     bool is_fresh;    /* touches new memory whose address no other thread can have yet */
     bool feeds;       /* something may depend on the value that it loads */
     bool may_forward; /* it may load what an update of its own thread has written */

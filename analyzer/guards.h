@@ -13,6 +13,7 @@ typedef enum {
     GUARD_OWN_ARGUMENT, /* the memory that this one of the threads `id` was given */
     GUARD_OWN_ELEMENT,  /* the element, of an array at `offset` of elements of `size`, that has the
                            number that this one of the threads `id` was given */
+    GUARD_OWN_TICKET, /* the same, for a number that it has drawn from the counter at `id` */
 } GuardKind;
 
 typedef struct {
@@ -29,5 +30,6 @@ bool guards_exclude(const Sets *sets, SetId a, SetId b);
 /* Each adds to the events' `guards`. */
 void find_locks_held(Events *events, const Threads *threads, Interner *guards);
 void find_ownership(Events *events, Interner *guards);
+void find_tickets(Events *events, Interner *guards);
 
 #endif

@@ -7,10 +7,6 @@
 #include "analyzer/dataflow.h"
 #include "analyzer/guards.h"
 
-enum {
-    MAX_NESTING = 8 /* of records and arrays */
-};
-
 typedef enum {
     HELD_ALONE,
     HELD_SHARED,
@@ -55,7 +51,7 @@ static SetId ways_to_hold(Locks *l, const Event *event, Mode mode)
     Address lock = address_of(body, pointer);
     const Node *node = body_definition(body, pointer);
     int64_t step = 0;
-    for (unsigned depth = 0; depth < MAX_NESTING && node && constant_step(body, node, &step);
+    for (unsigned depth = 0; depth < MAX_ADDRESS_NESTING && node && constant_step(body, node, &step);
          depth++) {
         Address record = address_of(body, node->a);
         if (node->op == OP_MEMBER && node->detail > 0 && record.base == lock.base)
@@ -169,22 +165,9 @@ static SetId enter(void *context, PointId call, BodyId callee, SetId facts)
 /* Whether the access stays inside the record; an open array at its end counts as inside. */
 static bool is_inside(const Body *body, const Node *node, const Held *held)
 {
-    Address address = address_of(body, node->a);
-    int64_t size = node->imm;
-    const Node *array = body_definition(body, node->a);
-    if (size == 0 && array && array->op == OP_ARRAY)
-        size = array->imm;
-    Element element;
-    for (unsigned depth = 0; address.base != held->base && depth < MAX_NESTING; depth++) {
-        if (!address_as_element(body, address, &element) || element.extent < 0)
-            return false;
-        address = element.array;
-        size = element.extent;
-    }
-    int64_t offset = address.offset - held->start;
-    bool is_open_array = size == 0 && (node->imm > 0 || (array && array->op == OP_ARRAY));
-    return address.base == held->base && offset >= 0 && (size > 0 || is_open_array) &&
-           offset + size <= held->size;
+    int64_t offset = 0;
+    int64_t width = 0;
+    return access_extent(body, node, held->base, &offset, &width) && offset >= held->start && offset + width <= held->start + held->size;
 }
 
 static void add_guards(Locks *l, Interner *guards, Event *event, SetId facts)
@@ -196,8 +179,10 @@ static void add_guards(Locks *l, Interner *guards, Event *event, SetId facts)
             guard = (Guard){GUARD_LOCK, set_only(l->sets, held->locations), 0, 0};
         if (held->body == NO_ID ||
             (held->locations != EMPTY_SET &&
-             is_inside(event_body(l->events, event), event_node(l->events, event), held)))
+             is_inside(event_body(l->events, event), event_node(l->events, event), held))) {
             guard_add(l->events, event, guard_intern(guards, guard, held->mode == HELD_SHARED));
+            event->holds_lock |= held->mode != HELD_SHARED;
+        }
     }
 }
 

@@ -58,7 +58,7 @@ static void unmark_buffer_scans(Events *events)
 
 void mark_synchronising_accesses(Conflicts *conflicts)
 {
+    unmark_buffer_scans(conflicts->events);
     mark_spun_variables(conflicts);
     mark_mixed_variables(conflicts->events);
-    unmark_buffer_scans(conflicts->events);
 }

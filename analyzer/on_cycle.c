@@ -9,7 +9,7 @@ enum {
 /* What matters of the way so far. */
 typedef struct {
     ThreadId thread;
-    LocationId home;         /* the one location of this visit's entry, while that matters */
+    uint32_t home;           /* the cell of this visit's entry, while that matters */
     uint32_t has_moved;      /* some pair so far is on two locations */
     uint32_t must_exit_late; /* this is the origin again, and can only be a later visit */
     uint32_t has_seen_first; /* this visit began at, or has written, the first access's location */
@@ -103,7 +103,7 @@ static void enter_group(Query *q, GroupId group, Half half, Context context, Cyc
         if (s->steps > q->limit)
             return;
         from.node = runs_start(s->runs, *id, half);
-        context.home = context.has_moved ? NO_ID : event_of(q, *id)->unique;
+        context.home = context.has_moved ? NO_ID : event_of(q, *id)->cell;
         context.must_exit_late = is_revisit && !may_stay_unordered(s, from.node, q->pair.second);
         context.has_seen_first = is_at_awaited_update(q, event_of(q, *id));
         from.context = intern(&s->contexts, &context, sizeof context);
@@ -184,7 +184,7 @@ static void try_exit(Query *q, uint32_t index, Context context)
         context.has_moved |= event_is_access(exit) && !event_is_scalar(q->events, exit) &&
                              !event_is_guarded_data(exit);
     else
-        context.has_moved |= context.home == NO_ID || context.home != exit->unique;
+        context.has_moved |= context.home == NO_ID || context.home != exit->cell;
     if (closes(q, exit, context))
         q->closing = index;
     else
@@ -270,9 +270,8 @@ static CycleAnswer search_from(Query *q)
 }
 
 /* Some access that the group conflicts with, to show for a cycle that is not confirmed. */
-static void add_partner(Query *q, GroupId group)
+static void add_partner(CycleSearch *s, GroupId group)
 {
-    CycleSearch *s = q->s;
     uint32_t *known = intmap_slot(&s->partners, group);
     if (*known == NO_ID) {
         Leg leg = {.pair.half = HALF_NONE, .is_ordered_on_target = true, .is_single = true};
@@ -286,25 +285,42 @@ static void add_partner(Query *q, GroupId group)
     }
 }
 
+static Cycle give_up(CycleSearch *s, Pair pair, ThreadId origin)
+{
+    const Events *events = s->conflicts->events;
+    uint32_t legs = s->legs.count;
+    add_partner(s, events->all.at[pair.second].group);
+    add_partner(s, events->all.at[pair.first].group);
+    return (Cycle){CYCLE_UNKNOWN, origin, {legs, s->legs.count - legs}};
+}
+
+/* The threads that may run the pair. */
+static Members origins_of(const Conflicts *c, Pair pair)
+{
+    Sets *sets = events_sets(c->events);
+    return set_members(
+        sets,
+        set_intersection(sets, group_signature(c, c->events->all.at[pair.first].group)->threads,
+                         group_signature(c, c->events->all.at[pair.second].group)->threads));
+}
+
+Cycle cycle_unconfirmed(CycleSearch *search, Pair pair)
+{
+    Members origins = origins_of(search->conflicts, pair);
+    return origins.count > 0 ? give_up(search, pair, origins.at[0])
+                             : (Cycle){CYCLE_NONE, NO_ID, {0, 0}};
+}
+
 static Cycle search_origins(Query *q)
 {
-    CycleSearch *s = q->s;
-    const Event *first = event_of(q, q->pair.first);
-    const Event *second = event_of(q, q->pair.second);
-    SetId origins = set_intersection(events_sets(q->events),
-                                     group_signature(s->conflicts, first->group)->threads,
-                                     group_signature(s->conflicts, second->group)->threads);
-    VEC_EACH (origin, set_members(events_sets(q->events), origins)) {
+    Members origins = origins_of(q->s->conflicts, q->pair);
+    VEC_EACH (origin, origins) {
         q->origin = *origin;
         CycleAnswer answer = search_from(q);
         if (answer == CYCLE_FOUND)
             return (Cycle){answer, *origin, record_legs(q)};
-        if (answer == CYCLE_UNKNOWN) {
-            uint32_t legs = s->legs.count;
-            add_partner(q, second->group);
-            add_partner(q, first->group);
-            return (Cycle){answer, *origin, {legs, s->legs.count - legs}};
-        }
+        if (answer == CYCLE_UNKNOWN)
+            return give_up(q->s, q->pair, *origin);
     }
     return (Cycle){CYCLE_NONE, NO_ID, {0, 0}};
 }
@@ -329,8 +345,7 @@ Cycle on_cycle(CycleSearch *search, Pair pair, uint64_t budget)
         search, events, pair, NO_ID, search->components->of_exit[exit], search->steps + budget,
         false,  NO_ID};
     Cycle cycle = search_origins(&q);
-    /* The answer is the same for all pairs of these groups, unless their own thread came into it.
-     */
+    /* The answer holds for all pairs of these groups, unless their own thread came into it. */
     bool is_general =
         cycle.answer == CYCLE_NONE
             ? !q.has_met_origin || search->runs->automaton->reference.model == MODEL_SC

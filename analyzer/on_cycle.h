@@ -56,6 +56,9 @@ typedef struct {
 } CycleSearch;
 
 Cycle on_cycle(CycleSearch *search, Pair pair, uint64_t budget);
+
+/* The answer when there are no steps left at all. */
+Cycle cycle_unconfirmed(CycleSearch *search, Pair pair);
 void cycle_search_clear(CycleSearch *search);
 
 #endif

@@ -2,11 +2,7 @@
  * one name, so without this every pool of workers would seem to race on its workers' arguments. */
 #include "alias/address.h"
 #include "analyzer/counted_loop.h"
-#include "analyzer/guards.h"
-
-enum {
-    MAX_NESTING = 8 /* of arrays */
-};
+#include "analyzer/slots.h"
 
 /* What each of the threads of one spawn in a loop is given. */
 typedef enum {
@@ -14,13 +10,6 @@ typedef enum {
     GIFT_ELEMENT, /* &array[i] */
     GIFT_NUMBER,  /* i */
 } GiftKind;
-
-/* The element of some array that has a given index. */
-typedef struct {
-    VarId base;  /* its address */
-    SetId array; /* one exact place */
-    int64_t size;
-} Slot;
 
 typedef struct {
     Events *events;
@@ -34,69 +23,14 @@ typedef struct {
     Slot element;  /* if the gift is one */
 } Owner;
 
-/* The pointer that all indices and offsets were added to. */
-static VarId root_of(const Body *body, VarId pointer)
-{
-    Address address = address_of(body, pointer);
-    Element element;
-    for (unsigned depth = 0; depth < MAX_NESTING && address_as_element(body, address, &element);
-         depth++)
-        address = element.array;
-    return address.base;
-}
-
 static bool is_own_frame(const Events *events, const Event *event)
 {
     const Body *body = event_body(events, event);
-    const Node *root = body_definition(body, root_of(body, event_node(events, event)->a));
+    const Node *root = body_definition(body, address_root(body, event_node(events, event)->a));
     if (!root || root->op != OP_OBJECT)
         return false;
     Storage storage = events_code(events)->objects.at[root->detail].declared.storage;
     return storage == STORAGE_STACK || storage == STORAGE_THREAD;
-}
-
-/* Steps out of member arrays until it comes to `base`, and says whether the access lies within
- * `size` bytes of that base. */
-static bool lies_within(const Body *body, const Node *node, VarId base, int64_t size)
-{
-    Address address = address_of(body, node->a);
-    const Node *array = body_definition(body, node->a);
-    int64_t width = node->imm > 0 ? node->imm : array && array->op == OP_ARRAY ? array->imm : 0;
-    Element element;
-    for (unsigned depth = 0;
-         depth < MAX_NESTING && address.base != base && address_as_element(body, address, &element);
-         depth++) {
-        address = element.array;
-        width = element.extent;
-    }
-    return address.base == base && width > 0 && address.offset >= 0 &&
-           address.offset + width <= size;
-}
-
-/* Finds array[index] around an address, where the array is at one fixed offset in one object. */
-static bool find_slot(const Owner *o, BodyId id, VarId pointer, VarId index, Slot *slot)
-{
-    const PointsTo *pt = o->events->locations->pt;
-    const Body *body = pt->code->bodies.at[id];
-    Address address = address_of(body, pointer);
-    Element element = {0};
-    for (unsigned depth = 0; depth < MAX_NESTING && address_as_element(body, address, &element);
-         depth++) {
-        if (element.index == index) {
-            *slot = (Slot){address.base, points_to(pt, id, body_definition(body, address.base)->a),
-                           element.scale};
-            PlaceId only = set_only(&pt->sets, slot->array);
-            const Place *array = only == NO_ID ? NULL : solver_place(&pt->solver, only);
-            return array && array->stride == 0 && array->array.stride == 0;
-        }
-        address = element.array;
-    }
-    return false;
-}
-
-static bool may_be_owned(const Event *event)
-{
-    return event_is_access(event) && event->role < ROLE_UNKNOWN;
 }
 
 static void claim(const Owner *o, Event *event, Guard guard)
@@ -109,25 +43,19 @@ static void claim_by_pointer(const Owner *o, Event *event, VarId gift)
 {
     const Body *body = event_body(o->events, event);
     const Node *node = event_node(o->events, event);
-    if (may_be_owned(event) && o->kind != GIFT_NUMBER &&
-        (o->kind == GIFT_MEMORY ? root_of(body, node->a) == gift
-                                : lies_within(body, node, gift, o->element.size)))
+    if (event_may_be_owned(event) && o->kind != GIFT_NUMBER &&
+        (o->kind == GIFT_MEMORY ? address_root(body, node->a) == gift
+                                : access_lies_within(body, node, gift, o->element.size)))
         claim(o, event, (Guard){GUARD_OWN_ARGUMENT, o->thread, 0, 0});
 }
 
 /* For an access by whoever has the thread's number. */
 static void claim_by_number(const Owner *o, Event *event, VarId number)
 {
-    const Node *node = event_node(o->events, event);
     Slot slot;
-    if (!may_be_owned(event) || number == NO_ID ||
-        !find_slot(o, event->spot.body, node->a, number, &slot) ||
-        !lies_within(event_body(o->events, event), node, slot.base, slot.size))
+    if (!find_slot_of_access(o->events, event, number, &slot))
         return;
-    const Place *array = solver_place(&o->events->locations->pt->solver,
-                                      set_only(events_sets(o->events), slot.array));
-    claim(o, event,
-          (Guard){GUARD_OWN_ELEMENT, o->thread, array->array.first + array->offset, slot.size});
+    claim(o, event, slot_guard(o->events, &slot, GUARD_OWN_ELEMENT, o->thread));
     if (o->kind == GIFT_ELEMENT && slot.array == o->element.array && slot.size == o->element.size)
         claim(o, event, (Guard){GUARD_OWN_ARGUMENT, o->thread, 0, 0});
 }
@@ -153,7 +81,7 @@ static bool find_gift(Owner *o)
     if (o->kind == GIFT_MEMORY)
         return body->loop[body->definition[o->gift]] == loop;
     return is_counted && (o->kind == GIFT_NUMBER ||
-                          (find_slot(o, o->spawn->creator, o->gift, o->counter, &o->element) &&
+                          (find_slot(o->events, o->spawn->creator, o->gift, o->counter, &o->element) &&
                            o->element.base == o->gift));
 }
 
@@ -175,7 +103,7 @@ static bool loads_number(const Owner *o, const Event *load, int64_t offset)
                     store->b != NO_ID && value_unconverted(o->creator, store->b) == o->counter &&
                     address_equal(address_of(o->creator, store->a), (Address){o->gift, offset});
         bool is_to_own = !o->creator->repeats[event->spot.node] ||
-                         root_of(o->creator, store->a) == o->gift ||
+                         address_root(o->creator, store->a) == o->gift ||
                          address_of(o->creator, store->a).base == o->gift;
         if (!sets && (!is_earlier || is_set || !is_to_own))
             return false;
@@ -199,7 +127,7 @@ static void claim_for_thread(const Owner *o)
         Address address = address_of(body, node->a);
         Element element;
         claim_by_pointer(o, event, argument);
-        for (unsigned depth = 0; depth < MAX_NESTING && address_as_element(body, address, &element);
+        for (unsigned depth = 0; depth < MAX_ADDRESS_NESTING && address_as_element(body, address, &element);
              depth++, address = element.array)
             if (intmap_get(&numbers, element.index) != NO_ID)
                 claim_by_number(o, event, element.index);
@@ -253,8 +181,8 @@ static VarId number_joined(const Owner *o, const Event *join)
     if (!load || load->op != OP_LOAD || store->op != OP_STORE ||
         !loop_is_counted(body, body->loop[join->spot.node], &counted) ||
         points_to(o->events->locations->pt, o->spawn->creator, load->dest) != handle ||
-        !find_slot(o, o->spawn->creator, store->a, o->counter, &kept) ||
-        !find_slot(o, o->spawn->creator, load->a, counted.counter, &taken) ||
+        !find_slot(o->events, o->spawn->creator, store->a, o->counter, &kept) ||
+        !find_slot(o->events, o->spawn->creator, load->a, counted.counter, &taken) ||
         kept.array != taken.array || kept.size != taken.size)
         return NO_ID;
     return may_move_handles(o, store) ? NO_ID : counted.counter;

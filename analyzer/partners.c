@@ -199,6 +199,8 @@ static uint32_t accept(Partners *p, uint32_t index)
     if (runs_accepted(p->runs, trail.node) == NO_ID ||
         (p->is_wanted && !p->is_wanted(p->context, trail.node)))
         return NO_ID;
+    if (p->is_hasty)
+        return index;
     const Event *first = event_of(p, p->start);
     const Event *second = event_of(p, trail.node);
     bool is_dependent = p->trust_deps && p->runs->nodes.at[p->start].half == HALF_READ &&
@@ -235,7 +237,7 @@ void partners_begin(Partners *p, RunId start)
 static void expand(Partners *p, uint32_t index)
 {
     Trail from = p->trails.at[index];
-    if (is_lent_order(p, from) ||
+    if ((!p->is_hasty && is_lent_order(p, from)) ||
         (from.parent != NO_ID && p->is_blocked && p->is_blocked(p->context, from.node)))
         return;
     VEC_EACH (next, graph_next(&p->runs->next, from.node)) {

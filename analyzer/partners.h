@@ -18,6 +18,7 @@ typedef struct Partners Partners;
 struct Partners {
     const Runs *runs; /* of both models */
     bool trust_deps;
+    bool is_hasty; /* lets no pair off */
     /* For each node, how far the nearest end is; NO_ID prunes it. NULL: search everywhere. */
     const uint32_t *distance;
     const uint32_t *region; /* for each node, or NULL: a path stays in one */

@@ -1,12 +1,16 @@
 #include "analyzer/search.h"
 
+#include "analyzer/assumptions.h"
+
 enum {
-    MAX_FURTHER_STEPS = 256,     /* in search of more partners for an access that has one */
-    MAX_BACKWARD_STEPS = 256,    /* in search of a partner for an access that ends no pair yet */
-    CYCLE_STEPS = 200000,        /* for one cycle */
-    FEW_CYCLE_STEPS = 48,        /* the same, once the steps for all cycles are spent */
-    STEPS_FOR_VERDICT = 1 << 26, /* for all cycles, while there is no finding */
-    STEPS_FOR_DETAIL = 1 << 21,  /* the same, once there is one */
+    MAX_FURTHER_STEPS = 256,      /* in search of more partners for an access that has one */
+    MAX_BACKWARD_STEPS = 256,     /* in search of a partner for an access that ends no pair yet */
+    CYCLE_STEPS = 200000,         /* for one cycle */
+    FEW_CYCLE_STEPS = 48,         /* the same, once the steps for all cycles are spent */
+    STEPS_FOR_VERDICT = 1 << 26,  /* for all cycles, while there is no finding */
+    STEPS_FOR_DETAIL = 1 << 21,   /* the same, once there is one */
+    STEPS_FOR_PARTNERS = 1 << 24, /* for all accesses, and so many more for each node: */
+    PARTNER_STEPS_FOR_NODE = 64,
 };
 
 /* Which second accesses a pass looks for; with the first's kind, that fixes the class. */
@@ -33,7 +37,8 @@ typedef struct {
     bool *is_covered; /* for each event: it ends a pair of this pass */
     int8_t *waivers;  /* for each event: 0 if not yet asked, else 1 or -1 */
     IntMap tried;     /* key_of(start, second) */
-    bool has_finding;
+    bool has_finding, has_unwaived_finding;
+    bool has_skipped; /* some access, for want of steps */
 } Search;
 
 PairKind pair_kind(const Events *events, Pair pair)
@@ -93,13 +98,21 @@ static bool ends_pair(const void *context, RunId node)
     return s->region[node] == s->cycles.components->of_exit[s->events->all.at[id].group];
 }
 
+/* Very many accesses in a row, whose partners are all far off, take quadratic time. */
+static bool is_out_of_steps(const Search *s)
+{
+    return s->partners.steps >
+           STEPS_FOR_PARTNERS + (uint64_t)s->runs.nodes.count * PARTNER_STEPS_FOR_NODE;
+}
+
 static Cycle find_cycle(Search *s, Pair pair)
 {
     uint64_t allowance = s->has_finding ? STEPS_FOR_DETAIL : STEPS_FOR_VERDICT;
     uint64_t left = allowance - MIN(allowance, s->cycles.steps);
     /* Sharing out what is left lets many findings be confirmed, not just the first few. */
     uint64_t budget = MAX(MIN(s->has_finding ? left / 64 : left, CYCLE_STEPS), FEW_CYCLE_STEPS);
-    return on_cycle(&s->cycles, pair, budget);
+    return s->partners.is_hasty ? cycle_unconfirmed(&s->cycles, pair)
+                                : on_cycle(&s->cycles, pair, budget);
 }
 
 /* Says whether the pair is a new finding that the user has not waived. */
@@ -114,19 +127,25 @@ static bool consider(Search *s, uint32_t trail)
     violation.is_waived = is_waived(s, pair.first) || is_waived(s, pair.second);
     VEC_PUSH(s->found.all, violation);
     s->has_finding = true;
+    s->has_unwaived_finding |= !violation.is_waived;
     s->is_covered[pair.second] |= !violation.is_waived || is_waived(s, pair.second);
     return !violation.is_waived || is_waived(s, pair.first);
 }
 
-/* Says whether it has had to stop early. It never does before it has one partner, so a limit can
- * shorten the list but not change the verdict. */
+/* Says whether it has had to stop early. It never does before there is a finding, so a limit can
+ * shorten the list but not hide that the program is not robust. */
 static bool list_partners(Search *s, RunId start)
 {
-    uint64_t limit = UINT64_MAX;
+    bool is_brief = is_out_of_steps(s) && s->has_unwaived_finding;
+    uint64_t limit = is_brief ? s->partners.steps + MAX_FURTHER_STEPS / 8 : UINT64_MAX;
+    s->partners.is_hasty = is_out_of_steps(s) && !s->has_unwaived_finding;
+    s->has_skipped |= is_out_of_steps(s);
     partners_begin(&s->partners, start);
     for (uint32_t trail; (trail = partners_next(&s->partners, limit)) != NO_ID;) {
         if (!consider(s, trail))
             continue;
+        if (s->partners.is_hasty)
+            break;
         limit = MIN(limit, s->partners.steps + MAX_FURTHER_STEPS);
         if (++s->listed[start] >= s->analysis->options.max_pairs)
             break;
@@ -288,6 +307,9 @@ Violations find_violations(Analysis *analysis, const Flow *flow, ModelPair model
                 .runs = runs_new(&both, event_has_links, NULL, NULL)};
     if (s.runs.start_count > 0)
         search_runs(&s, flow, planned);
+    if (s.has_skipped)
+        assume_once(analysis, "the search ran out of steps: some findings may be missing, and "
+                              "unconfirmed ones may be false alarms");
     runs_clear(&s.runs);
     automaton_clear(&both);
     return s.found;

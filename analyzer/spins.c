@@ -13,8 +13,8 @@ typedef struct {
     BodyId id;
     LoopId loop;
     unsigned steps;
-    bool may_lock; /* and still count as idle */
-    IdVec loads;   /* events that the condition at hand reads */
+    IdVec open_phis; /* of inner loops, on the way to the value at hand */
+    IdVec loads;     /* events that the condition at hand reads */
     IdVec spun;
 } Spins;
 
@@ -52,6 +52,39 @@ static bool calls_getter(Spins *s, NodeId call)
     return true;
 }
 
+/* As in `while (got < wanted) if (pop()) got++;`, where some way round leaves the counter alone. */
+static bool may_stay(const Body *body, const Node *counter)
+{
+    VEC_EACH (value, body_extra(body, counter)) {
+        const Node *merged = body_definition(body, *value);
+        Members choices = merged && merged->op == OP_PHI && merged != counter
+                              ? body_extra(body, merged)
+                              : (Members){value, 1};
+        VEC_EACH (choice, choices)
+            if (*choice == counter->dest)
+                return true;
+    }
+    return false;
+}
+
+static bool only_waits(Spins *s, VarId var, bool is_address);
+
+/* An inner loop does the same each time, if what it starts from and reads is the same. */
+static bool phi_only_waits(Spins *s, const Node *phi, bool is_address)
+{
+    if (phi->detail == s->body->loops.at[s->loop].header && may_stay(s->body, phi))
+        return true;
+    VEC_EACH (open, s->open_phis)
+        if (*open == phi->dest)
+            return phi->detail != s->body->loops.at[s->loop].header;
+    bool waits = true;
+    VEC_PUSH(s->open_phis, phi->dest);
+    VEC_EACH (operand, body_extra(s->body, phi))
+        waits = waits && only_waits(s, *operand, is_address);
+    s->open_phis.count--;
+    return waits;
+}
+
 /* Whether only another thread can change the value from one round of the loop to the next. */
 static bool only_waits(Spins *s, VarId var, bool is_address)
 {
@@ -71,10 +104,10 @@ static bool only_waits(Spins *s, VarId var, bool is_address)
             VEC_PUSH(s->loads, load);
         return only_waits(s, node->a, true);
     }
-    bool computes = node->op == OP_ARITH || node->op == OP_PHI || node->op == OP_MEMBER ||
-                    node->op == OP_ARRAY || node->op == OP_INDEX;
-    VEC_EACH (operand, body_extra(s->body, node))
-        computes = computes && only_waits(s, *operand, is_address);
+    if (node->op == OP_PHI)
+        return phi_only_waits(s, node, is_address);
+    bool computes = node->op == OP_ARITH || node->op == OP_MEMBER || node->op == OP_ARRAY ||
+                    node->op == OP_INDEX;
     return computes && only_waits(s, node->a, is_address) && only_waits(s, node->b, is_address);
 }
 
@@ -111,7 +144,16 @@ static bool callee_writes(const Spins *s, const Event *load)
     return writes;
 }
 
-/* A loop that writes the variable is counting, and one that takes a lock is reading under it. */
+/* Whether the event may be what lets a later load see another thread's write without a race. */
+static bool may_hand_over(const Spins *s, const Event *event)
+{
+    if (event->kind == EVENT_LOCK || event->kind == EVENT_WAIT || event->kind == EVENT_BARRIER)
+        return event->means != SYNC_BY_KERNEL;
+    bool is_awaited = event->kind == EVENT_LOAD && s->body->loop[event->spot.node] != s->loop;
+    return order_acquires(event->order) && (event->kind == EVENT_UPDATE || is_awaited);
+}
+
+/* A loop that writes the variable is counting, and one that first synchronises is not racing. */
 static bool loop_does_more(const Spins *s, const Event *load)
 {
     Slice span = s->events->of_body[s->id];
@@ -119,113 +161,133 @@ static bool loop_does_more(const Spins *s, const Event *load)
         const Event *event = &s->events->all.at[id];
         if (!body_in_loop(s->body, event->spot.node, s->loop))
             continue;
-        bool takes_lock = (event->kind == EVENT_UPDATE && order_acquires(event->order)) ||
-                          event->kind == EVENT_LOCK;
-        if ((takes_lock && (load->spot.body != s->id ||
-                            body_dominates(s->body, event->spot.node, load->spot.node))) ||
+        LoopId inner = s->body->loop[event->spot.node];
+        NodeId start = inner == s->loop ? event->spot.node : s->body->loops.at[inner].header;
+        bool comes_first =
+            load->spot.body != s->id || body_dominates(s->body, start, load->spot.node);
+        if ((comes_first && may_hand_over(s, event)) ||
             (event_writes(event) && events_share_address(s->events, event, load)))
             return true;
     }
     return callee_writes(s, load);
 }
 
-/* As in `while (got < wanted) if (pop()) got++;`, where some way round leaves the counter alone. */
-static bool tests_idle_counter(const Body *body, const Node *branch)
+/* A walk from one side of a branch round to the branch again. */
+typedef struct {
+    const Event *load;
+    NodeId branch;
+    bool may_work; /* on other memory, and still count as waiting */
+    unsigned steps;
+} Round;
+
+static bool only_looks(const Event *event)
 {
-    const Node *test = body_definition(body, branch->a);
-    const Node *counter = test && test->op == OP_ARITH ? body_definition(body, test->a) : NULL;
-    if (!counter || counter->op != OP_PHI)
-        return false;
-    VEC_EACH (value, body_extra(body, counter)) {
-        const Node *merged = body_definition(body, *value);
-        Members choices = merged && merged->op == OP_PHI && merged != counter
-                              ? body_extra(body, merged)
-                              : (Members){value, 1};
-        VEC_EACH (choice, choices)
-            if (*choice == counter->dest)
-                return true;
-    }
-    return false;
+    return event->kind == EVENT_LOAD || event->kind == EVENT_FENCE || event->means == SYNC_BY_KERNEL;
 }
 
-static bool is_idle_event(const Spins *s, const Event *event)
+static bool is_idle_event(const Spins *s, const Round *round, const Event *event)
 {
-    bool is_locking = event->kind == EVENT_LOCK || event->kind == EVENT_UNLOCK;
-    return event->kind == EVENT_LOAD || event->kind == EVENT_FENCE || (is_locking && s->may_lock);
+    if (!round->may_work || !event_is_access(event))
+        return only_looks(event);
+    return !order_acquires(event->order) && !(event_writes(event) && locations_may_meet(s->events->locations, event->locations, round->load->locations));
 }
 
-/* Whether the way from `id` leads back to the branch through nothing but waiting. */
-static bool idles(Spins *s, NodeId id, NodeId branch, unsigned *steps)
+static bool idles(Spins *s, Round *round, NodeId id)
 {
-    for (; id != NO_ID && id != branch && *steps < MAX_IDLE_STEPS;
+    for (; id != NO_ID && id != round->branch && round->steps < MAX_IDLE_STEPS;
          id = s->body->nodes.at[id].next) {
         const Node *node = &s->body->nodes.at[id];
         EventId event = event_at(s->events, (Spot){s->id, id});
-        *steps += node->op != OP_SITE && node->op != OP_NOP;
+        round->steps += node->op != OP_SITE && node->op != OP_NOP;
+        s->steps = 0;
         if (!body_in_loop(s->body, id, s->loop) || node->op == OP_CALL ||
-            (event != NO_ID && !is_idle_event(s, &s->events->all.at[event])))
+            (event != NO_ID && !is_idle_event(s, round, &s->events->all.at[event])) ||
+            (node->op == OP_BRANCH && !only_waits(s, node->a, true)))
             return false;
-        if (node->op == OP_BRANCH && !tests_idle_counter(s->body, node) &&
-            !only_waits(s, node->a, true))
-            return false;
-        if (node->other != NO_ID && idles(s, node->other, branch, steps))
+        if (node->other != NO_ID && idles(s, round, node->other))
             return true;
-        *steps += node->next <= id;
+        round->steps += node->next <= id;
     }
-    return id == branch;
+    return id == round->branch;
 }
 
-static bool side_idles(Spins *s, NodeId side, NodeId branch)
-{
-    unsigned steps = 0;
-    s->steps = 0;
-    return idles(s, side, branch, &steps);
-}
-
-static bool one_side_idles(Spins *s, NodeId id, bool may_lock)
+/* From how many sides of the branch a way leads back to it through nothing but waiting. */
+static unsigned count_idle_sides(Spins *s, const Event *load, NodeId id, bool may_work)
 {
     const Node *branch = &s->body->nodes.at[id];
-    s->may_lock = may_lock;
-    return side_idles(s, branch->next, id) != side_idles(s, branch->other, id);
+    return (unsigned)idles(s, &(Round){load, id, may_work, 0}, branch->next) +
+           idles(s, &(Round){load, id, may_work, 0}, branch->other);
 }
 
-static bool some_store_lacks_lock(const Spins *s, const Event *load)
+/* Whether a store to the very same location can surely run at the same time. */
+static bool surely_races(const Spins *s, const Event *load)
 {
+    if (load->unique == NO_ID)
+        return false;
     uint32_t signature = conflicts_group(s->conflicts, load->group)->signature;
     VEC_EACH (event, s->events->all)
-        if (load->unique != NO_ID && event->unique == load->unique && event->kind == EVENT_STORE &&
-            event->group != NO_ID && !event->is_fresh &&
+        if (event->unique == load->unique && event->kind == EVENT_STORE && event->group != NO_ID &&
+            !event->is_fresh &&
             conflicts_link_either_way(s->conflicts, signature,
                                       conflicts_group(s->conflicts, event->group)->signature))
             return true;
     return false;
 }
 
-static bool is_spun_on(Spins *s, const Event *load, NodeId id)
+static bool leaves_loop(const Body *body, NodeId id, LoopId loop)
 {
-    const Node *branch = &s->body->nodes.at[id];
-    if (load->guards != EMPTY_SET)
-        return one_side_idles(s, id, true) && some_store_lacks_lock(s, load);
-    bool is_idle = one_side_idles(s, id, false);
-    bool ends_loop = !body_in_loop(s->body, branch->next, s->loop) ||
-                     !body_in_loop(s->body, branch->other, s->loop);
-    return (is_idle && load->unique != NO_ID) ||
-           ((is_idle || ends_loop) && !loop_does_more(s, load));
+    return !body_in_loop(body, body->nodes.at[id].next, loop) ||
+           !body_in_loop(body, body->nodes.at[id].other, loop);
 }
 
-static void inspect_branch(Spins *s, NodeId id)
+static bool loop_only_looks(const Spins *s, bool may_lock)
 {
-    const Node *branch = &s->body->nodes.at[id];
-    s->loop = s->body->loop[id];
+    for (NodeId id = s->body->loops.at[s->loop].header; id < s->body->flow_count; id++) {
+        if (!body_in_loop(s->body, id, s->loop))
+            continue;
+        EventId at = event_at(s->events, (Spot){s->id, id});
+        const Event *event = at == NO_ID ? NULL : &s->events->all.at[at];
+        bool locks = event && (event->kind == EVENT_LOCK || event->kind == EVENT_UNLOCK);
+        if (s->body->nodes.at[id].op == OP_CALL || (event && !only_looks(event) && !(locks && may_lock)))
+            return false;
+    }
+    return true;
+}
+
+/* The less sure the conflict is, the more plainly the loop has to wait. */
+static bool is_spun_on(Spins *s, const Event *load, NodeId id)
+{
+    bool ends_loop = leaves_loop(s->body, id, s->body->loop[id]);
+    if (s->loop != s->body->loop[id]) /* a scan of many flags, again and again */
+        return ends_loop && loop_only_looks(s, false) && count_idle_sides(s, load, id, false) > 0 && !loop_does_more(s, load);
+    bool waits = (ends_loop && loop_only_looks(s, true)) || (!load->holds_lock && count_idle_sides(s, load, id, true) > 0);
+    if (waits && surely_races(s, load))
+        return true;
+    bool is_idle = count_idle_sides(s, load, id, false) == 1;
+    return !load->holds_lock && ((is_idle && load->unique != NO_ID) || ((is_idle || ends_loop) && !loop_does_more(s, load)));
+}
+
+/* Says whether the branch's condition stays the same while the loop goes round by itself. */
+static bool inspect_in_loop(Spins *s, NodeId id, LoopId loop)
+{
+    s->loop = loop;
     s->steps = 0;
     s->loads.count = 0;
-    if (branch->op != OP_BRANCH || s->loop == NO_ID || !only_waits(s, branch->a, false))
-        return;
+    if (loop == NO_ID || !only_waits(s, s->body->nodes.at[id].a, false))
+        return false;
     VEC_EACH (load, s->loads) {
         const Event *event = &s->events->all.at[*load];
         if (event->group != NO_ID && !event->is_marked && is_spun_on(s, event, id))
             VEC_PUSH(s->spun, *load);
     }
+    return true;
+}
+
+static void inspect_branch(Spins *s, NodeId id)
+{
+    LoopId loop = s->body->loop[id];
+    if (s->body->nodes.at[id].op == OP_BRANCH && loop != NO_ID && !inspect_in_loop(s, id, loop))
+        inspect_in_loop(s, id, s->body->loops.at[loop].parent);
 }
 
 void mark_spun_variables(Conflicts *conflicts)
@@ -245,5 +307,6 @@ void mark_spun_variables(Conflicts *conflicts)
                 event->is_marked |= event->group != NO_ID && is_same_variable(events, event, spun);
     }
     VEC_FREE(s.loads);
+    VEC_FREE(s.open_phis);
     VEC_FREE(s.spun);
 }

@@ -37,11 +37,7 @@ static bool is_stable(const Events *events, const Event *event, const bool *chan
         if (changes[*location])
             return false;
     /* Writes to private memory are no events, so we have not seen them. */
-    VEC_EACH (place, set_members(&l->pt->sets,
-                                 points_to(l->pt, event->spot.body, event_node(events, event)->a)))
-        if (!l->is_shared[place_object(l->pt, *place)])
-            return false;
-    return true;
+    return points_only_to_shared(l, event->spot);
 }
 
 void number_stable_loads(Events *events)

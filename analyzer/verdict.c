@@ -72,7 +72,7 @@ static Visit visit_of(Analysis *analysis, ModelPair models, const Leg *leg)
                    RULE_SINGLE_ACCESS};
     if (leg->is_single)
         return visit;
-    if (entry->unique != NO_ID && entry->unique == exit->unique && event_is_access(entry)) {
+    if (entry->cell != NO_ID && entry->cell == exit->cell && event_is_access(entry)) {
         visit.on_reference = visit.on_target = RULE_SAME_LOCATION;
         return visit;
     }

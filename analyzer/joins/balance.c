@@ -285,6 +285,19 @@ static void leave_body(Attempt *a, const Goal *goal)
         require(a, pt->calls.at[*id].caller, rewind_entry(b->code, &goal->sum, pt->calls.at[*id]));
 }
 
+/* Whether it follows from a claim that all the threads are over. */
+static bool is_implied(Balance *b, const Goal *goal)
+{
+    uint32_t id = claim_for(b, &(Goal){.spot = goal->spot});
+    return goal->sum.count > 0 && is_never_positive(&goal->sum) && b->claims.at[id].rises > 0 &&
+           b->claims.at[id].constant >= 0;
+}
+
+static bool is_weighed(const Balance *b, Spot branch)
+{
+    return intmap_get(&b->weights, key_of(branch.body, branch.node)) != NO_ID;
+}
+
 static void follow(Attempt *a, Goal goal)
 {
     Balance *b = a->b;
@@ -292,15 +305,16 @@ static void follow(Attempt *a, Goal goal)
     const Node *node = &body->nodes.at[goal.spot.node];
     Members from = graph_next(&body->predecessors, goal.spot.node);
     bool may_come_again = from.count != 1 || node->other != NO_ID || node->op == OP_CALL ||
-                          goal.spot.node == body->exit;
-    if (may_come_again && !stake_claim(a, &goal))
+                          goal.spot.node == body->exit ||
+                          is_weighed(b, (Spot){goal.spot.body, from.at[0]});
+    if (may_come_again && (is_implied(b, &goal) || !stake_claim(a, &goal)))
         return;
     if (goal.spot.node == ENTRY_NODE)
         leave_body(a, &goal);
     for (uint32_t i = 0; i < from.count && !a->has_failed; i++) {
         Spot earlier = {goal.spot.body, from.at[i]};
         Linear sum = rewind_edge(b->code, &goal.sum, goal.spot, i);
-        if (intmap_get(&b->weights, key_of(earlier.body, earlier.node)) == NO_ID)
+        if (!is_weighed(b, earlier))
             require_after(a, earlier, sum);
         else
             a->has_failed |= !proves_at_branch(b, earlier, goal.spot.node, &sum);
