@@ -116,8 +116,8 @@ VarId address_root(const Body *body, VarId pointer)
 {
     Address address = address_of(body, pointer);
     Element element;
-    for (unsigned depth = 0; depth < MAX_ADDRESS_NESTING && address_as_element(body, address, &element);
-         depth++)
+    for (unsigned depth = 0;
+         depth < MAX_ADDRESS_NESTING && address_as_element(body, address, &element); depth++)
         address = element.array;
     return address.base;
 }
@@ -128,7 +128,9 @@ bool access_extent(const Body *body, const Node *node, VarId base, int64_t *offs
     const Node *array = body_definition(body, node->a);
     *width = node->imm > 0 ? node->imm : array && array->op == OP_ARRAY ? array->imm : -1;
     Element element;
-    for (unsigned depth = 0; depth < MAX_ADDRESS_NESTING && address.base != base && address_as_element(body, address, &element); depth++) {
+    for (unsigned depth = 0; depth < MAX_ADDRESS_NESTING && address.base != base &&
+                             address_as_element(body, address, &element);
+         depth++) {
         address = element.array;
         *width = element.extent;
     }
@@ -140,7 +142,8 @@ bool access_lies_within(const Body *body, const Node *node, VarId base, int64_t 
 {
     int64_t offset = 0;
     int64_t width = 0;
-    return access_extent(body, node, base, &offset, &width) && width > 0 && offset >= 0 && offset + width <= size;
+    return access_extent(body, node, base, &offset, &width) && width > 0 && offset >= 0 &&
+           offset + width <= size;
 }
 
 VarId value_unconverted(const Body *body, VarId var)

@@ -32,7 +32,7 @@ static void append_guards(const Facts *facts, SetId set, GString *out)
         [GUARD_OWN_FRAME] = "own memory",
         [GUARD_OWN_ARGUMENT] = "own argument",
         [GUARD_OWN_ELEMENT] = "own element",
-[GUARD_OWN_TICKET] = "own ticket",
+        [GUARD_OWN_TICKET] = "own ticket",
     };
     VEC_EACH (id, set_members(&facts->pt->sets, set)) {
         const Guard *guard = interned(&facts->guards, *id / 2);

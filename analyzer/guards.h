@@ -13,7 +13,7 @@ typedef enum {
     GUARD_OWN_ARGUMENT, /* the memory that this one of the threads `id` was given */
     GUARD_OWN_ELEMENT,  /* the element, of an array at `offset` of elements of `size`, that has the
                            number that this one of the threads `id` was given */
-    GUARD_OWN_TICKET, /* the same, for a number that it has drawn from the counter at `id` */
+    GUARD_OWN_TICKET,   /* the same, for a number that it has drawn from the counter at `id` */
 } GuardKind;
 
 typedef struct {

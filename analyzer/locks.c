@@ -51,8 +51,8 @@ static SetId ways_to_hold(Locks *l, const Event *event, Mode mode)
     Address lock = address_of(body, pointer);
     const Node *node = body_definition(body, pointer);
     int64_t step = 0;
-    for (unsigned depth = 0; depth < MAX_ADDRESS_NESTING && node && constant_step(body, node, &step);
-         depth++) {
+    for (unsigned depth = 0;
+         depth < MAX_ADDRESS_NESTING && node && constant_step(body, node, &step); depth++) {
         Address record = address_of(body, node->a);
         if (node->op == OP_MEMBER && node->detail > 0 && record.base == lock.base)
             collect(l, (Held){event->locations, event->spot.body, lock.base, mode, record.offset,
@@ -167,7 +167,8 @@ static bool is_inside(const Body *body, const Node *node, const Held *held)
 {
     int64_t offset = 0;
     int64_t width = 0;
-    return access_extent(body, node, held->base, &offset, &width) && offset >= held->start && offset + width <= held->start + held->size;
+    return access_extent(body, node, held->base, &offset, &width) && offset >= held->start &&
+           offset + width <= held->start + held->size;
 }
 
 static void add_guards(Locks *l, Interner *guards, Event *event, SetId facts)

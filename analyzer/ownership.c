@@ -80,9 +80,9 @@ static bool find_gift(Owner *o)
                                               : GIFT_ELEMENT;
     if (o->kind == GIFT_MEMORY)
         return body->loop[body->definition[o->gift]] == loop;
-    return is_counted && (o->kind == GIFT_NUMBER ||
-                          (find_slot(o->events, o->spawn->creator, o->gift, o->counter, &o->element) &&
-                           o->element.base == o->gift));
+    return is_counted && (o->kind == GIFT_NUMBER || (find_slot(o->events, o->spawn->creator,
+                                                               o->gift, o->counter, &o->element) &&
+                                                     o->element.base == o->gift));
 }
 
 /* Whether the load, of part of the argument, gives the thread's number: the creator has put its
@@ -127,7 +127,8 @@ static void claim_for_thread(const Owner *o)
         Address address = address_of(body, node->a);
         Element element;
         claim_by_pointer(o, event, argument);
-        for (unsigned depth = 0; depth < MAX_ADDRESS_NESTING && address_as_element(body, address, &element);
+        for (unsigned depth = 0;
+             depth < MAX_ADDRESS_NESTING && address_as_element(body, address, &element);
              depth++, address = element.array)
             if (intmap_get(&numbers, element.index) != NO_ID)
                 claim_by_number(o, event, element.index);

@@ -9,8 +9,8 @@ enum {
     FEW_CYCLE_STEPS = 48,         /* the same, once the steps for all cycles are spent */
     STEPS_FOR_VERDICT = 1 << 26,  /* for all cycles, while there is no finding */
     STEPS_FOR_DETAIL = 1 << 21,   /* the same, once there is one */
-    STEPS_FOR_PARTNERS = 1 << 24, /* for all accesses, and so many more for each node: */
-    PARTNER_STEPS_FOR_NODE = 64,
+    STEPS_FOR_PARTNERS = 1 << 23, /* for all accesses, and so many more for each node: */
+    PARTNER_STEPS_FOR_NODE = 32,
 };
 
 /* Which second accesses a pass looks for; with the first's kind, that fixes the class. */

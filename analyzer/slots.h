@@ -1,4 +1,5 @@
-/* The element of an array that a given value picks. Threads with different values touch different elements. */
+/* The element of an array that a given value picks. Threads with different values touch different
+ * elements. */
 #ifndef PICKET_ANALYZER_SLOTS_H
 #define PICKET_ANALYZER_SLOTS_H
 

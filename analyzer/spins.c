@@ -182,14 +182,17 @@ typedef struct {
 
 static bool only_looks(const Event *event)
 {
-    return event->kind == EVENT_LOAD || event->kind == EVENT_FENCE || event->means == SYNC_BY_KERNEL;
+    return event->kind == EVENT_LOAD || event->kind == EVENT_FENCE ||
+           event->means == SYNC_BY_KERNEL;
 }
 
 static bool is_idle_event(const Spins *s, const Round *round, const Event *event)
 {
     if (!round->may_work || !event_is_access(event))
         return only_looks(event);
-    return !order_acquires(event->order) && !(event_writes(event) && locations_may_meet(s->events->locations, event->locations, round->load->locations));
+    return !order_acquires(event->order) &&
+           !(event_writes(event) &&
+             locations_may_meet(s->events->locations, event->locations, round->load->locations));
 }
 
 static bool idles(Spins *s, Round *round, NodeId id)
@@ -248,7 +251,8 @@ static bool loop_only_looks(const Spins *s, bool may_lock)
         EventId at = event_at(s->events, (Spot){s->id, id});
         const Event *event = at == NO_ID ? NULL : &s->events->all.at[at];
         bool locks = event && (event->kind == EVENT_LOCK || event->kind == EVENT_UNLOCK);
-        if (s->body->nodes.at[id].op == OP_CALL || (event && !only_looks(event) && !(locks && may_lock)))
+        if (s->body->nodes.at[id].op == OP_CALL ||
+            (event && !only_looks(event) && !(locks && may_lock)))
             return false;
     }
     return true;
@@ -259,12 +263,15 @@ static bool is_spun_on(Spins *s, const Event *load, NodeId id)
 {
     bool ends_loop = leaves_loop(s->body, id, s->body->loop[id]);
     if (s->loop != s->body->loop[id]) /* a scan of many flags, again and again */
-        return ends_loop && loop_only_looks(s, false) && count_idle_sides(s, load, id, false) > 0 && !loop_does_more(s, load);
-    bool waits = (ends_loop && loop_only_looks(s, true)) || (!load->holds_lock && count_idle_sides(s, load, id, true) > 0);
+        return ends_loop && loop_only_looks(s, false) && count_idle_sides(s, load, id, false) > 0 &&
+               !loop_does_more(s, load);
+    bool waits = (ends_loop && loop_only_looks(s, true)) ||
+                 (!load->holds_lock && count_idle_sides(s, load, id, true) > 0);
     if (waits && surely_races(s, load))
         return true;
     bool is_idle = count_idle_sides(s, load, id, false) == 1;
-    return !load->holds_lock && ((is_idle && load->unique != NO_ID) || ((is_idle || ends_loop) && !loop_does_more(s, load)));
+    return !load->holds_lock && ((is_idle && load->unique != NO_ID) ||
+                                 ((is_idle || ends_loop) && !loop_does_more(s, load)));
 }
 
 /* Says whether the branch's condition stays the same while the loop goes round by itself. */

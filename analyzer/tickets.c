@@ -7,8 +7,10 @@ static bool draws_ticket(const Events *events, const Event *event)
 {
     const Node *node = event_node(events, event);
     int64_t step = 0;
-    return event->kind == EVENT_UPDATE && event->unique != NO_ID && node->arith == ARITH_ADD && node->imm >= (int64_t)sizeof(int32_t) &&
-           body_constant(event_body(events, event), node->b, &step) && step > 0 && step <= INT16_MAX;
+    return event->kind == EVENT_UPDATE && event->unique != NO_ID && node->arith == ARITH_ADD &&
+           node->imm >= (int64_t)sizeof(int32_t) &&
+           body_constant(event_body(events, event), node->b, &step) && step > 0 &&
+           step <= INT16_MAX;
 }
 
 /* The counters that nothing but drawing a ticket changes, once there are threads. */
@@ -20,9 +22,12 @@ static SetId find_dispensers(const Events *events)
         if (draws_ticket(events, event))
             counters = set_union(sets, counters, event->locations);
     VEC_EACH (event, events->all)
-        if (event_writes(event) && !draws_ticket(events, event) && !event_is_before_threads(events, event) && event->role != ROLE_FREE && locations_may_meet(events->locations, counters, event->locations))
+        if (event_writes(event) && !draws_ticket(events, event) &&
+            !event_is_before_threads(events, event) && event->role != ROLE_FREE &&
+            locations_may_meet(events->locations, counters, event->locations))
             VEC_EACH (location, set_members(sets, counters))
-                if (locations_may_meet(events->locations, set_single(sets, *location), event->locations))
+                if (locations_may_meet(events->locations, set_single(sets, *location),
+                                       event->locations))
                     counters = set_difference(sets, counters, set_single(sets, *location));
     return counters;
 }
@@ -40,7 +45,8 @@ static LocationId counter_of(const Events *events, BodyId id, VarId var, bool ma
             counter = counter_of(events, id, *value, false) == counter ? counter : NO_ID;
         return counter;
     }
-    EventId draw = node && node->op == OP_UPDATE ? event_at(events, (Spot){id, body->definition[var]}) : NO_ID;
+    EventId draw =
+        node && node->op == OP_UPDATE ? event_at(events, (Spot){id, body->definition[var]}) : NO_ID;
     return draw == NO_ID ? NO_ID : events->all.at[draw].unique;
 }
 
@@ -50,12 +56,16 @@ void find_tickets(Events *events, Interner *guards)
     VEC_EACH (event, events->all) {
         const Body *body = event_body(events, event);
         Element element = {.array = address_of(body, event_node(events, event)->a)};
-        for (unsigned depth = 0; dispensers != EMPTY_SET && depth < MAX_ADDRESS_NESTING && address_as_element(body, element.array, &element); depth++) {
+        for (unsigned depth = 0; dispensers != EMPTY_SET && depth < MAX_ADDRESS_NESTING &&
+                                 address_as_element(body, element.array, &element);
+             depth++) {
             LocationId counter = counter_of(events, event->spot.body, element.index, true);
             Slot slot;
-            if (set_has(events_sets(events), dispensers, counter) && find_slot_of_access(events, event, element.index, &slot))
-                guard_add(events, event, guard_intern(guards, slot_guard(events, &slot, GUARD_OWN_TICKET, counter), false));
+            if (set_has(events_sets(events), dispensers, counter) &&
+                find_slot_of_access(events, event, element.index, &slot))
+                guard_add(events, event,
+                          guard_intern(guards, slot_guard(events, &slot, GUARD_OWN_TICKET, counter),
+                                       false));
         }
     }
 }
-

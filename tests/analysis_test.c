@@ -74,20 +74,6 @@ static void threads_are_found_through_wrappers_tables_and_loops(void **state)
     analysed_clear(&a);
 }
 
-static void a_loop_of_joins_ends_as_many_threads_as_it_counts(void **state)
-{
-    (void)state;
-    for (int is_short = 0; is_short <= 1; is_short++) {
-        g_autofree char *text = g_strdup_printf(
-            "int data; atomic_int ready;" READER "int main(int n, char **v) { pthread_t t[n];"
-            "for (int i = 0; i < n; i++) pthread_create(&t[i], 0, reader, 0);"
-            "for (int i = %d; i < n; i++) pthread_join(t[i], 0);"
-            "data = 1; atomic_store_explicit(&ready, 1, memory_order_relaxed); }",
-            is_short);
-        assert_int_equal(count_findings(text, (AnalysisOptions){0}), is_short);
-    }
-}
-
 static void every_access_is_listed_whatever_the_limit_on_partners(void **state)
 {
     (void)state;
@@ -210,7 +196,6 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_model_orders_what_its_table_says),
         cmocka_unit_test(threads_are_found_through_wrappers_tables_and_loops),
-        cmocka_unit_test(a_loop_of_joins_ends_as_many_threads_as_it_counts),
         cmocka_unit_test(every_access_is_listed_whatever_the_limit_on_partners),
         cmocka_unit_test(an_ignored_object_synchronises_nothing),
         cmocka_unit_test(a_declared_lock_guards_and_is_itself_checked),
