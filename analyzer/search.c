@@ -10,7 +10,7 @@ enum {
     STEPS_FOR_VERDICT = 1 << 26,  /* for all cycles, while there is no finding */
     STEPS_FOR_DETAIL = 1 << 21,   /* the same, once there is one */
     STEPS_FOR_PARTNERS = 1 << 23, /* for all accesses, and so many more for each node: */
-    PARTNER_STEPS_FOR_NODE = 32,
+    PARTNER_STEPS_FOR_NODE = 96,
 };
 
 /* Which second accesses a pass looks for; with the first's kind, that fixes the class. */

@@ -8,7 +8,8 @@ enum {
     MAX_DECIDING_BRANCHES = 6,
     MAX_CLIMB = 4096,
     MAX_RISES = 2, /* of a goal at the head of a loop; more, and it is no invariant */
-    MAX_NESTED_CHOICES = 64,
+    MAX_VISITS = 2,
+    MAX_NESTED_CHOICES = 256,
     STEPS_FOR_PROOF = 1 << 18,
     STEPS_FOR_ALL = 1 << 23,
 };
@@ -42,7 +43,7 @@ struct Balance {
     VEC(Undo) undo;
     IntMap failures; /* key_of(claim, constant) */
     uint64_t limit;
-    unsigned depth;
+    VEC(uint64_t) open_edges; /* of branches, at which proofs are under way */
 };
 
 /* The goals that one attempt has yet to follow, latest node first. */
@@ -59,6 +60,7 @@ static void climb(const Body *body, NodeId from, NodeId top, NodeId node, IdVec 
     for (unsigned steps = 0; steps < MAX_CLIMB && branches->count < limit; steps++) {
         const Node *branch = &body->nodes.at[from];
         if (branch->op == OP_BRANCH && branch->next != NO_ID && branch->other != NO_ID &&
+            branch->next != branch->other &&
             (from > node || body_dominates(body, branch->next, node) ||
              body_dominates(body, branch->other, node)))
             VEC_PUSH(*branches, from);
@@ -131,6 +133,7 @@ void balance_free(Balance *b)
     interner_clear(&b->keys);
     VEC_FREE(b->claims);
     VEC_FREE(b->undo);
+    VEC_FREE(b->open_edges);
     intmap_clear(&b->failures);
     g_free(b);
 }
@@ -247,7 +250,8 @@ static void require_after(Attempt *a, Spot spot, Linear sum)
 
 static bool proves(Balance *b, Spot spot, Linear sum);
 
-static bool proves_with_any(Balance *b, Spot branch, const Linear *sum, const Linear *fact)
+/* If sum - fact is at most 0, and the fact is, then so is the sum. */
+static bool proves_with(Balance *b, Spot branch, const Linear *sum, const Linear *fact)
 {
     uint32_t weight = intmap_get(&b->weights, key_of(branch.body, branch.node));
     Linear once = *sum;
@@ -257,21 +261,35 @@ static bool proves_with_any(Balance *b, Spot branch, const Linear *sum, const Li
     return proves(b, branch, once) || (weight > 1 && proves(b, branch, for_each));
 }
 
-/* If sum - fact is at most 0, and the fact is, then so is the sum. */
+static bool proves_along(Balance *b, Spot branch, bool is_taken, const Linear *sum)
+{
+    Linear facts[MAX_BRANCH_FACTS];
+    /* No number of threads is negative. */
+    bool ends_creating =
+        !is_taken && intmap_get(&b->creating, key_of(branch.body, branch.node)) != NO_ID;
+    if (ends_creating && sum->count > 0 && loop_exit_fact(&b->ledger->counters, branch, facts) &&
+        proves_with(b, branch, sum, facts))
+        return true;
+    uint32_t count = branch_facts(b->code, branch, is_taken, facts);
+    bool is_proved = proves(b, branch, *sum);
+    for (uint32_t i = 0; i < count && !is_proved; i++)
+        is_proved = proves_with(b, branch, sum, &facts[i]);
+    return is_proved;
+}
+
+/* A search that keeps coming round to one edge with new sums is getting nowhere. */
 static bool proves_at_branch(Balance *b, Spot branch, NodeId successor, const Linear *sum)
 {
     const Node *node = spot_node(b->code, branch);
-    Linear facts[MAX_BRANCH_FACTS + 1];
-    uint32_t count = node->next == node->other
-                         ? 0
-                         : branch_facts(b->code, branch, successor == node->next, facts);
-    /* No number of threads is negative. */
-    if (successor != node->next &&
-        intmap_get(&b->creating, key_of(branch.body, branch.node)) != NO_ID)
-        count += loop_exit_fact(b->code, branch, &facts[count]);
-    bool is_proved = proves(b, branch, *sum);
-    for (uint32_t i = 0; i < count && !is_proved; i++)
-        is_proved = proves_with_any(b, branch, sum, &facts[i]);
+    uint64_t edge = key_of(branch.body, 2 * branch.node + (successor == node->next));
+    unsigned visits = 0;
+    VEC_EACH (open, b->open_edges)
+        visits += *open == edge;
+    if (visits >= MAX_VISITS || b->open_edges.count >= MAX_NESTED_CHOICES)
+        return false;
+    VEC_PUSH(b->open_edges, edge);
+    bool is_proved = proves_along(b, branch, successor == node->next, sum);
+    b->open_edges.count--;
     return is_proved;
 }
 
@@ -325,17 +343,15 @@ static void follow(Attempt *a, Goal goal)
 static bool proves(Balance *b, Spot spot, Linear sum)
 {
     uint64_t key = key_of(claim_for(b, &(Goal){spot, sum}), (uint32_t)sum.constant);
-    if (sum.is_lost || b->depth >= MAX_NESTED_CHOICES || intmap_get(&b->failures, key) != NO_ID)
+    if (sum.is_lost || intmap_get(&b->failures, key) != NO_ID)
         return false;
     Attempt a = {.b = b};
     uint32_t undo = b->undo.count;
-    b->depth++;
     require_after(&a, spot, sum);
     while (a.queue.count > 0 && !a.has_failed) {
         a.has_failed = ++b->ledger->steps > b->limit;
         follow(&a, a.goals.at[heap_pop(&a.queue)]);
     }
-    b->depth--;
     for (; a.has_failed && b->undo.count > undo; b->undo.count--)
         b->claims.at[VEC_LAST(b->undo).id] = VEC_LAST(b->undo).before;
     if (a.has_failed)

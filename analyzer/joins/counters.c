@@ -41,6 +41,26 @@ CounterEffect counter_effect(const Counters *counters, CounterId id, Spot spot)
     return sets ? COUNTER_SET : COUNTER_CHANGED;
 }
 
+static bool may_change(const Counters *counters, CounterId id, Spot spot)
+{
+    const Calls *calls = counters->events->locations->calls;
+    bool is_call = spot_node(calls->pt->code, spot)->op == OP_CALL;
+    Slice edges = is_call ? calls_at(calls, spot) : (Slice){0, 0};
+    for (uint32_t i = 0; i < edges.count; i++)
+        if (counters->writers.at[id][calls->pt->calls.at[edges.first + i].callee])
+            return true;
+    return counter_effect(counters, id, spot) != COUNTER_KEPT;
+}
+
+bool loop_may_change_counter(const Counters *counters, CounterId id, BodyId body, LoopId loop)
+{
+    const Body *code = events_code(counters->events)->bodies.at[body];
+    for (NodeId node = code->loops.at[loop].header; node < code->flow_count; node++)
+        if (body_in_loop(code, node, loop) && may_change(counters, id, (Spot){body, node}))
+            return true;
+    return false;
+}
+
 static bool *find_writers(const Counters *counters, CounterId id)
 {
     const Calls *calls = counters->events->locations->calls;

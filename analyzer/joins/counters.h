@@ -23,6 +23,7 @@ typedef enum {
 /* The counter that a load reads; NO_ID if it is none. Needs each event's `started`. */
 CounterId counter_loaded(Counters *counters, Spot load);
 CounterEffect counter_effect(const Counters *counters, CounterId id, Spot spot);
+bool loop_may_change_counter(const Counters *counters, CounterId id, BodyId body, LoopId loop);
 void counters_clear(Counters *counters);
 
 #endif

@@ -158,17 +158,29 @@ uint32_t branch_facts(const Code *code, Spot branch, bool is_taken, Linear facts
     return count + 1;
 }
 
-bool loop_exit_fact(const Code *code, Spot branch, Linear *fact)
+static bool is_fixed_in_loop(Counters *counters, Term term, LoopId loop)
 {
+    const Body *body = events_code(counters->events)->bodies.at[term.body];
+    if (body->anchor[term.id] < body->loops.at[loop].header)
+        return true;
+    Spot load = {term.body, body->definition[term.id]};
+    CounterId counter =
+        body->nodes.at[load.node].op == OP_LOAD ? counter_loaded(counters, load) : NO_ID;
+    return counter != NO_ID && !loop_may_change_counter(counters, counter, term.body, loop);
+}
+
+bool loop_exit_fact(Counters *counters, Spot branch, Linear *fact)
+{
+    const Code *code = events_code(counters->events);
     const Body *body = code->bodies.at[branch.body];
     LoopId loop = body->loop[branch.node];
     CountedLoop counted;
-    int64_t constant = 0;
-    if (!loop_is_counted(body, loop, &counted) || counted.test != branch.node ||
-        (body_constant(body, counted.start, &constant) &&
-         body_constant(body, counted.bound, &constant)))
+    if (!loop_is_counted(body, loop, &counted) || counted.test != branch.node)
         return false;
+    Linear rounds = difference(code, branch.body, counted.bound, counted.start, 0);
+    for (uint32_t i = 0; i < rounds.count; i++)
+        if (!is_fixed_in_loop(counters, rounds.terms[i], loop))
+            return false;
     *fact = difference(code, branch.body, counted.counter, counted.bound, -counted.includes_bound);
-    return body->anchor[counted.bound] < body->loops.at[loop].header ||
-           body_definition(body, counted.bound)->op != OP_PHI;
+    return !rounds.is_lost && rounds.count > 0;
 }

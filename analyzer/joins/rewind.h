@@ -24,6 +24,6 @@ uint32_t branch_facts(const Code *code, Spot branch, bool is_taken, Linear facts
 
 /* The same for leaving a loop that counts up to a fixed bound: it stops right there. That is untrue
  * only if it began beyond the bound, and so had a negative number of rounds. */
-bool loop_exit_fact(const Code *code, Spot branch, Linear *fact);
+bool loop_exit_fact(Counters *counters, Spot branch, Linear *fact);
 
 #endif
