@@ -3,12 +3,18 @@
 
 #include <string.h>
 
-static char letter_for(const LibraryFunction *function, uint32_t index)
+static char letter_for(const Expansion *x, uint32_t index)
 {
-    size_t count = strcspn(function->arguments, "*");
+    const char *letters = x->function->arguments;
+    size_t count = strcspn(letters, "*");
     if (index < count)
-        return function->arguments[index];
-    return (char)(function->arguments[count] ? function->arguments[count - 1] : '-');
+        return letters[index];
+    if (!letters[count])
+        return '-';
+    const Name *name = call_argument_name(x->d->code, x->site, index);
+    bool may_take_count =
+        name && name->size > 0 && x->d->code->program->calls.at[x->site->call].has_count_format;
+    return (char)(may_take_count ? 'x' : letters[count - 1]);
 }
 
 static VarId draft_allocation(const Expansion *x, VarId count, VarId size)
@@ -90,7 +96,7 @@ static void draft_argument_access(const Expansion *x, unsigned op, uint32_t inde
 void draft_library_accesses(const Expansion *x, unsigned op)
 {
     for (uint32_t i = 0; i < x->site->arguments.count; i++) {
-        char letter = letter_for(x->function, i);
+        char letter = letter_for(x, i);
         if (letter == 'p' && op == OP_LOAD)
             draft_poke(x->d, draft_address(x->d, HIDDEN_LOST), library_argument(x, i), 0);
         if (strchr(op == OP_LOAD ? "rRivVx" : "wWoVfnNGelx", letter) &&

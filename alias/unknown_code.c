@@ -13,11 +13,13 @@ static bool is_lock_type(const char *type)
     return type && g_strv_contains(types, type);
 }
 
-static void draft_releases(Draft *d, const Function *function, const CallSite *site)
+static void draft_releases(Draft *d, const CallSite *site)
 {
-    for (uint32_t i = 0; i < MIN(function->parameters.count, site->arguments.count); i++)
-        if (is_lock_type(function->parameters.at[i].pointee))
+    for (uint32_t i = 0; i < site->arguments.count; i++) {
+        const Name *name = call_argument_name(d->code, site, i);
+        if (name && is_lock_type(name->type))
             draft_sync(d, site, SYNC_UNLOCK, SYNC_BY_USER_CODE, site->arguments.at[i]);
+    }
 }
 
 VarId draft_unknown_code(Draft *d, const Function *function, const CallSite *site)
@@ -29,7 +31,8 @@ VarId draft_unknown_code(Draft *d, const Function *function, const CallSite *sit
             : code_format(
                   d->code,
                   "'%s' has no source: it is taken to read and write only what its arguments "
-                  "reach, to order nothing, to release no other lock and to start no thread",
+                  "reach, to order nothing, to release only locks that it is handed and to start "
+                  "no thread",
                   function->name);
     draft_assumption(d, site->position, text, NO_ID, 0);
     VarId external = draft_address(d, HIDDEN_EXTERNAL);
@@ -41,7 +44,7 @@ VarId draft_unknown_code(Draft *d, const Function *function, const CallSite *sit
         draft_sync(d, site, SYNC_POST, SYNC_BY_KERNEL, external);
         draft_sync(d, site, SYNC_WAIT, SYNC_BY_KERNEL, external);
     }
-    draft_releases(d, function, site);
+    draft_releases(d, site);
     draft_unknown_accesses(d, site, OP_LOAD);
     draft_unknown_accesses(d, site, OP_STORE);
     if (function->is_assembly)

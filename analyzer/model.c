@@ -96,6 +96,23 @@ bool model_orders_store_load(Model model)
     return models[model].store_load;
 }
 
+bool insn_reads(Insn insn)
+{
+    return insn == INSN_READ || insn == INSN_LDAR || insn == INSN_LDAPR;
+}
+
+bool insn_writes(Insn insn)
+{
+    return insn == INSN_WRITE || insn == INSN_STLR;
+}
+
+MemoryOrder order_in_doubt(MemoryOrder order, bool is_reference)
+{
+    if (order != ORDER_DYNAMIC && order != ORDER_POSSIBLE)
+        return order;
+    return is_reference ? ORDER_SEQ_CST : ORDER_RELAXED;
+}
+
 bool order_acquires(MemoryOrder order)
 {
     return order == ORDER_CONSUME || order == ORDER_ACQUIRE || order == ORDER_ACQ_REL ||

@@ -63,6 +63,12 @@ bool model_orders_store_load(Model model);
 /* `order` is a C11 order, or ORDER_STORES for a fence. */
 Lowering model_lower(Model model, Operation operation, MemoryOrder order);
 
+bool insn_reads(Insn insn);
+bool insn_writes(Insn insn);
+
+/* An order that is not known is the strongest on the reference, and the weakest on the target. */
+MemoryOrder order_in_doubt(MemoryOrder order, bool is_reference);
+
 bool order_acquires(MemoryOrder order);
 bool order_releases(MemoryOrder order);
 

@@ -37,26 +37,14 @@ static Lowering lower(Side side, Shape shape)
     };
     if (is_sync(shape))
         return lower_sync(side, shape);
-    MemoryOrder order = shape.order;
-    if (order == ORDER_DYNAMIC || order == ORDER_POSSIBLE)
-        order = side.is_reference ? ORDER_SEQ_CST : ORDER_RELAXED;
-    return model_lower(side.model, operations[shape.kind], order);
-}
-
-static bool writes(Insn insn)
-{
-    return insn == INSN_WRITE || insn == INSN_STLR;
-}
-
-static bool reads(Insn insn)
-{
-    return insn == INSN_READ || insn == INSN_LDAR || insn == INSN_LDAPR;
+    return model_lower(side.model, operations[shape.kind],
+                       order_in_doubt(shape.order, side.is_reference));
 }
 
 static bool comes_before(OrderState state, Insn insn)
 {
     if (state == ORDERED_BEFORE_ALL)
-        return reads(insn) || writes(insn);
+        return insn_reads(insn) || insn_writes(insn);
     return insn == INSN_STLR || (insn == INSN_WRITE && (state & ORDERED_BEFORE_STORES)) ||
            (insn == INSN_LDAR && (state & ORDERED_BEFORE_STLR));
 }
@@ -69,7 +57,7 @@ static OrderState after_insn(Side side, OrderState state, Shape shape, Insn insn
         (insn == INSN_DMB_LD && (state & FIRST_IS_READ)) ||
         (insn == INSN_LDAR && (state & ORDERED_BEFORE_STLR)))
         return ORDERED_BEFORE_ALL;
-    if (side.is_reference && shape.kind == EVENT_UPDATE && writes(insn) &&
+    if (side.is_reference && shape.kind == EVENT_UPDATE && insn_writes(insn) &&
         comes_before(state, insn))
         state |= ORDERED_BEFORE_UPDATE;
     if (insn == INSN_STLR)
@@ -81,14 +69,14 @@ static OrderState after_insn(Side side, OrderState state, Shape shape, Insn insn
 
 static OrderState state_of_insn(Side side, Shape shape, Insn insn)
 {
-    if (reads(insn)) {
+    if (insn_reads(insn)) {
         bool may_order_dependents = side.is_reference && (shape.flags & SHAPE_FEEDS);
         if (insn != INSN_READ || model_orders_after_load(side.model) || may_order_dependents)
             return ORDERED_BEFORE_ALL;
     } else if (model_orders_store_load(side.model)) {
         return ORDERED_BEFORE_ALL;
     }
-    OrderState state = reads(insn)                            ? FIRST_IS_READ
+    OrderState state = insn_reads(insn)                       ? FIRST_IS_READ
                        : model_orders_store_store(side.model) ? ORDERED_BEFORE_STORES
                                                               : 0;
     if (insn == INSN_STLR)
@@ -107,7 +95,7 @@ OrderState order_start(Side side, Shape first, Half half)
         return ORDERED_BEFORE_ALL;
     Lowering lowering = lower(side, first);
     const Insn *insn = lowering.at;
-    while (*insn != INSN_END && !(half == HALF_READ ? reads(*insn) : writes(*insn)))
+    while (*insn != INSN_END && !(half == HALF_READ ? insn_reads(*insn) : insn_writes(*insn)))
         insn++;
     OrderState state = state_of_insn(side, first, *insn);
     for (; insn[0] != INSN_END && insn[1] != INSN_END; insn++)
@@ -132,7 +120,7 @@ bool order_holds(Side side, OrderState state, Shape second)
         if (comes_before(state, *insn))
             return true;
         /* What an acquire load orders by reading from an update does not include itself. */
-        state = reads(*insn) && second.kind != EVENT_UPDATE
+        state = insn_reads(*insn) && second.kind != EVENT_UPDATE
                     ? state
                     : after_insn(side, state, second, *insn);
     }

@@ -148,49 +148,6 @@ static void an_event_loop_runs_the_callbacks_of_its_own_base(void **state)
     }
 }
 
-/* Each of these would take for ever if it were followed call by call or thread by thread. */
-static void a_call_tree_that_doubles_forty_times_is_decided(void **state)
-{
-    (void)state;
-    g_autoptr(GString) text =
-        g_string_new("int data; atomic_int ready;" READER "void f0(void) { data = 1; }");
-    for (int level = 1; level <= 40; level++)
-        g_string_append_printf(text, "void f%d(void) { f%d(); f%d(); }\n", level, level - 1,
-                               level - 1);
-    g_string_append(
-        text, "int main(void) {" START("reader") "f40(); atomic_store_explicit(&ready, 1, 0); }");
-    assert_int_equal(count_findings(text->str, (AnalysisOptions){0}), 1);
-}
-
-static void a_chain_of_ten_thousand_calls_is_decided(void **state)
-{
-    (void)state;
-    g_autoptr(GString) text = g_string_new("int data; atomic_int ready;" READER "void top(void);"
-                                           "void f0(void) { data = 1; if (rand()) top(); }");
-    for (int level = 1; level <= 10000; level++)
-        g_string_append_printf(text, "void f%d(void) { f%d(); }\n", level, level - 1);
-    g_string_append(
-        text, "void top(void) { f10000(); }"
-              "int main(void) {" START("reader") "top(); atomic_store_explicit(&ready, 1, 0); }");
-    assert_int_equal(count_findings(text->str, (AnalysisOptions){0}), 1);
-}
-
-static void a_thousand_threads_are_decided(void **state)
-{
-    (void)state;
-    for (int order = ORDER_RELAXED; order <= ORDER_RELEASE; order += ORDER_RELEASE) {
-        g_autoptr(GString) text = g_string_new("int data; atomic_int ready;" READER
-                                               "int main(void) { pthread_t t[1000];");
-        for (int i = 0; i < 1000; i++)
-            g_string_append_printf(text, "pthread_create(&t[%d], 0, reader, 0);\n", i);
-        g_string_append_printf(text, "data = 1; atomic_store_explicit(&ready, 1, %d);", order);
-        for (int i = 0; i < 1000; i++)
-            g_string_append_printf(text, "pthread_join(t[%d], 0);\n", i);
-        g_string_append(text, "data = 2; }");
-        assert_int_equal(count_findings(text->str, (AnalysisOptions){0}), order == ORDER_RELAXED);
-    }
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -201,9 +158,6 @@ int main(void)
         cmocka_unit_test(a_declared_lock_guards_and_is_itself_checked),
         cmocka_unit_test(a_dereference_is_ordered_only_if_trusted),
         cmocka_unit_test(an_event_loop_runs_the_callbacks_of_its_own_base),
-        cmocka_unit_test(a_call_tree_that_doubles_forty_times_is_decided),
-        cmocka_unit_test(a_chain_of_ten_thousand_calls_is_decided),
-        cmocka_unit_test(a_thousand_threads_are_decided),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

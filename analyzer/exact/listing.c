@@ -1,15 +1,5 @@
 #include "analyzer/exact/listing.h"
 
-bool insn_reads(Insn insn)
-{
-    return insn == INSN_READ || insn == INSN_LDAR || insn == INSN_LDAPR;
-}
-
-bool insn_writes(Insn insn)
-{
-    return insn == INSN_WRITE || insn == INSN_STLR;
-}
-
 bool listing_events(const Listing *listing, EventGraph *events)
 {
     const Instruction *accesses[MAX_EVENTS];

@@ -33,9 +33,6 @@ typedef struct {
     Relation po, same_thread, same_location;
 } EventGraph;
 
-bool insn_reads(Insn insn);
-bool insn_writes(Insn insn);
-
 /* Returns false if the listing has more than MAX_EVENTS events. */
 bool listing_events(const Listing *listing, EventGraph *events);
 
