@@ -100,8 +100,8 @@ static Symbol *symbol_of(Unit *unit, CXCursor declaration, const Attributes *att
 }
 
 /* Returns the symbol if this is now its definition. */
-static Symbol *bind(Unit *unit, CXCursor declaration, const Attributes *attributes, Binding binding,
-                    uint32_t definition)
+static Symbol *bind_symbol(Unit *unit, CXCursor declaration, const Attributes *attributes,
+                           Binding binding, uint32_t definition)
 {
     Symbol *symbol = symbol_of(unit, declaration, attributes);
     if (attributes->is_weak || (symbol && g_hash_table_contains(unit->weak_names, symbol->name)))
@@ -130,7 +130,7 @@ static uint32_t define_alias(Unit *unit, CXCursor declaration, const Attributes 
     uint32_t id = declare(unit, declaration, attributes);
     uint32_t target = alias_target(unit, attributes->alias, declaration.kind);
     if (symbol_of(unit, declaration, attributes)) {
-        bind(unit, declaration, attributes, BINDING_STRONG, target);
+        bind_symbol(unit, declaration, attributes, BINDING_STRONG, target);
         return id;
     }
     remember_entity(unit, declaration, target);
@@ -202,7 +202,7 @@ static void define_function(Unit *unit, FunctionId id, CXCursor definition,
         return;
     bool is_inline = clang_Cursor_isFunctionInlined(definition);
     Symbol *symbol =
-        bind(unit, definition, attributes, is_inline ? BINDING_INLINE : BINDING_STRONG, id);
+        bind_symbol(unit, definition, attributes, is_inline ? BINDING_INLINE : BINDING_STRONG, id);
     if (symbol && symbol->binding != BINDING_STRONG)
         symbol->digest = digest_of(unit, definition, function->position);
     VEC_PUSH(unit->pending_functions, (Definition){definition, id, NO_ID});
@@ -232,7 +232,7 @@ static void define_ifunc(Unit *unit, FunctionId id, CXCursor declaration,
     if (clang_getCanonicalType(clang_getCursorType(declaration)).kind != CXType_FunctionProto)
         return;
     FunctionId resolver = alias_target(unit, attributes->resolver, CXCursor_FunctionDecl);
-    bind(unit, declaration, attributes, BINDING_STRONG, id);
+    bind_symbol(unit, declaration, attributes, BINDING_STRONG, id);
     VEC_PUSH(unit->pending_functions, (Definition){declaration, id, resolver});
 }
 
@@ -247,7 +247,7 @@ static void find_source(Unit *unit, FunctionId id, CXCursor declaration,
     if (attributes->resolver) {
         define_ifunc(unit, id, declaration, attributes);
     } else if (versions && versions->count > 1 && !attributes->is_overloadable) {
-        bind(unit, declaration, attributes, BINDING_STRONG, id);
+        bind_symbol(unit, declaration, attributes, BINDING_STRONG, id);
         define_versions(unit, id, versions);
     } else if (is_defined) {
         define_function(unit, id, definition, attributes);
@@ -299,7 +299,7 @@ ObjectId unit_describe_object(Unit *unit, CXCursor declaration)
     if (has_value || !object->is_external || !clang_Cursor_hasVarDeclExternalStorage(definition)) {
         object->is_defined = true;
         object->is_zeroed = !has_value;
-        bind(unit, declaration, &attributes, has_value ? BINDING_STRONG : BINDING_WEAK, id);
+        bind_symbol(unit, declaration, &attributes, has_value ? BINDING_STRONG : BINDING_WEAK, id);
     }
     if (has_value && is_new)
         VEC_PUSH(unit->pending_objects, (Definition){definition, id, NO_ID});
