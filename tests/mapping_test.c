@@ -20,7 +20,8 @@ static Program *parse_body(const char *body)
                                         "volatile int x, y, z; int plain, a, b;\n"
                                         "void unknown(void), *memset(void *, int, __SIZE_TYPE__);\n"
                                         "int abs(int); short **__ctype_b_loc(void);\n"
-                                        "static int twice(int n) { return 2 * n; }\n"
+                                        "static int twice(int n) { return 2 * n; }"
+                                        "__attribute__((weak)) void hook(void) {}\n"
                                         "void f(int *p) { int r;\n",
                                         body, "\n}\n", NULL);
     return parse_text(text, "-w");
@@ -304,11 +305,13 @@ static void other_builds_keep_the_fences_that_they_need(void **state)
     assert_prunes(armv8, "F(SC);\n#ifndef FAST\nF(SC);\n#endif\n", "F F");
 }
 
-/* To the front end, the locals of an OpenMP region are one thread's registers. */
+/* To the front end, the locals of an OpenMP region are one thread's registers. A weak function may
+ * be replaced. */
 static void code_that_is_not_wholly_seen_keeps_its_fences(void **state)
 {
     (void)state;
     assert_prunes(armv8, "\n#pragma omp parallel\n{ F(SC); r = 1; F(SC); }", "F F");
+    assert_prunes(armv8, "F(SC); hook(); F(SC);", "F C F");
 }
 
 int main(void)

@@ -77,10 +77,7 @@ static void lower(Trial *trial, bool is_reference)
         const LitmusView *view = is_reference ? &op->reference : &op->target;
         Operation operation = operation_of(trial, i);
         MemoryOrder order = operation == OPERATION_FAILED_CAS ? view->failure_order : view->order;
-        if (order == ORDER_DYNAMIC || order == ORDER_POSSIBLE)
-            order = is_reference ? ORDER_SEQ_CST : ORDER_RELAXED;
-
-        Lowering lowering = model_lower(model, operation, order);
+        Lowering lowering = model_lower(model, operation, order_in_doubt(order, is_reference));
         for (const Insn *insn = lowering.at; *insn != INSN_END; insn++)
             listing->at[listing->count++] = (Instruction){
                 .insn = *insn,

@@ -28,8 +28,7 @@ typedef struct {
     int64_t value;
 } LitmusValue;
 
-/* An operation as one of the two models sees it. ORDER_DYNAMIC and ORDER_POSSIBLE count as seq_cst
- * on the reference and as relaxed on the target. A relaxed fence is no fence. */
+/* An operation as one of the two models sees it. A relaxed fence is no fence. */
 typedef struct {
     MemoryOrder order, failure_order;
     /* The earlier reading operations of its thread on which its address and its stored value

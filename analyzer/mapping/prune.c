@@ -5,8 +5,6 @@
 #include "analyzer/mapping/survey.h"
 #include "analyzer/mapping/walk.h"
 
-#include <string.h>
-
 /* One node of a fence in the text; a header's fence has one in each file that includes it. */
 typedef struct {
     SiteId site;
@@ -20,7 +18,6 @@ typedef VEC(Use) Uses;
 typedef struct {
     const Model *targets;
     size_t target_count;
-    bool may_stream;
     Walker walker;
     Edit *edits; /* by site */
 } Pruner;
@@ -54,27 +51,10 @@ static Uses list_uses(const Survey *survey)
     return uses;
 }
 
-/* x86 orders streaming stores and cache flushes only across a fence. The IR shows them as ordinary
- * stores and calls, whether they are intrinsics, builtins or assembly. */
-static bool may_stream(const Program *program)
-{
-    static const char *const words[] = {"_mm_stream_",       "_mm256_stream_", "_mm512_stream_",
-                                        "nontemporal_store", "movnt",          "movdir",
-                                        "maskmov",           "clflush",        "clwb"};
-    VEC_EACH (file, program->files) {
-        gsize size = 0;
-        const char *text =
-            file->text && !file->is_system ? g_bytes_get_data(file->text, &size) : NULL;
-        for (size_t i = 0; size > 0 && i < G_N_ELEMENTS(words); i++)
-            if (memmem(text, size, words[i], strlen(words[i])))
-                return true;
-    }
-    return false;
-}
-
 static PairSet needed_pairs(Pruner *pruner, Model target, const Use *use)
 {
-    if (use->routine->is_doubtful || (target == MODEL_X86 && pruner->may_stream))
+    if (use->routine->is_doubtful ||
+        (target == MODEL_X86 && pruner->walker.program->bypasses_cache))
         return PAIRS_ALL;
     pruner->walker.model = target;
     /* On ARMv7 a fence between two accesses to one location still makes a write propagate. */
@@ -138,11 +118,8 @@ Plan prune_plan(const Program *program, const Model *targets, size_t count)
     Survey survey = survey_new(program);
     Uses uses = list_uses(&survey);
     Edit *edits = g_new0(Edit, program->sites.count + 1);
-    Pruner pruner = {targets,
-                     count,
-                     may_stream(program),
-                     {.program = program, .edits = edits, .minds_other_builds = true},
-                     edits};
+    Walker walker = {.program = program, .edits = edits, .minds_other_builds = true};
+    Pruner pruner = {targets, count, walker, edits};
 
     Plan plan = {0};
     for (size_t i = 0; i < G_N_ELEMENTS(weakest_first); i++)

@@ -77,7 +77,7 @@ Demands scheme_demands(const Scheme *scheme, const Program *program, const Routi
         return demands;
     Lowering ways[2];
     for (unsigned i = node_lowerings(program, &routine->function->nodes.at[n],
-                                     scheme->models.reference, ORDER_SEQ_CST, ways);
+                                     scheme->models.reference, true, ways);
          i-- > 0;)
         add_demands(scheme, step, &ways[i], &demands);
     return demands;

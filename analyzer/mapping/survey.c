@@ -48,7 +48,7 @@ static bool *find_busy(const Program *program, GHashTable *library, const Routin
     EdgeVec calls = {0};
     for (FunctionId f = 0; f < program->functions.count; f++) {
         const Function *function = &program->functions.at[f];
-        is_busy[f] = function->nodes.count > 0 ? routines[f].is_doubtful
+        is_busy[f] = function->nodes.count > 0 ? routines[f].is_doubtful || function->is_weak
                                                : library_role(library, function) != STEP_NONE;
         for (NodeId n = 0; n < function->nodes.count; n++) {
             is_busy[f] |= is_busy_step(program, &routines[f], n);

@@ -18,12 +18,7 @@ void walker_clear(Walker *walker)
     VEC_FREE(walker->pending);
 }
 
-static MemoryOrder known_order(MemoryOrder order, MemoryOrder unknown)
-{
-    return order == ORDER_DYNAMIC || order == ORDER_POSSIBLE ? unknown : order;
-}
-
-unsigned node_lowerings(const Program *program, const Node *node, Model model, MemoryOrder unknown,
+unsigned node_lowerings(const Program *program, const Node *node, Model model, bool is_reference,
                         Lowering ways[2])
 {
     const Access *access = &program->accesses.at[node->detail];
@@ -31,10 +26,11 @@ unsigned node_lowerings(const Program *program, const Node *node, Model model, M
                           : node->op == OP_STORE ? OPERATION_STORE
                           : node->op == OP_FENCE ? OPERATION_FENCE
                                                  : OPERATION_UPDATE;
-    ways[0] = model_lower(model, operation, known_order(access->order, unknown));
+    ways[0] = model_lower(model, operation, order_in_doubt(access->order, is_reference));
     if (node->op != OP_CAS)
         return 1;
-    ways[1] = model_lower(model, OPERATION_FAILED_CAS, known_order(access->failure_order, unknown));
+    ways[1] = model_lower(model, OPERATION_FAILED_CAS,
+                          order_in_doubt(access->failure_order, is_reference));
     return 2;
 }
 
@@ -129,8 +125,7 @@ static PairSet pass(Walk *walk, NodeId n, PairSet open)
         return open & ~pairs_fenced(walker->model, edit->order);
     Lowering ways[2];
     PairSet left = 0;
-    for (unsigned i = node_lowerings(walker->program, node, walker->model, ORDER_RELAXED, ways);
-         i-- > 0;)
+    for (unsigned i = node_lowerings(walker->program, node, walker->model, false, ways); i-- > 0;)
         left |= pass_instructions(walk, n, &ways[i], open);
     return left;
 }

@@ -51,9 +51,8 @@ typedef struct {
 
 void walker_clear(Walker *walker);
 
-/* The instructions that a node may run: two for a compare-exchange, else one. Orders that are not
- * known count as `unknown`. */
-unsigned node_lowerings(const Program *program, const Node *node, Model model, MemoryOrder unknown,
+/* The instructions that a node may run: two for a compare-exchange, else one. */
+unsigned node_lowerings(const Program *program, const Node *node, Model model, bool is_reference,
                         Lowering ways[2]);
 
 /* Those of `wanted` that have an end behind the route, with nothing to order them before it
