@@ -1,5 +1,6 @@
 /* Each line but the last defines a macro, and the last is expanded. */
 #include "cfg/text/expand.h"
+#include "cfg/text/outline.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -18,9 +19,20 @@ static const Macro *look_up(void *context, const char *name, uint32_t length, ui
     return NULL;
 }
 
+static void check_outline(const char *text, uint32_t size)
+{
+    Outline outline = outline_read(text, size);
+    for (uint32_t offset = 0; offset <= size; offset++)
+        if (outline_conditionals(&outline, offset) > offset ||
+            outline_position(&outline, 0, offset).column > offset + 1)
+            abort();
+    outline_clear(&outline);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     Lexer lexer = {(const char *)data, (uint32_t)size, 0};
+    check_outline(lexer.text, lexer.size);
     Macros macros = {0};
     TokenList last = {.text = lexer.text};
     for (Token token; (token = lexer_next(&lexer)).kind != TOKEN_END;) {
