@@ -3,6 +3,13 @@
 #include "alias/address.h"
 #include "analyzer/spins.h"
 
+static bool is_surely_among(const Events *events, const Event *event, SetId locations)
+{
+    LocationId first = set_members(events_sets(events), event->locations).at[0];
+    return location_footprint(events->locations, first)->object >= HIDDEN_COUNT &&
+           set_difference(events_sets(events), event->locations, locations) == EMPTY_SET;
+}
+
 /* A variable that is atomic in one place synchronises in all of them, as when a lock that is taken
  * by an exchange is released by a plain store. */
 static void mark_mixed_variables(Events *events)
@@ -26,8 +33,7 @@ static void mark_mixed_variables(Events *events)
         if (event->unique != NO_ID)
             event->is_marked |= set_has(events_sets(events), marked, event->unique);
         if (!name)
-            event->is_marked |=
-                set_intersection(events_sets(events), atomic, event->locations) != EMPTY_SET;
+            event->is_marked |= is_surely_among(events, event, atomic);
         if (name && g_hash_table_contains(names, name))
             event->is_marked |= locations_may_meet(events->locations, marked, event->locations);
     }
