@@ -155,3 +155,21 @@ VarId value_unconverted(const Body *body, VarId var)
     }
     return number_of(body, var);
 }
+
+static bool only_tests(const Body *body, const Node *node)
+{
+    int64_t other = 0;
+    if (!node || node->op != OP_ARITH)
+        return false;
+    if (node->arith == ARITH_EQ || node->arith == ARITH_NE)
+        return body_constant(body, node->b, &other) && other == 0;
+    return node->arith == ARITH_NOT || node->arith == ARITH_TRUTH;
+}
+
+VarId value_tested(const Body *body, VarId condition, bool *is_true)
+{
+    for (const Node *node; only_tests(body, node = body_definition(body, condition));
+         condition = node->a)
+        *is_true ^= node->arith == ARITH_NOT || node->arith == ARITH_EQ;
+    return number_of(body, condition);
+}

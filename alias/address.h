@@ -50,4 +50,8 @@ bool access_lies_within(const Body *body, const Node *node, VarId base, int64_t 
 /* Looks through conversions that keep small values distinct. Returns a value number. */
 VarId value_unconverted(const Body *body, VarId var);
 
+/* Looks through `!` and comparisons with 0, flipping `is_true` for each negation. Returns a value
+ * number. */
+VarId value_tested(const Body *body, VarId condition, bool *is_true);
+
 #endif

@@ -66,6 +66,8 @@ static const LibraryFunction functions[] = {
      "cosh tanh floor floorf ceil ceilf round roundf lround llround rint lrint trunc fmod fmodf "
      "fmin fminf fmax fmaxf fma hypot ldexp copysign erf isalpha isdigit isalnum isspace isupper "
      "islower isprint ispunct isxdigit iscntrl isgraph isblank isascii tolower toupper htons htonl "
+     "ceill floorl roundl llrint llroundl lroundf rintf truncf nearbyint sqrtl powl expl logl "
+     "log2f log10f tanf tanhf atan2f lgamma tgamma erfc gnu_dev_makedev gnu_dev_major gnu_dev_minor "
      "ntohs ntohl difftime pthread_equal thrd_equal getpagesize "
      "malloc_usable_size __sched_cpucount __fdelt_chk __libc_current_sigrtmin "
      "__libc_current_sigrtmax __ctype_get_mb_cur_max __cmsg_nxthdr prefetch "
@@ -104,7 +106,7 @@ static const LibraryFunction functions[] = {
     {"fputc putc putchar fflush fclose pclose", "", '-', DOES_SEND},
     {"fopen fopen64 freopen popen opendir dlopen", "rr", 'l', DOES_FENCE},
     {"fdopen tmpfile strerror strsignal gai_strerror readdir setlocale localeconv inet_ntoa "
-     "dlerror", "", 'l', DOES_FENCE},
+     "dlerror gnu_get_libc_version", "", 'l', DOES_FENCE},
     {"getenv secure_getenv", "r", 'a', DOES_FENCE},
     {"localtime gmtime ctime asctime", "i", 'b', DOES_FENCE},
     {"getpwnam getpwuid", "r", 'b', DOES_FENCE},
@@ -131,23 +133,30 @@ static const LibraryFunction functions[] = {
     {"epoll_ctl", "---i", '-', DOES_EPOLL_ADD},
     {"epoll_wait epoll_pwait", "-w", '-', DOES_EPOLL_WAIT},
     {"open open64 creat access unlink remove rename mkdir rmdir chdir chmod chown chroot truncate "
-     "link symlink mkfifo shm_unlink sem_unlink", "rr", '-', DOES_FENCE},
-    {"mkstemp", "x", '-', DOES_FENCE},
+     "link symlink mkfifo shm_unlink sem_unlink lchown pathconf utime utimes if_nametoindex", "rr", '-', DOES_FENCE},
+    {"openat openat64 unlinkat mkdirat faccessat utimensat futimens inotify_add_watch", "-rr", '-', DOES_FENCE},
+    {"execv execvp execve", "rvv", '-', DOES_FENCE},
+    {"mkstemp mkostemp cfmakeraw globfree", "x", '-', DOES_FENCE},
+    {"mkdtemp", "x", '0', DOES_FENCE},
+    {"backtrace", "w", '-', DOES_FENCE},
+    {"pthread_getname_np ttyname_r", "-w", '-', DOES_FENCE},
+    {"getifaddrs", "l", '-', DOES_FENCE},
+    {"sendfile sendfile64", "--o", '-', DOES_SEND},
     {"pipe pipe2 gethostname getrandom getentropy getloadavg", "w", '-', DOES_FENCE},
     {"socketpair", "---w", '-', DOES_FENCE},
-    {"stat stat64 lstat lstat64 inet_aton", "ro", '-', DOES_FENCE},
+    {"stat stat64 lstat lstat64 statfs statvfs inet_aton", "ro", '-', DOES_FENCE},
     {"readlink", "rw", '-', DOES_FENCE},
     {"time gettimeofday timespec_get mktime timegm times uname sysinfo wait sigemptyset sigfillset "
      "sigaddset sigdelset", "oo", '-', DOES_FENCE},
     {"fstat fstat64 clock_gettime clock_getres getrusage getrlimit getrlimit64 tcgetattr "
-     "fcntl fcntl64", "-oo", '-', DOES_FENCE},
+     "fcntl fcntl64 fstatfs fstatvfs pthread_getschedparam", "-oo", '-', DOES_FENCE},
     {"getsockname getpeername", "-wo", '-', DOES_FENCE},
     {"ioctl", "--x", '-', DOES_FENCE},
     {"localtime_r gmtime_r", "io", '1', DOES_FENCE},
     {"ctime_r asctime_r", "iw", '1', DOES_FENCE},
     {"nanosleep thrd_sleep", "io", '-', DOES_FENCE},
     {"bind setrlimit setrlimit64 sigprocmask pthread_sigmask setitimer setgroups", "-io", '-', DOES_FENCE},
-    {"clock_nanosleep timerfd_settime sched_setaffinity pthread_setaffinity_np "
+    {"clock_nanosleep timerfd_settime tcsetattr sched_setaffinity pthread_setaffinity_np "
      "pthread_setschedparam sched_setscheduler", "--io", '-', DOES_FENCE},
     {"sched_getaffinity pthread_getaffinity_np", "--o", '-', DOES_FENCE},
     {"setsockopt", "---R#", '-', DOES_FENCE},
@@ -165,6 +174,8 @@ static const LibraryFunction functions[] = {
      "ftruncate ftruncate64 posix_fallocate posix_fadvise flock isatty fileno feof ferror clearerr "
      "fseek fseeko ftell ftello rewind ungetc setbuf setvbuf setlinebuf flockfile funlockfile "
      "closedir closelog freeaddrinfo madvise posix_madvise mprotect msync mlock munlock mlockall "
+     "__sysconf getpriority setpriority nice sched_get_priority_max sched_get_priority_min fchmod "
+     "fchown sync_file_range inotify_init1 inotify_rm_watch freeifaddrs clearenv "
      "munlockall shmget shmdt shmctl tzset malloc_trim mallopt dlclose", "", '-', DOES_FENCE},
     {"shm_open", "r", '-', DOES_SHARE},
     {"exit quick_exit", "", '-', DOES_EXIT},

@@ -1,5 +1,7 @@
 #include "analyzer/waiting.h"
 
+#include "alias/address.h"
+
 enum {
     MAX_STEPS = 48, /* through the computation of one condition */
     MAX_IDLE_STEPS = 64,
@@ -166,10 +168,32 @@ static bool counters_stay(const Waiting *w, const Round *round)
     return true;
 }
 
+/* The value whose truth takes a branch along the edge, times 2, plus 1 if it is then true. */
+static uint64_t outcome_of(const Body *body, Edge edge)
+{
+    const Node *branch = &body->nodes.at[edge.from];
+    bool is_true = edge.to == branch->next;
+    VarId subject = value_tested(body, branch->a, &is_true);
+    return 2 * (uint64_t)subject + is_true;
+}
+
+/* Nothing changes on the way, so one value cannot be true at one branch and false at another. */
+static bool is_consistent(const Body *body, const Round *round, Edge edge)
+{
+    if (body->nodes.at[edge.from].op != OP_BRANCH)
+        return true;
+    uint64_t opposite = outcome_of(body, edge) ^ 1;
+    VEC_EACH (earlier, round->path)
+        if (body->nodes.at[earlier->from].op == OP_BRANCH && outcome_of(body, *earlier) == opposite)
+            return false;
+    return true;
+}
+
 static bool idles(Waiting *w, Round *round, Edge edge, SetId written)
 {
     if (edge.to == NO_ID || round->steps >= MAX_IDLE_STEPS ||
-        round->path.count >= 8 * MAX_IDLE_STEPS || !body_in_loop(w->body, edge.to, w->loop))
+        round->path.count >= 8 * MAX_IDLE_STEPS || !body_in_loop(w->body, edge.to, w->loop) ||
+        !is_consistent(w->body, round, edge))
         return false;
     const Node *node = &w->body->nodes.at[edge.to];
     round->steps += (node->op != OP_SITE && node->op != OP_NOP) || edge.to <= edge.from;

@@ -1,5 +1,7 @@
 #include "analyzer/joins/linear.h"
 
+#include "alias/address.h"
+
 #include <string.h>
 
 enum {
@@ -83,14 +85,12 @@ static bool is_widening(const Node *node)
 
 static bool spell_truth(Speller s, const Node *node, int64_t factor)
 {
-    int64_t other = 0;
-    bool tests_zero = (node->arith == ARITH_EQ || node->arith == ARITH_NE) &&
-                      body_constant(s.body, node->b, &other) && other == 0;
-    bool negates = node->arith == ARITH_NOT || node->arith == ARITH_EQ;
-    if (!tests_zero && node->arith != ARITH_NOT && node->arith != ARITH_TRUTH)
+    bool is_same = true;
+    VarId subject = value_tested(s.body, node->dest, &is_same);
+    if (subject == s.body->number[node->dest])
         return false;
-    linear_add_constant(s.sum, negates ? factor : 0);
-    spell(s, node->a, true, negates ? -factor : factor);
+    linear_add_constant(s.sum, is_same ? 0 : factor);
+    spell(s, subject, true, is_same ? factor : -factor);
     return true;
 }
 

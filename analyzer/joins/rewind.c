@@ -1,5 +1,6 @@
 #include "analyzer/joins/rewind.h"
 
+#include "alias/address.h"
 #include "analyzer/counted_loop.h"
 
 static Linear constant_of(const Linear *sum)
@@ -136,14 +137,8 @@ static uint32_t comparison_facts(const Code *code, Spot branch, const Node *test
 uint32_t branch_facts(const Code *code, Spot branch, bool is_taken, Linear facts[MAX_BRANCH_FACTS])
 {
     const Body *body = code->bodies.at[branch.body];
-    VarId condition = body->nodes.at[branch.node].a;
+    VarId condition = value_tested(body, body->nodes.at[branch.node].a, &is_taken);
     const Node *test = body_definition(body, condition);
-    while (test && test->op == OP_ARITH &&
-           (test->arith == ARITH_NOT || test->arith == ARITH_TRUTH)) {
-        is_taken ^= test->arith == ARITH_NOT;
-        condition = test->a;
-        test = body_definition(body, condition);
-    }
     if (condition == NO_ID)
         return 0;
     uint32_t count = 0;
