@@ -40,9 +40,11 @@ static LocationId counter_of(const Events *events, BodyId id, VarId var, bool ma
     const Node *node = body_definition(body, var);
     if (node && node->op == OP_PHI && may_be_phi) {
         Members values = body_extra(body, node);
-        LocationId counter = counter_of(events, id, values.at[0], false);
-        VEC_EACH (value, values)
-            counter = counter_of(events, id, *value, false) == counter ? counter : NO_ID;
+        LocationId counter = NO_ID;
+        VEC_EACH (value, values) {
+            LocationId drawn = counter_of(events, id, *value, false);
+            counter = value == values.at || drawn == counter ? drawn : NO_ID;
+        }
         return counter;
     }
     EventId draw =
