@@ -11,7 +11,6 @@ typedef struct {
     const char *main_file;    /* picks the program, where several files define main */
     GHashTable *overlays;     /* real path -> GBytes, parsed in place of the file; may be NULL */
     const char *architecture; /* that the verdict is for: "x86_64", "aarch64", "arm", or NULL */
-    bool is_for_x86_too;      /* some other verdict has x86 as its target */
     unsigned jobs;            /* 0: one for each processor */
     bool record_sites;        /* only a rewriter needs sites */
     void (*progress)(void *context, unsigned done, unsigned total); /* may be NULL */

@@ -208,7 +208,7 @@ static void other_processors_and_openmp_are_assumptions(void **state)
     program_free(program);
 }
 
-static void streaming_stores_are_assumptions_for_x86(void **state)
+static void streaming_stores_are_assumptions(void **state)
 {
     (void)state;
     g_autoptr(Sandbox) sandbox = sandbox_new();
@@ -229,12 +229,30 @@ static void streaming_stores_are_assumptions_for_x86(void **state)
         assert_int_equal(program->assumptions.at[i].position.line, i + 3);
         assert_contains(program->assumptions.at[i].text, "_mm_sfence()");
     }
+    assert_true(program->bypasses_cache);
+    program_free(program);
+}
+
+static void wide_volatile_accesses_are_assumptions_for_armv7(void **state)
+{
+    (void)state;
+    g_autoptr(Sandbox) sandbox = sandbox_new();
+    sandbox_write(
+        sandbox, "a.c",
+        "#include <stdint.h>\n"
+        "volatile uint64_t a; volatile double b; volatile long c; volatile _Atomic long long d;\n"
+        "void f(void) { c = d;\na = 1;\nc = b; }");
+    g_autofree char *path = sandbox_path(sandbox, "a.c");
+    ParseRequest request = {.files = (const char *[]){path, NULL}, .architecture = "arm"};
+    Program *program = parse_request(&request);
+    g_autofree char *assumptions = assumptions_of(program);
+    assert_int_equal(program->assumptions.count, 2);
+    assert_contains(assumptions, "4: 'a' has 8 bytes");
+    assert_contains(assumptions, "5: 'b' has 8 bytes");
     program_free(program);
     request.architecture = "aarch64";
     program = parse_request(&request);
-    g_autofree char *assumptions = assumptions_of(program);
-    assert_lacks(assumptions, "streaming");
-    assert_true(program->bypasses_cache);
+    assert_int_equal(program->assumptions.count, 0);
     program_free(program);
 }
 
@@ -312,7 +330,8 @@ int main(void)
         cmocka_unit_test(names_link_as_a_linker_would),
         cmocka_unit_test(overlay_stands_in_for_a_linked_header),
         cmocka_unit_test(other_processors_and_openmp_are_assumptions),
-        cmocka_unit_test(streaming_stores_are_assumptions_for_x86),
+        cmocka_unit_test(streaming_stores_are_assumptions),
+        cmocka_unit_test(wide_volatile_accesses_are_assumptions_for_armv7),
         cmocka_unit_test(sites_know_their_conditional_sections),
         cmocka_unit_test(only_aligned_volatile_accesses_can_become_atomic),
         cmocka_unit_test(odd_files_are_refused_with_the_cause),

@@ -1,6 +1,8 @@
 /* Lvalues: finding their address, and reading and writing them. */
 #include "cfg/lower/lower.h"
 
+#include <string.h>
+
 Place place_in_memory(VarId address, const Type *type, const Syntax *origin)
 {
     return (Place){.variable = NO_ID,
@@ -153,8 +155,31 @@ Access place_access(Builder *builder, const Place *place)
     };
 }
 
+/* Where `long` has 8 bytes, only a name such as uint64_t tells that it has as many on 32-bit ARM.
+ */
+static bool is_wide_on_arm(Unit *unit, const Place *place)
+{
+    enum CXTypeKind kind = place->type->clang.kind;
+    if (kind != CXType_Long && kind != CXType_ULong)
+        return kind == CXType_LongLong || kind == CXType_ULongLong || kind == CXType_Double;
+    CXType written = clang_getCursorType(place->naming->cursor);
+    return strstr(unit_string(unit, clang_getTypeSpelling(written)), "64") != NULL;
+}
+
+static void note_if_split(Builder *builder, const Place *place, Access access)
+{
+    Unit *unit = builder->unit;
+    if (access.style == ACCESS_VOLATILE && !place->is_bit_field &&
+        !g_strcmp0(unit->request->architecture, "arm") && is_wide_on_arm(unit, place))
+        program_assume(unit->program, access.position, builder->id,
+                       "'%s' has 8 bytes and is taken to be read and written whole, though ARMv7 "
+                       "may split it; make it _Atomic",
+                       access.name.text);
+}
+
 static Node access_node(Builder *builder, Op op, const Place *place, Access access, Slice orders)
 {
+    note_if_split(builder, place, access);
     Node node = node_of(op);
     node.a = place->address;
     node.extra = orders;

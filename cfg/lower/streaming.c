@@ -1,6 +1,6 @@
 /* x86 does not keep streaming (non-temporal) and direct stores in order with other stores. The
  * models have no such store, so each is lowered as an ordinary one and stated as an assumption.
- * Only an x86 target needs that: ARM orders no store, and a reference may order too much. */
+ * Only an x86 target needs it, but one parse may serve the verdicts for several. */
 #include "cfg/lower/lower.h"
 
 #include "cfg/text/patterns.h"
@@ -23,9 +23,8 @@ static bool is_streaming_intrinsic(const char *name)
 
 void note_streaming_store(Builder *builder, const Syntax *origin)
 {
-    const ParseRequest *request = builder->unit->request;
     builder->unit->program->bypasses_cache = true;
-    if (!request->is_for_x86_too && g_strcmp0(request->architecture, "x86_64") != 0)
+    if (!builder->unit->request->architecture)
         return;
     program_assume(builder->unit->program, position_of(builder, origin), builder->id,
                    "this streaming store is taken to be ordered like an ordinary one; on x86 that "
