@@ -18,12 +18,14 @@ enum {
     OP_SPAWN,       /* starts thread `imm`, which calls a(b); access `detail` has the position */
     OP_NAME,        /* a call has named what a points to: `detail`, in Program.argument_names */
     OP_ASSUME,      /* the code's assumption `detail` applies, unless a & imm is surely zero */
+    OP_PAUSE,       /* the thread sleeps or yields */
     OP_USE,         /* what follows may depend on the value a */
     OP_LOCK_KIND,   /* some mutex is to be of the type a */
 };
 
 enum {
-    LOAD_OF_FAILED_CAS = 1
+    LOAD_OF_FAILED_CAS = 1,
+    UNKNOWN_RESULT = 1, /* the `arith` of an OP_UNKNOWN that a call gives */
 };
 
 typedef enum {

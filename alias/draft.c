@@ -81,6 +81,7 @@ void draft_copy(Draft *d, VarId dest, VarId value)
     if (dest == NO_ID)
         return;
     Node node = node_new(value == NO_ID ? OP_UNKNOWN : OP_COPY);
+    node.arith = value == NO_ID ? UNKNOWN_RESULT : 0;
     node.dest = dest;
     node.a = value;
     draft_node(d, node);

@@ -74,6 +74,9 @@ static VarId draft_behaviour(const Expansion *x, VarId result)
     case DOES_NOTHING_ELSE:
     case DOES_FENCE:
         break;
+    case DOES_PAUSE:
+        draft_node(d, node_new(OP_PAUSE));
+        break;
     case DOES_SEND:
     case DOES_RECEIVE:
         draft_transfer(x, x->function->behaviour == DOES_SEND);

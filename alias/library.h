@@ -8,6 +8,7 @@
 typedef enum {
     DOES_NOTHING_ELSE,
     DOES_FENCE,   /* may take a lock or enter the kernel, and so may be a fence */
+    DOES_PAUSE,   /* the same, for the sake of waiting */
     DOES_SEND,    /* the same, and another thread may learn of it through a file descriptor */
     DOES_RECEIVE, /* the same, the other way */
     DOES_COPY,    /* copies argument 1 to argument 0 */

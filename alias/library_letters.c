@@ -60,6 +60,14 @@ static VarId draft_filled_allocation(const Expansion *x, VarId count, VarId size
     return fill.a;
 }
 
+static VarId draft_zeroed_allocation(const Expansion *x)
+{
+    VarId zero = draft_constant(x->d, 0);
+    VarId memory = draft_filled_allocation(x, library_argument(x, 0), library_argument(x, 1));
+    VEC_LAST(x->d->body->nodes).b = zero;
+    return memory;
+}
+
 static VarId draft_stored_pointer(const Expansion *x, char letter)
 {
     if (letter == 'n')
@@ -75,7 +83,8 @@ static void draft_argument_access(const Expansion *x, unsigned op, uint32_t inde
 {
     const Name *name = call_argument_name(x->d->code, x->site, index);
     Node node = call_access(x->d, x->site, op, index, letter == 'f' ? ROLE_FREE : ROLE_LIBRARY);
-    if (strchr("RW", letter)) {
+    if (strchr("RWS", letter)) {
+        node.b = letter == 'S' ? library_argument(x, 1) : NO_ID;
         draft_give_size(x->d, &node, x->size);
     } else if (strchr("io", letter)) {
         node.imm = name && name->size > 1 ? (int64_t)name->size : 0;
@@ -99,7 +108,7 @@ void draft_library_accesses(const Expansion *x, unsigned op)
         char letter = letter_for(x, i);
         if (letter == 'p' && op == OP_LOAD)
             draft_poke(x->d, draft_address(x->d, HIDDEN_LOST), library_argument(x, i), 0);
-        if (strchr(op == OP_LOAD ? "rRivVx" : "wWoVfnNGelx", letter) &&
+        if (strchr(op == OP_LOAD ? "rRivVx" : "wWSoVfnNGelx", letter) &&
             call_passes_pointer(x->d->code, x->site, i))
             draft_argument_access(x, op, i, letter);
     }
@@ -148,7 +157,7 @@ VarId draft_library_result(const Expansion *x)
     case 'w':
         return draft_filled_allocation(x, NO_ID, NO_ID);
     case 'c':
-        return draft_filled_allocation(x, library_argument(x, 0), library_argument(x, 1));
+        return draft_zeroed_allocation(x);
     default:
         return library_argument(x, (uint32_t)(x->function->result - '0'));
     }

@@ -7,6 +7,7 @@
  *   e  stores a pointer into argument 0 l     stores a pointer to the library's own memory
  *   *  the letter before, for the rest  x     reads and writes a string or buffer
  *   p  passes the value on, though it may be a pointer
+ *   S  as W, with the byte that argument 1 gives
  *   N  as n, and fills that memory      G     as N, or fills the memory that is already there
  *
  * and one for the result:
@@ -28,7 +29,7 @@ static const LibraryFunction functions[] = {
     {"mempcpy", "WR#", '<', DOES_COPY},
     {"memccpy", "wr", '<', DOES_COPY},
     {"bcopy", "RW#", '-', DOES_COPY_BACK},
-    {"memset", "W-#", '0', DOES_NOTHING_ELSE},
+    {"memset", "S-#", '0', DOES_NOTHING_ELSE},
     {"bzero explicit_bzero", "W#", '-', DOES_NOTHING_ELSE},
     {"memcmp bcmp", "RR#", '-', DOES_NOTHING_ELSE},
     {"strcpy strncpy wcscpy wcsncpy wmemcpy wmemmove", "wr", '0', DOES_NOTHING_ELSE},
@@ -154,9 +155,10 @@ static const LibraryFunction functions[] = {
     {"ioctl", "--x", '-', DOES_FENCE},
     {"localtime_r gmtime_r", "io", '1', DOES_FENCE},
     {"ctime_r asctime_r", "iw", '1', DOES_FENCE},
-    {"nanosleep thrd_sleep", "io", '-', DOES_FENCE},
+    {"nanosleep thrd_sleep", "io", '-', DOES_PAUSE},
+    {"clock_nanosleep", "--io", '-', DOES_PAUSE},
     {"bind setrlimit setrlimit64 sigprocmask pthread_sigmask setitimer setgroups", "-io", '-', DOES_FENCE},
-    {"clock_nanosleep timerfd_settime tcsetattr sched_setaffinity pthread_setaffinity_np "
+    {"timerfd_settime tcsetattr sched_setaffinity pthread_setaffinity_np "
      "pthread_setschedparam sched_setscheduler", "--io", '-', DOES_FENCE},
     {"sched_getaffinity pthread_getaffinity_np", "--o", '-', DOES_FENCE},
     {"setsockopt", "---R#", '-', DOES_FENCE},
@@ -167,7 +169,8 @@ static const LibraryFunction functions[] = {
     {"inet_pton", "-ro", '-', DOES_FENCE},
     {"getopt getopt_long getopt_long_only", "-rr-o", '-', DOES_FENCE},
     {"getsubopt", "orl", '-', DOES_FENCE},
-    {"sleep usleep pause alarm sched_yield pthread_yield thrd_yield sched_getcpu rand srand random "
+    {"sleep usleep pause sched_yield pthread_yield thrd_yield", "", '-', DOES_PAUSE},
+    {"alarm sched_getcpu rand srand random "
      "srandom drand48 lrand48 mrand48 srand48 clock getpid getppid gettid getuid geteuid getgid "
      "getegid setuid setgid setsid umask sysconf get_nprocs fork daemon socket listen dup dup2 "
      "dup3 eventfd epoll_create epoll_create1 timerfd_create lseek lseek64 fsync fdatasync sync "

@@ -35,7 +35,7 @@ static void add_runs(Builder *b)
         if (event == NO_ID)
             continue;
         GroupId group = events->all.at[event].group;
-        if (id >= b->runs->start_count || may_pass_through(events, &events->all.at[event]))
+        if (id >= b->runs->start_count || may_pass_through(&events->all.at[event]))
             edges_add(&b->edges, id, group_node(b, group, GROUP_EXIT));
         if (id < b->runs->start_count)
             edges_add(&b->edges, group_node(b, group, b->runs->nodes.at[id].half), id);

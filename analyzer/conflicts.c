@@ -20,10 +20,10 @@ Half leaving_half(EventKind kind)
     }
 }
 
-bool may_pass_through(const Events *events, const Event *event)
+bool may_pass_through(const Event *event)
 {
     Half half = leaving_half(event->kind);
-    return half == HALF_WRITE || (half == HALF_READ && !event_is_scalar(events, event));
+    return half == HALF_WRITE || (half == HALF_READ && event->has_parts);
 }
 
 Half entering_half(EventKind kind, Half left)

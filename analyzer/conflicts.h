@@ -69,7 +69,7 @@ Half leaving_half(EventKind kind);
 
 /* Whether a cycle may visit a thread at this event alone. It never needs to at one load: the write
  * that the load sees comes before the write that it misses, and those two conflict themselves. */
-bool may_pass_through(const Events *events, const Event *event);
+bool may_pass_through(const Event *event);
 
 /* How it enters one, having left another as `left`. */
 Half entering_half(EventKind kind, Half left);

@@ -24,6 +24,7 @@ typedef struct {
     GroupId group;     /* NO_ID if it neither conflicts nor synchronises with anything */
     EndpointId endpoint;
     bool is_marked;
+    bool has_parts; /* it is many accesses, or others access its memory a part at a time */
     bool is_reachable;
     bool holds_lock;  /* alone, and one that may guard it */
     bool is_fresh;    /* touches new memory whose address no other thread can have yet */

@@ -162,25 +162,31 @@ static SetId enter(void *context, PointId call, BodyId callee, SetId facts)
     return set_take(l->sets, &l->scratch);
 }
 
-/* Whether the access stays inside the record; an open array at its end counts as inside. */
-static bool is_inside(const Body *body, const Node *node, const Held *held)
+/* False if the lock is that of a record, and the access may reach outside that record. */
+static bool find_guard(const Locks *l, const Event *event, const Held *held, Guard *guard)
 {
     int64_t offset = 0;
     int64_t width = 0;
-    return access_extent(body, node, held->base, &offset, &width) && offset >= held->start &&
-           offset + width <= held->start + held->size;
+    if (held->body == NO_ID) {
+        *guard = (Guard){GUARD_LOCK, set_only(l->sets, held->locations), 0, 0};
+        return true;
+    }
+    if (held->locations == EMPTY_SET ||
+        !access_extent(event_body(l->events, event), event_node(l->events, event), held->base,
+                       &offset, &width))
+        return false;
+    /* An open array at the record's end counts as inside, but its elements may be records that look
+     * the same and have locks of their own. */
+    *guard = (Guard){GUARD_RECORD_LOCK, width == 0, held->offset, held->size};
+    return offset >= held->start && offset + width <= held->start + held->size;
 }
 
 static void add_guards(Locks *l, Interner *guards, Event *event, SetId facts)
 {
     VEC_EACH (id, set_members(l->sets, facts)) {
         const Held *held = held_at(l, *id);
-        Guard guard = {GUARD_RECORD_LOCK, 0, held->offset, held->size};
-        if (held->body == NO_ID)
-            guard = (Guard){GUARD_LOCK, set_only(l->sets, held->locations), 0, 0};
-        if (held->body == NO_ID ||
-            (held->locations != EMPTY_SET &&
-             is_inside(event_body(l->events, event), event_node(l->events, event), held))) {
+        Guard guard;
+        if (find_guard(l, event, held, &guard)) {
             guard_add(l->events, event, guard_intern(guards, guard, held->mode == HELD_SHARED));
             event->holds_lock |= held->mode != HELD_SHARED;
         }

@@ -167,7 +167,7 @@ static EventId exit_at(const Query *q, RunId node)
     if (node >= runs->start_count)
         return runs_accepted(runs, node);
     EventId id = runs_event(runs, node);
-    return may_pass_through(q->events, event_of(q, id)) ? id : NO_ID;
+    return may_pass_through(event_of(q, id)) ? id : NO_ID;
 }
 
 static void try_exit(Query *q, uint32_t index, Context context)
@@ -180,10 +180,9 @@ static void try_exit(Query *q, uint32_t index, Context context)
          !may_stay_unordered(s, runs_start(s->runs, q->pair.first, q->pair.half), id)))
         return;
     const Event *exit = event_of(q, id);
-    if (step.node < s->runs->start_count) /* a copy of a record is many accesses */
-        context.has_moved |= event_is_access(exit) && !event_is_scalar(q->events, exit) &&
-                             !event_is_guarded_data(exit);
-    else
+    /* One access may be entered at one of its parts, and left at another. */
+    context.has_moved |= exit->has_parts && !event_is_guarded_data(exit);
+    if (step.node >= s->runs->start_count)
         context.has_moved |= context.home == NO_ID || context.home != exit->cell;
     if (closes(q, exit, context))
         q->closing = index;

@@ -1,5 +1,6 @@
 #include "analyzer/spins.h"
 
+#include "analyzer/counted_loop.h"
 #include "analyzer/waiting.h"
 
 /* May-alias alone would mark half of a program whose heap is one big arena. */
@@ -134,13 +135,15 @@ static bool leaves_loop(const Body *body, NodeId id)
 static bool is_spun_on(Waiting *w, Conflicts *c, const Event *load, NodeId branch)
 {
     bool ends_loop = leaves_loop(w->body, branch) && w->counters.count == 0;
+    CountedLoop counted;
+    if (w->loop != w->body->loop[branch]) /* a scan of many flags, again and again */
+        return !loop_is_counted(w->body, w->loop, &counted) && w->counters.count == 0 &&
+               loop_only_looks(w, false) && find_writers(c, load).is_flag;
     bool may_idle = count_idle_sides(w, branch, true) > 0;
     bool is_idle = count_idle_sides(w, branch, false) == 1;
     if (!ends_loop && !may_idle)
         return false;
     Writers writers = find_writers(c, load);
-    if (w->loop != w->body->loop[branch]) /* a scan of many flags, again and again */
-        return ends_loop && may_idle && writers.is_flag && loop_only_looks(w, false);
     if (load->holds_lock || loop_waits_for_condition(w))
         return ends_loop && writers.is_raced && !writers.is_locked && loop_only_looks(w, true);
     if (is_idle && load->unique != NO_ID)
@@ -164,12 +167,36 @@ static void inspect_in_loop(Waiting *w, Conflicts *c, NodeId branch, IdVec *spun
 
 static void inspect_branch(Waiting *w, Conflicts *c, NodeId branch, IdVec *spun)
 {
-    w->loop = w->body->loop[branch];
     inspect_in_loop(w, c, branch, spun);
     bool scans = w->counters.count > 0;
     w->loop = w->body->loops.at[w->loop].parent;
     if (scans)
         inspect_in_loop(w, c, branch, spun);
+}
+
+/* A loop that only reads and sleeps waits for all that it reads, however it then tests that. */
+static void inspect_sleeping_loop(Waiting *w, IdVec *spun)
+{
+    Slice span = w->events->of_body[w->id];
+    if (!loop_looks_in_silence(w))
+        return;
+    for (EventId id = span.first; id < span.first + span.count; id++) {
+        const Event *event = &w->events->all.at[id];
+        if (event->kind == EVENT_LOAD && event->group != NO_ID && !event->holds_lock &&
+            body_in_loop(w->body, event->spot.node, w->loop))
+            VEC_PUSH(*spun, id);
+    }
+}
+
+static void inspect_body(Waiting *w, Conflicts *c, IdVec *spun)
+{
+    for (NodeId id = 0; id < w->body->flow_count; id++) {
+        w->loop = w->body->loop[id];
+        if (w->loop != NO_ID && w->body->nodes.at[id].op == OP_BRANCH)
+            inspect_branch(w, c, id, spun);
+        else if (w->loop != NO_ID && w->body->nodes.at[id].op == OP_PAUSE)
+            inspect_sleeping_loop(w, spun);
+    }
 }
 
 void mark_spun_variables(Conflicts *conflicts)
@@ -180,9 +207,8 @@ void mark_spun_variables(Conflicts *conflicts)
     IdVec spun = {0};
     for (w.id = 0; w.id < code->bodies.count; w.id++) {
         w.body = code->bodies.at[w.id];
-        for (NodeId node = 0; events->of_body[w.id].count > 0 && node < w.body->flow_count; node++)
-            if (w.body->nodes.at[node].op == OP_BRANCH && w.body->loop[node] != NO_ID)
-                inspect_branch(&w, conflicts, node, &spun);
+        if (events->of_body[w.id].count > 0)
+            inspect_body(&w, conflicts, &spun);
     }
     VEC_EACH (id, spun) {
         const Event *load = &events->all.at[*id];

@@ -49,7 +49,9 @@ static LocationId counter_of(const Events *events, BodyId id, VarId var, bool ma
     }
     EventId draw =
         node && node->op == OP_UPDATE ? event_at(events, (Spot){id, body->definition[var]}) : NO_ID;
-    return draw == NO_ID ? NO_ID : events->all.at[draw].unique;
+    return draw != NO_ID && draws_ticket(events, &events->all.at[draw])
+               ? events->all.at[draw].unique
+               : NO_ID;
 }
 
 void find_tickets(Events *events, Interner *guards)

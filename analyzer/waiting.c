@@ -20,8 +20,10 @@ static void collect_returned(Waiting *w, BodyId id, VarId var, unsigned depth)
         node->op == OP_LOAD ? event_at(w->events, (Spot){id, body->definition[var]}) : NO_ID;
     if (load != NO_ID)
         VEC_PUSH(w->loads, load);
-    if (node->op == OP_ARITH)
+    if (node->op == OP_ARITH) {
         collect_returned(w, id, node->a, depth + 1);
+        collect_returned(w, id, node->b, depth + 1);
+    }
     if (node->op == OP_PHI)
         VEC_EACH (operand, body_extra(body, node))
             collect_returned(w, id, *operand, depth + 1);
@@ -75,6 +77,13 @@ static bool phi_only_waits(Waiting *w, const Node *phi, bool is_address)
     return true;
 }
 
+/* The IR keeps no floating-point constants. */
+static bool is_literal(const Body *body, VarId var)
+{
+    const Node *node = body_definition(body, var);
+    return node && node->op == OP_UNKNOWN && node->arith != UNKNOWN_RESULT;
+}
+
 /* Whether only another thread can change the value from one round of the loop to the next. */
 static bool only_waits(Waiting *w, VarId var, bool is_address)
 {
@@ -99,6 +108,9 @@ static bool only_waits(Waiting *w, VarId var, bool is_address)
     }
     if (node->op == OP_PHI)
         return phi_only_waits(w, node, is_address);
+    if (node->op == OP_ARITH && node->arith == ARITH_OPAQUE)
+        return (is_literal(w->body, node->a) || only_waits(w, node->a, is_address)) &&
+               (is_literal(w->body, node->b) || only_waits(w, node->b, is_address));
     bool computes = node->op == OP_ARITH || node->op == OP_MEMBER || node->op == OP_ARRAY ||
                     node->op == OP_INDEX;
     return computes && only_waits(w, node->a, is_address) && only_waits(w, node->b, is_address);
@@ -242,6 +254,14 @@ bool loop_only_looks(const Waiting *w, bool may_lock)
             return false;
     }
     return true;
+}
+
+bool loop_looks_in_silence(const Waiting *w)
+{
+    for (NodeId id = w->body->loops.at[w->loop].header; id < w->body->flow_count; id++)
+        if (w->body->nodes.at[id].op == OP_SYNC && body_in_loop(w->body, id, w->loop))
+            return false;
+    return loop_only_looks(w, false);
 }
 
 void waiting_clear(Waiting *w)

@@ -30,6 +30,9 @@ unsigned count_idle_sides(Waiting *w, NodeId branch, bool may_work);
 /* Whether the whole loop writes nothing that is shared. */
 bool loop_only_looks(const Waiting *w, bool may_lock);
 
+/* The same, and it does no input or output either. */
+bool loop_looks_in_silence(const Waiting *w);
+
 void waiting_clear(Waiting *w);
 
 #endif

@@ -18,9 +18,9 @@ static bool are_all_over(const char *statements)
         "struct { int size; unsigned up : 1, on : 1; } pool;"
         "void *reader(void *a) { return (void *)(long)(atomic_load(&ready) ? data : 0); }"
         "void *shrink(void *a) { count--; return a; }"
-        /* These are recursive, so that they are not inlined. */
-        "void start(int n) { if (n < 0) start(0); else for (int i = 0; i < n; i++)" CREATE("i") "; }"
-        "void lose_one(void) { count--; if (rand()) lose_one(); }"
+        /* A call by pointer is not inlined. */
+        "void start_them(int n) { int i;" CREATE_N "} void (*start)(int) = start_them;"
+        "void count_down(void) { count--; } void (*lose_one)(void) = count_down;"
         "int main(int n, char **v) { int i, j, k = 0, m = rand(); pthread_t u; %s"
         "data = 1; atomic_store_explicit(&ready, 1, memory_order_relaxed); }",
         statements);
@@ -55,6 +55,8 @@ static void the_usual_ways_to_join_a_pool_are_understood(void **state)
         "k = " CREATE("0") "; rand(); if (k == 0)" JOIN("0"),
         "if (n > 1)" CREATE("0") "; rand(); if (n > 1)" JOIN("0"),
         "while (rand()) {" CREATE_N JOIN_UP_TO("n") "n *= 2; }",
+        "count = m; memset(&count, 0, sizeof count); while (rand())" CREATE("count++") ";" JOIN_UP_TO("count"),
+        "int *p = calloc(m, sizeof *p); for (i = 0; i < n; i++)" CREATE("(*p)++") ";" JOIN_UP_TO("*p"),
         "start(n);" JOIN_UP_TO("n"),
     };
     // clang-format on
@@ -94,6 +96,11 @@ static void a_thread_that_may_be_left_over_is_noticed(void **state)
         "k = " CREATE("0") "; if (k)" JOIN("0"),
         "if (n > 1)" CREATE("0") "; rand(); if (n > 2)" JOIN("0"),
         CREATE("0") "; k = rand() ? -1 : 0; rand(); if (!k)" JOIN("0"),
+        CREATE("0") "; if (rand() >= 0)" JOIN("0"),
+        CREATE_N "for (j = 0; j < n; j++) { if (rand() == -1) break;" JOIN("j") "}",
+        CREATE("0") "; if ((unsigned)(m - '0') < 10 || m < '0')" JOIN("0"),
+        CREATE_N "for (i = n; i < m; i++)" CREATE("i") ";" JOIN_UP_TO("m"),
+        "memset(&count, -1, sizeof count); for (i = 0; i < n; i++)" CREATE("++count") ";" JOIN_UP_TO("count"),
         "start(n); start(n);" JOIN_UP_TO("n"),
     };
     // clang-format on
@@ -109,8 +116,11 @@ typedef struct {
 
 static Counting append_loop(GRand *random, GString *text, const char *statement)
 {
-    Counting c = {g_rand_int_range(random, 0, 2), g_rand_int_range(random, 0, 3), g_rand_int_range(random, 1, 3), g_rand_int_range(random, 0, 8) ? 1 : 2, g_rand_boolean(random)};
-    g_string_append_printf(text, "for (i = %d; i %s %d * n + %d; i += %d) %s", c.start, c.includes_bound ? "<=" : "<", c.factor, c.offset, c.step, statement);
+    Counting c = {g_rand_int_range(random, 0, 2), g_rand_int_range(random, 0, 3),
+                  g_rand_int_range(random, 1, 3), g_rand_int_range(random, 0, 8) ? 1 : 2,
+                  g_rand_boolean(random)};
+    g_string_append_printf(text, "for (i = %d; i %s %d * n + %d; i += %d) %s", c.start,
+                           c.includes_bound ? "<=" : "<", c.factor, c.offset, c.step, statement);
     return c;
 }
 
@@ -126,18 +136,17 @@ static void threads_are_over_only_if_the_joins_are_enough_for_any_count(void **s
 {
     (void)state;
     g_autoptr(GRand) random = g_rand_new_with_seed(7);
-    int proved = 0;
     for (int trial = 0; trial < 60; trial++) {
         g_autoptr(GString) text = g_string_new(NULL);
         Counting creates = append_loop(random, text, CREATE("i") ";");
         Counting joins = append_loop(random, text, JOIN("i"));
         bool is_over = are_all_over(text->str);
-        proved += is_over;
+        if (creates.factor == joins.factor && creates.step == 1 && joins.step == 1)
+            assert_int_equal(is_over, rounds_of(joins, 1) >= rounds_of(creates, 1));
         for (int n = 0; is_over && n < 8; n++)
             if (rounds_of(joins, n) < rounds_of(creates, n))
                 fail_msg("a thread is left over if n is %d: %s", n, text->str);
     }
-    assert_true(proved >= 15);
 }
 
 int main(void)

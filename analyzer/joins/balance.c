@@ -293,12 +293,25 @@ static bool proves_at_branch(Balance *b, Spot branch, NodeId successor, const Li
     return is_proved;
 }
 
+/* The sum at the start of a thread. */
+static Linear at_start(const Balance *b, const Goal *goal)
+{
+    Linear sum = {.constant = goal->sum.constant};
+    bool is_main = goal->spot.body == b->code->threads.at[MAIN_THREAD].body;
+    for (const Term *term = goal->sum.terms; term < goal->sum.terms + goal->sum.count; term++)
+        if (!is_main || term->body != NO_ID ||
+            !counter_starts_at_zero(&b->ledger->counters, term->id))
+            linear_add_term(&sum, *term);
+    return sum;
+}
+
 static void leave_body(Attempt *a, const Goal *goal)
 {
     const Balance *b = a->b;
     const PointsTo *pt = b->ledger->events->locations->pt;
     Members entries = graph_next(&b->ledger->entries, goal->spot.body);
-    a->has_failed |= entries.count == 0 && !is_never_positive(&goal->sum);
+    Linear first = at_start(b, goal);
+    a->has_failed |= entries.count == 0 && !is_never_positive(&first);
     VEC_EACH (id, entries)
         require(a, pt->calls.at[*id].caller, rewind_entry(b->code, &goal->sum, pt->calls.at[*id]));
 }

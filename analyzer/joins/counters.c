@@ -23,6 +23,31 @@ static bool find_key(const Events *events, Spot spot, Key *key)
     return !access->is_record && access_has_one_footprint(events->locations, spot, &key->footprint);
 }
 
+/* As calloc does, or a memset of a known length. */
+static bool fills_with_zeros(const Events *events, Spot spot, const Footprint *counter)
+{
+    const Code *code = events_code(events);
+    const PointsTo *pt = events->locations->pt;
+    const Node *node = spot_node(code, spot);
+    const Node *memory = body_definition(code->bodies.at[spot.body], node->a);
+    int64_t value = 0;
+    Footprint filled;
+    if (!code_made_up(code, node->detail) ||
+        !body_constant(code->bodies.at[spot.body], node->b, &value) || value != 0)
+        return false;
+    if (memory && memory->op == OP_ALLOCATE && node->extra.count == 0)
+        return solver_object(&pt->solver, memory->detail) == counter->object;
+    return access_has_one_footprint(events->locations, spot, &filled) &&
+           filled.object == counter->object && filled.starts.first <= counter->starts.first &&
+           filled.starts.first + filled.width >= counter->starts.first + counter->width;
+}
+
+bool counter_starts_at_zero(const Counters *counters, CounterId id)
+{
+    const Key *counter = interned(&counters->keys, id);
+    return events_code(counters->events)->objects.at[counter->footprint.object].declared.is_zeroed;
+}
+
 CounterEffect counter_effect(const Counters *counters, CounterId id, Spot spot)
 {
     const Key *counter = interned(&counters->keys, id);
@@ -32,6 +57,8 @@ CounterEffect counter_effect(const Counters *counters, CounterId id, Spot spot)
         code_access_role(events_code(counters->events), node->detail) == ROLE_FREE ||
         !access_may_touch(counters->events->locations, spot, &counter->footprint))
         return COUNTER_KEPT;
+    if (node->op == OP_STORE && fills_with_zeros(counters->events, spot, &counter->footprint))
+        return COUNTER_ZEROED;
     Key key;
     bool sets =
         node->op == OP_STORE && find_key(counters->events, spot, &key) &&

@@ -16,13 +16,15 @@ typedef struct {
 
 typedef enum {
     COUNTER_KEPT,
-    COUNTER_SET,     /* to the store's value */
+    COUNTER_SET, /* to the store's value */
+    COUNTER_ZEROED,
     COUNTER_CHANGED, /* perhaps, and to who knows what */
 } CounterEffect;
 
 /* The counter that a load reads; NO_ID if it is none. Needs each event's `started`. */
 CounterId counter_loaded(Counters *counters, Spot load);
 CounterEffect counter_effect(const Counters *counters, CounterId id, Spot spot);
+bool counter_starts_at_zero(const Counters *counters, CounterId id);
 bool loop_may_change_counter(const Counters *counters, CounterId id, BodyId body, LoopId loop);
 void counters_clear(Counters *counters);
 

@@ -70,10 +70,8 @@ void linear_add_sum(Linear *sum, const Linear *other, int32_t factor)
 
 void linear_add_unknown(Linear *sum, Term term)
 {
-    if (term.factor > 0 && term.is_truth)
-        linear_add_constant(sum, term.factor);
-    else
-        sum->is_lost |= term.factor > 0;
+    sum->is_lost |= !term.is_truth;
+    linear_add_constant(sum, MAX(term.factor, 0));
 }
 
 static void spell(Speller s, VarId var, bool is_truth, int64_t factor);

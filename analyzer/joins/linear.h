@@ -31,7 +31,7 @@ void linear_add_sum(Linear *sum, const Linear *other, int32_t factor);
 /* Adds the variable `value.id`, spelt out as far as the arithmetic that makes it is linear. */
 void linear_add_value(Linear *sum, const Code *code, Term value);
 
-/* Adds the most that a term can be, of which nothing is known but that it is not negative. */
+/* Adds the most that a term can be, of which nothing is known. */
 void linear_add_unknown(Linear *sum, Term term);
 
 #endif

@@ -21,7 +21,7 @@ static void rewind_counter(Counters *counters, Linear *result, Term term, Spot s
         linear_add_term(result, term);
     else if (effect == COUNTER_SET)
         linear_add_value(result, code, term_for(term, spot.body, spot_node(code, spot)->b));
-    else
+    else if (effect == COUNTER_CHANGED)
         linear_add_unknown(result, term);
 }
 
@@ -120,6 +120,16 @@ static Linear difference(const Code *code, BodyId body, VarId a, VarId b, int32_
     return sum;
 }
 
+/* An unsigned difference wraps round, as `c - '0' < 10` counts on. */
+static bool may_wrap(const Code *code, BodyId body, VarId var)
+{
+    Linear sum = difference(code, body, var, NO_ID, 0);
+    bool subtracts = sum.constant < 0;
+    for (uint32_t i = 0; i < sum.count; i++)
+        subtracts |= sum.terms[i].factor < 0;
+    return subtracts;
+}
+
 static uint32_t comparison_facts(const Code *code, Spot branch, const Node *test, bool holds,
                                  Linear *facts)
 {
@@ -128,6 +138,9 @@ static uint32_t comparison_facts(const Code *code, Spot branch, const Node *test
         facts[1] = difference(code, branch.body, test->b, test->a, 0);
         return holds == (test->arith == ARITH_EQ) ? 2 : 0;
     }
+    if (test->arith >= ARITH_BELOW &&
+        (may_wrap(code, branch.body, test->a) || may_wrap(code, branch.body, test->b)))
+        return 0;
     bool is_strict = test->arith == ARITH_LT || test->arith == ARITH_BELOW;
     facts[0] = holds ? difference(code, branch.body, test->a, test->b, is_strict)
                      : difference(code, branch.body, test->b, test->a, !is_strict);
@@ -170,7 +183,9 @@ bool loop_exit_fact(Counters *counters, Spot branch, Linear *fact)
     const Body *body = code->bodies.at[branch.body];
     LoopId loop = body->loop[branch.node];
     CountedLoop counted;
-    if (!loop_is_counted(body, loop, &counted) || counted.test != branch.node)
+    int64_t start = 0;
+    if (!loop_is_counted(body, loop, &counted) || counted.test != branch.node ||
+        !body_constant(body, counted.start, &start))
         return false;
     Linear rounds = difference(code, branch.body, counted.bound, counted.start, 0);
     for (uint32_t i = 0; i < rounds.count; i++)

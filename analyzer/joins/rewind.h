@@ -22,8 +22,9 @@ enum {
 /* Sums that are at most 0 once the branch has gone that way. Returns how many. */
 uint32_t branch_facts(const Code *code, Spot branch, bool is_taken, Linear facts[MAX_BRANCH_FACTS]);
 
-/* The same for leaving a loop that counts up to a fixed bound: it stops right there. That is untrue
- * only if it began beyond the bound, and so had a negative number of rounds. */
+/* The same for leaving a loop that counts from a constant up to a fixed bound: it stops right
+ * there. That is untrue only if it began beyond the bound, and so had a negative number of rounds.
+ */
 bool loop_exit_fact(Counters *counters, Spot branch, Linear *fact);
 
 #endif
