@@ -33,6 +33,7 @@ int main(int argc, char **argv)
     (void)argc;
     /* A limit on file sizes then fails the write, as a full disk does. */
     signal(SIGXFSZ, SIG_IGN);
+    output_fatal_errors();
     g_autoptr(GError) error = NULL;
     ExitCode code = run(argv, &error);
     if (code != CODE_ERROR && !output_flush(&error))

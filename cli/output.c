@@ -1,8 +1,10 @@
 #include "cli/output.h"
 
+#include "cli/commands.h"
 #include "report/formats/formats.h"
 
 #include <errno.h>
+#include <unistd.h>
 
 void output_report(const Report *report, const Options *options)
 {
@@ -39,4 +41,22 @@ void output_error(const GError *error)
     Terminal terminal = terminal_for(stderr);
     terminal_put(&terminal, INK_BAD, "picket: error: ");
     terminal_lines(&terminal, error->message, NULL);
+}
+
+static void on_fatal_error(const char *domain, GLogLevelFlags level, const char *message,
+                           void *data)
+{
+    (void)domain, (void)level, (void)data;
+    fprintf(stderr,
+            "picket: error: out of memory, so there is no verdict; try fewer files, or a lower "
+            "--max-pairs (%s)\n",
+            message);
+    _exit(CODE_ERROR);
+}
+
+void output_fatal_errors(void)
+{
+    GLogLevelFlags fatal = G_LOG_LEVEL_ERROR | G_LOG_FLAG_FATAL | G_LOG_FLAG_RECURSION;
+    g_log_set_handler("GLib", fatal, on_fatal_error, NULL);
+    g_log_set_handler(NULL, fatal, on_fatal_error, NULL);
 }

@@ -13,4 +13,7 @@ bool output_flush(GError **error);
 void output_warning(const char *format, ...) G_GNUC_PRINTF(1, 2);
 void output_error(const GError *error);
 
+/* Makes a lack of memory end the process as bad input does, where GLib would abort it. */
+void output_fatal_errors(void);
+
 #endif

@@ -1,10 +1,14 @@
 /* Extreme input, given to the real binary under caps on memory and processor time. The caps are far
  * above what is needed: they catch a blow-up, not a slow machine. */
+#include "cli/commands.h"
+#include "cli/output.h"
 #include "tests/support/command.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include <cmocka.h>
 
@@ -146,14 +150,30 @@ static void a_crash_in_libclang_gives_no_verdict(void **state)
     expect_refusal(sandbox, "libclang crashed");
 }
 
+static void a_lack_of_memory_gives_no_verdict(void **state)
+{
+    (void)state;
+    pid_t child = fork();
+    if (child == 0) {
+        volatile size_t huge = SIZE_MAX / 2;
+        output_fatal_errors();
+        _exit(g_malloc_n(huge, huge) != NULL);
+    }
+    int status = 0;
+    assert_int_equal(waitpid(child, &status, 0), child);
+    assert_true(WIFEXITED(status));
+    assert_int_equal(WEXITSTATUS(status), CODE_ERROR);
+}
+
 int main(void)
 {
-    struct CMUnitTest tests[G_N_ELEMENTS(cases) + 2] = {
+    struct CMUnitTest tests[G_N_ELEMENTS(cases) + 3] = {
         cmocka_unit_test(an_oversized_file_is_refused),
         cmocka_unit_test(a_crash_in_libclang_gives_no_verdict),
+        cmocka_unit_test(a_lack_of_memory_gives_no_verdict),
     };
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
-        tests[i + 2] = (struct CMUnitTest){.name = cases[i].name,
+        tests[i + 3] = (struct CMUnitTest){.name = cases[i].name,
                                            .test_func = input_is_decided_or_refused,
                                            .initial_state = (void *)&cases[i]};
     return cmocka_run_group_tests(tests, NULL, NULL);
