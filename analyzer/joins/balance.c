@@ -10,8 +10,8 @@ enum {
     MAX_RISES = 2, /* of a goal at the head of a loop; more, and it is no invariant */
     MAX_VISITS = 2,
     MAX_NESTED_CHOICES = 256,
-    STEPS_FOR_PROOF = 1 << 18,
-    STEPS_FOR_ALL = 1 << 23,
+    STEPS_FOR_PROOF = 1 << 15,
+    STEPS_FOR_ALL = 1 << 19,
 };
 
 /* It has to hold just before the node. */
@@ -362,8 +362,11 @@ static bool proves(Balance *b, Spot spot, Linear sum)
     uint32_t undo = b->undo.count;
     require_after(&a, spot, sum);
     while (a.queue.count > 0 && !a.has_failed) {
-        a.has_failed = ++b->ledger->steps > b->limit;
-        follow(&a, a.goals.at[heap_pop(&a.queue)]);
+        Goal goal = a.goals.at[heap_pop(&a.queue)];
+        /* Sites do not count, so that check and fix prove the same. */
+        b->ledger->steps += spot_node(b->code, goal.spot)->op != OP_SITE;
+        a.has_failed = b->ledger->steps > b->limit;
+        follow(&a, goal);
     }
     for (; a.has_failed && b->undo.count > undo; b->undo.count--)
         b->claims.at[VEC_LAST(b->undo).id] = VEC_LAST(b->undo).before;

@@ -116,9 +116,12 @@ static void try_threads(Finder *f, SetId threads)
 {
     Balance *balance = balance_new(&f->ledger, threads);
     intmap_reset(&f->tried);
-    VEC_EACH (join, f->ledger.joins)
-        if (f->ledger.joined[*join] == threads)
-            try_join(f, balance, &f->ledger.events->all.at[*join], threads);
+    /* The last join is the likeliest to end them all, so it has first call on the steps. */
+    for (uint32_t i = f->ledger.joins.count; i-- > 0;) {
+        EventId join = f->ledger.joins.at[i];
+        if (f->ledger.joined[join] == threads)
+            try_join(f, balance, &f->ledger.events->all.at[join], threads);
+    }
     balance_free(balance);
 }
 
