@@ -65,11 +65,11 @@ static void add_those_of_pointers(Analysis *analysis)
 
 static SetId racy_marked_locations(const Events *events)
 {
-    SetId marked = EMPTY_SET;
+    Gathering marked = {0};
     VEC_EACH (event, events->all)
         if (event->is_marked && event->group != NO_ID && event_is_scalar(events, event))
-            marked = set_union(events_sets(events), marked, event->locations);
-    return marked;
+            gather_set(&marked, events_sets(events), event->locations);
+    return set_gathered(events_sets(events), &marked);
 }
 
 /* The source gives the steps of one access no order, and no fence can be written between them. */

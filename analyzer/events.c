@@ -147,22 +147,22 @@ static void find_accesses_with_parts(Events *events)
     enum {
         MAX_SCALAR = 16
     };
-    SetId narrower[MAX_SCALAR + 1] = {EMPTY_SET}; /* the locations of scalars below each size */
-    IntMap seen = {0};
+    Sets *sets = events_sets(events);
+    Gathering of_size[MAX_SCALAR] = {0};
     VEC_EACH (event, events->all) {
         int64_t size = event_node(events, event)->imm;
-        if (event->role == ROLE_WRITTEN && event_is_scalar(events, event) &&
-            intmap_add(&seen, key_of(event->locations, (uint32_t)size)))
-            while (++size <= MAX_SCALAR)
-                narrower[size] = set_union(events_sets(events), narrower[size], event->locations);
+        if (event->role == ROLE_WRITTEN && event_is_scalar(events, event) && size < MAX_SCALAR)
+            gather_set(&of_size[size], sets, event->locations);
     }
+    SetId narrower[MAX_SCALAR + 1] = {EMPTY_SET}; /* the locations of scalars below each size */
+    for (int size = 0; size < MAX_SCALAR; size++)
+        narrower[size + 1] = set_union(sets, narrower[size], set_gathered(sets, &of_size[size]));
     VEC_EACH (event, events->all)
         event->has_parts =
             event_is_scalar(events, event)
                 ? locations_may_meet(events->locations, event->locations,
                                      narrower[MIN(event_node(events, event)->imm, MAX_SCALAR)])
                 : event_is_access(event);
-    intmap_clear(&seen);
 }
 
 Events events_new(Locations *locations)

@@ -111,11 +111,11 @@ static bool has_conflict(const Search *s, const Event *event)
 
 static SetId contents_of(const Locations *l, SetId locations)
 {
-    SetId contents = EMPTY_SET;
+    Gathering contents = {0};
     VEC_EACH (id, set_members(&l->pt->sets, locations))
-        contents = set_union(&l->pt->sets, contents,
-                             solver_contents(&l->pt->solver, location_footprint(l, *id)));
-    return contents;
+        gather_set(&contents, &l->pt->sets,
+                   solver_contents(&l->pt->solver, location_footprint(l, *id)));
+    return set_gathered(&l->pt->sets, &contents);
 }
 
 /* Exposes the places' objects, if one of `readers` uses them; NO_ID stands for any thread. */
@@ -162,10 +162,11 @@ static void expose_read(Search *s, const Event *read)
 static bool expose_racy_pointers(Search *s)
 {
     const Events *events = s->c->events;
-    SetId read = EMPTY_SET; /* locations */
+    Gathering locations = {0};
     VEC_EACH (event, events->all)
         if (has_conflict(s, event) && event_reads(event))
-            read = set_union(events_sets(events), read, event->locations);
+            gather_set(&locations, events_sets(events), event->locations);
+    SetId read = set_gathered(events_sets(events), &locations);
     s->has_exposed_more = false;
     intmap_reset(&s->expanded);
     VEC_EACH (event, events->all) {

@@ -14,18 +14,20 @@ static bool is_surely_among(const Events *events, const Event *event, SetId loca
  * by an exchange is released by a plain store. */
 static void mark_mixed_variables(Events *events)
 {
-    SetId marked = EMPTY_SET; /* locations */
-    SetId atomic = EMPTY_SET;
+    Gathering of_marked = {0};
+    Gathering of_atomic = {0};
     GHashTable *names = g_hash_table_new(g_str_hash, g_str_equal);
     VEC_EACH (event, events->all) {
         if (!event->is_marked || event->group == NO_ID)
             continue;
-        marked = set_union(events_sets(events), marked, event->locations);
+        gather_set(&of_marked, events_sets(events), event->locations);
         if (event_access(events, event)->style == ACCESS_ATOMIC)
-            atomic = set_union(events_sets(events), atomic, event->locations);
+            gather_set(&of_atomic, events_sets(events), event->locations);
         if (event_access(events, event)->name.variable)
             g_hash_table_add(names, (gpointer)event_access(events, event)->name.variable);
     }
+    SetId marked = set_gathered(events_sets(events), &of_marked);
+    SetId atomic = set_gathered(events_sets(events), &of_atomic);
     VEC_EACH (event, events->all) {
         if (event->group == NO_ID || event->is_fresh || !event_is_scalar(events, event))
             continue;
@@ -45,10 +47,11 @@ static void mark_mixed_variables(Events *events)
  * with nothing. */
 static void unmark_buffer_scans(Events *events)
 {
-    SetId written = EMPTY_SET;
+    Gathering of_writes = {0};
     VEC_EACH (event, events->all)
         if (event->is_marked && event_writes(event) && event->group != NO_ID)
-            written = set_union(events_sets(events), written, event->locations);
+            gather_set(&of_writes, events_sets(events), event->locations);
+    SetId written = set_gathered(events_sets(events), &of_writes);
     VEC_EACH (event, events->all) {
         if (event->kind != EVENT_LOAD || !event->is_marked)
             continue;

@@ -17,10 +17,11 @@ static bool draws_ticket(const Events *events, const Event *event)
 static SetId find_dispensers(const Events *events)
 {
     Sets *sets = events_sets(events);
-    SetId counters = EMPTY_SET;
+    Gathering drawn = {0};
     VEC_EACH (event, events->all)
         if (draws_ticket(events, event))
-            counters = set_union(sets, counters, event->locations);
+            gather_set(&drawn, sets, event->locations);
+    SetId counters = set_gathered(sets, &drawn);
     VEC_EACH (event, events->all)
         if (event_writes(event) && !draws_ticket(events, event) &&
             !event_is_before_threads(events, event) && event->role != ROLE_FREE &&

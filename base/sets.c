@@ -102,3 +102,18 @@ uint32_t set_only(const Sets *sets, SetId set)
     Members members = set_members(sets, set);
     return members.count == 1 ? members.at[0] : NO_ID;
 }
+
+void gather_set(Gathering *gathering, const Sets *sets, SetId set)
+{
+    if (intmap_add(&gathering->seen, set))
+        VEC_EACH (id, set_members(sets, set))
+            VEC_PUSH(gathering->ids, *id);
+}
+
+SetId set_gathered(Sets *sets, Gathering *gathering)
+{
+    SetId set = set_take(sets, &gathering->ids);
+    VEC_FREE(gathering->ids);
+    intmap_clear(&gathering->seen);
+    return set;
+}

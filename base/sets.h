@@ -43,4 +43,16 @@ bool set_has(const Sets *sets, SetId set, uint32_t id);
 /* The only member; NO_ID if there are none or several. */
 uint32_t set_only(const Sets *sets, SetId set);
 
+/* The union of very many sets, which one set_union after another would keep every stage of. A
+ * zeroed one is empty. */
+typedef struct {
+    IdVec ids;
+    IntMap seen;
+} Gathering;
+
+void gather_set(Gathering *gathering, const Sets *sets, SetId set);
+
+/* Frees the gathering. */
+SetId set_gathered(Sets *sets, Gathering *gathering);
+
 #endif

@@ -43,6 +43,11 @@ static void sets_behave_like_bit_masks(void **state)
         assert_int_equal(set_intersection(&sets, first, second), set_of_bits(&sets, a & b));
         assert_int_equal(set_difference(&sets, first, second), set_of_bits(&sets, a & ~b));
         assert_int_equal(set_has(&sets, first, 5), a >> 5 & 1);
+        Gathering both = {0};
+        gather_set(&both, &sets, first);
+        gather_set(&both, &sets, second);
+        gather_set(&both, &sets, first);
+        assert_int_equal(set_gathered(&sets, &both), set_of_bits(&sets, a | b));
     }
     sets_clear(&sets);
 }
