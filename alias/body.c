@@ -1,14 +1,12 @@
 #include "alias/body.h"
 
+#include "cfg/program.h"
+
 Node node_new(unsigned op)
 {
-    return (Node){.op = (uint8_t)op,
-                  .dest = NO_ID,
-                  .a = NO_ID,
-                  .b = NO_ID,
-                  .next = NO_ID,
-                  .other = NO_ID,
-                  .detail = NO_ID};
+    Node node = node_of((Op)op);
+    node.detail = NO_ID;
+    return node;
 }
 
 bool node_makes_access(const Node *node)

@@ -2,7 +2,8 @@
 
 #include "alias/address.h"
 
-bool loop_always_passes(const Body *body, LoopId loop, NodeId node)
+/* Whether no round of the loop can end without passing the node. */
+static bool loop_always_passes(const Body *body, LoopId loop, NodeId node)
 {
     NodeId header = body->loops.at[loop].header;
     VEC_EACH (latch, graph_next(&body->predecessors, header))

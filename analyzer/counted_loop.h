@@ -13,9 +13,6 @@ typedef struct {
 
 bool loop_is_counted(const Body *body, LoopId loop, CountedLoop *counted);
 
-/* Whether no round of the loop can end without passing the node. */
-bool loop_always_passes(const Body *body, LoopId loop, NodeId node);
-
 /* Whether every cycle of the body is a loop that is entered at its header. */
 bool body_is_reducible(const Body *body);
 

@@ -176,7 +176,6 @@ Events events_new(Locations *locations)
              node++) {
             Event event = {.spot = {id, node},
                            .unique = NO_ID,
-                           .cell = NO_ID,
                            .group = NO_ID,
                            .endpoint = NO_ID,
                            .is_reachable = true};

@@ -83,6 +83,12 @@ static inline bool event_is_guarded_data(const Event *event)
     return event->role == ROLE_ENTERED || event->role == ROLE_LEAVING;
 }
 
+/* False for what stands for more memory than its address says. */
+static inline bool event_may_be_owned(const Event *event)
+{
+    return event_is_access(event) && event->role < ROLE_UNKNOWN;
+}
+
 /* NO_ID if the node is no event. */
 EventId event_at(const Events *events, Spot spot);
 

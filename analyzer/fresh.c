@@ -116,7 +116,7 @@ static void mark_fresh(Freshness *f)
     for (EventId id = span.first; id < span.first + span.count; id++) {
         const Event *event = &f->events->all.at[id];
         NodeId allocation = allocation_in(f, event_node(f->events, event)->a);
-        if (event_is_access(event) && event->role < ROLE_UNKNOWN && allocation != NO_ID)
+        if (event_may_be_owned(event) && allocation != NO_ID)
             edges_add(&f->accesses, allocation, id);
     }
     for (NodeId id = 0; id < f->body->nodes.count; id++)

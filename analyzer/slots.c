@@ -22,11 +22,6 @@ bool find_slot(const Events *events, BodyId id, VarId pointer, VarId index, Slot
     return false;
 }
 
-bool event_may_be_owned(const Event *event)
-{
-    return event_is_access(event) && event->role < ROLE_UNKNOWN;
-}
-
 bool find_slot_of_access(const Events *events, const Event *event, VarId index, Slot *slot)
 {
     const Node *node = event_node(events, event);

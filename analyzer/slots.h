@@ -19,7 +19,4 @@ bool find_slot_of_access(const Events *events, const Event *event, VarId index, 
 
 Guard slot_guard(const Events *events, const Slot *slot, GuardKind kind, uint32_t id);
 
-/* False for what stands for more memory than its address says. */
-bool event_may_be_owned(const Event *event);
-
 #endif

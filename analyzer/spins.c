@@ -140,12 +140,12 @@ static bool is_spun_on(Waiting *w, Conflicts *c, const Event *load, NodeId branc
         return !loop_is_counted(w->body, w->loop, &counted) && w->counters.count == 0 &&
                loop_only_looks(w, false) && find_writers(c, load).is_flag;
     bool may_idle = count_idle_sides(w, branch, true) > 0;
-    bool is_idle = count_idle_sides(w, branch, false) == 1;
     if (!ends_loop && !may_idle)
         return false;
     Writers writers = find_writers(c, load);
     if (load->holds_lock || loop_waits_for_condition(w))
         return ends_loop && writers.is_raced && !writers.is_locked && loop_only_looks(w, true);
+    bool is_idle = count_idle_sides(w, branch, false) == 1;
     if (is_idle && load->unique != NO_ID)
         return true;
     if (writers.is_raced && (may_idle || (ends_loop && loop_only_looks(w, true))))

@@ -58,11 +58,13 @@ static LocationId counter_of(const Events *events, BodyId id, VarId var, bool ma
 void find_tickets(Events *events, Interner *guards)
 {
     SetId dispensers = find_dispensers(events);
+    if (dispensers == EMPTY_SET)
+        return;
     VEC_EACH (event, events->all) {
         const Body *body = event_body(events, event);
         Element element = {.array = address_of(body, event_node(events, event)->a)};
-        for (unsigned depth = 0; dispensers != EMPTY_SET && depth < MAX_ADDRESS_NESTING &&
-                                 address_as_element(body, element.array, &element);
+        for (unsigned depth = 0;
+             depth < MAX_ADDRESS_NESTING && address_as_element(body, element.array, &element);
              depth++) {
             LocationId counter = counter_of(events, event->spot.body, element.index, true);
             Slot slot;

@@ -1,6 +1,7 @@
 #ifndef PICKET_CFG_POSITION_H
 #define PICKET_CFG_POSITION_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 typedef uint32_t FileId; /* in Program.files */
@@ -11,5 +12,10 @@ typedef struct {
     FileId file;
     uint32_t line, column;
 } Position;
+
+static inline bool position_equal(Position a, Position b)
+{
+    return a.file == b.file && a.line == b.line && a.column == b.column;
+}
 
 #endif

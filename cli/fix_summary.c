@@ -13,9 +13,7 @@ static bool is_in_system_header(const Report *report, const Endpoint *endpoint)
 
 static const char *why_unrepaired(const FixResult *fix, const FindingView *view)
 {
-    Position a = view->first->position;
-    Position b = view->second->position;
-    bool is_one_place = a.file == b.file && a.line == b.line && a.column == b.column;
+    bool is_one_place = position_equal(view->first->position, view->second->position);
     if (fix->gave_up)
         return "it is still there after several rounds of repair; running fix again may settle it";
     if (is_in_system_header(view->report, view->first) ||

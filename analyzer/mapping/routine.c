@@ -56,11 +56,6 @@ static bool is_single(const Access *access)
            (access->size <= sizeof(uint64_t) || access->style >= ACCESS_ATOMIC);
 }
 
-static bool is_same_position(Position a, Position b)
-{
-    return a.file == b.file && a.line == b.line && a.column == b.column;
-}
-
 static void locate(const Program *program, const Values *values, NodeId n, Origin origin,
                    RoutineStep *step)
 {
@@ -70,7 +65,7 @@ static void locate(const Program *program, const Values *values, NodeId n, Origi
     Storage storage = object->storage;
     NodeId escape = values_first_escape(values, origin.object);
     step->initialises = storage == STORAGE_STACK && node->op == OP_STORE && !step->is_marked &&
-                        n < escape && is_same_position(access->position, object->position);
+                        n < escape && position_equal(access->position, object->position);
     if (storage == STORAGE_LITERAL || (storage == STORAGE_STACK && escape == NO_ID))
         step->role = STEP_PRIVATE;
     else if (storage == STORAGE_STATIC && origin.is_exact && is_single(access))
@@ -105,7 +100,7 @@ static RoutineStep step_of(const Program *program, GHashTable *library, const Va
 /* Given that they have one address. */
 static bool touch_same_bytes(const Access *a, const Access *b)
 {
-    return a->size == b->size && (is_single(a) || is_same_position(a->position, b->position));
+    return a->size == b->size && (is_single(a) || position_equal(a->position, b->position));
 }
 
 /* The store through the same address that follows the load with no branch between, or NO_ID. */
