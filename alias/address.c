@@ -58,7 +58,8 @@ void body_number_values(Body *body, const bool *is_stable)
             continue;
         Expression expression = {(uint32_t)(node->op | node->arith << 8 | node->width << 16),
                                  number_of(body, node->a), number_of(body, node->b),
-                                 node->op == OP_LOAD ? 0 : node->detail, node->imm};
+                                 node->op == OP_LOAD || node->op == OP_MEMBER ? 0 : node->detail,
+                                 node->imm};
         uint32_t known = intern(&expressions, &expression, sizeof expression);
         if (known >= first_with.count)
             VEC_PUSH(first_with, node->dest);

@@ -17,8 +17,9 @@ enum {
     OP_SYNC,        /* the Sync `arith` on the object at a; access `detail` has the position */
     OP_SPAWN,       /* starts thread `imm`, which calls a(b); access `detail` has the position */
     OP_NAME,        /* a call has named what a points to: `detail`, in Program.argument_names */
-    OP_ASSUME,      /* the code's assumption `detail` applies, unless a & imm is surely zero */
+    OP_ASSUME,      /* the code's assumption `detail` applies */
     OP_PAUSE,       /* the thread sleeps or yields */
+    OP_FORKED,      /* a fork has returned: imm is 1 in the child. `detail` tells forks apart */
     OP_USE,         /* what follows may depend on the value a */
     OP_LOCK_KIND,   /* some mutex is to be of the type a */
 };

@@ -3,6 +3,7 @@
 #include "alias/address.h"
 #include "alias/inline.h"
 #include "alias/library.h"
+#include "alias/processes.h"
 #include "alias/promote.h"
 #include "alias/startup.h"
 
@@ -15,6 +16,7 @@ static const struct {
     Storage storage;
 } hidden_objects[HIDDEN_COUNT] = {
     [HIDDEN_EXTERNAL] = {"memory known to code without source", STORAGE_HEAP},
+    [HIDDEN_TYPED] = {"pooled memory", STORAGE_HEAP},
     [HIDDEN_CALLBACKS] = {"callbacks", STORAGE_HEAP},
     [HIDDEN_LIBC] = {"the C library's memory", STORAGE_LITERAL},
     [HIDDEN_ARGUMENT_LIST] = {"the list of arguments", STORAGE_STATIC},
@@ -29,6 +31,8 @@ static const struct {
     [HIDDEN_EVENT_BASE] = {"the default event base", STORAGE_STATIC},
     [HIDDEN_SELF] = {"a thread", STORAGE_LITERAL},
     [HIDDEN_LOST] = {"lost pointers", STORAGE_HEAP},
+    [HIDDEN_MAPPED_FILES] = {"mapped files", STORAGE_STATIC},
+    [HIDDEN_MAPPED_MEMORY] = {"shared mappings", STORAGE_STATIC},
     [HIDDEN_CLIENT] = {"the caller's memory", STORAGE_HEAP},
 };
 
@@ -46,6 +50,7 @@ ObjectId code_function_object(Code *code, FunctionId function)
                                   NO_ID);
         code->objects.at[*object].kind = OBJECT_FUNCTION;
         code->objects.at[*object].index = function;
+        VEC_PUSH(code->addressed, function);
     }
     return *object;
 }
@@ -57,6 +62,13 @@ static ThreadId add_thread(Code *code, Spawn spawn)
     code->objects.at[spawn.handle].kind = OBJECT_THREAD;
     code->objects.at[spawn.handle].index = code->threads.count;
     return VEC_PUSH(code->threads, spawn);
+}
+
+BodyId code_add_other_program(Code *code)
+{
+    code->other_program =
+        add_thread(code, (Spawn){.creator = NO_ID, .node = NO_ID, .function = NO_ID});
+    return code->threads.at[code->other_program].body;
 }
 
 static void note_library_use(Code *code, const LibraryFunction *described)
@@ -73,6 +85,7 @@ Code *code_new(const Program *program, const Roots *roots)
     Code *code = g_new0(Code, 1);
     code->program = program;
     code->roots = roots;
+    code->other_program = NO_ID;
     code->strings = g_string_chunk_new(1 << 12);
     code->library = library_table_new();
     code->plan = inline_plan_new(program, roots);
@@ -101,6 +114,7 @@ void code_free(Code *code)
     VEC_FREE(code->assumptions);
     VEC_FREE(code->threads);
     VEC_FREE(code->copies);
+    VEC_FREE(code->addressed);
     inline_plan_free(code->plan);
     g_hash_table_unref(code->library);
     intmap_clear(&code->lock_objects);
@@ -147,6 +161,8 @@ static void settle_node(Code *code, BodyId id, Body *body, NodeId at)
             (uint64_t)constant_size(body, node->a, node->b);
     } else if (node->op == OP_SPAWN) {
         register_spawn(code, id, body, at);
+    } else if (node->op == OP_FORKED) {
+        code->forks = true;
     } else if (node->op == OP_LOCK_KIND) {
         int64_t kind = 0;
         code->checks_lock_errors |=
@@ -160,7 +176,9 @@ static Body *build(Code *code, BodyId id)
         return build_function(code, id);
     if (id == code->callbacks)
         return build_callbacks(code);
-    return build_thread(code, id - code->callbacks - 1);
+    ThreadId thread = id - code->callbacks - 1;
+    return thread == code->other_program ? build_other_program(code, id)
+                                         : build_thread(code, thread);
 }
 
 const Body *code_body(Code *code, BodyId id)

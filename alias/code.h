@@ -15,6 +15,7 @@ enum {
 /* Objects that stand for memory that the program does not declare. */
 typedef enum {
     HIDDEN_EXTERNAL,      /* any object that code without source has got hold of */
+    HIDDEN_TYPED,         /* any object that is told apart only by the types of its accesses */
     HIDDEN_CALLBACKS,     /* holds the functions that such code has got hold of */
     HIDDEN_LIBC,          /* what fopen, strerror and the like return */
     HIDDEN_ARGUMENT_LIST, /* argv and the environment */
@@ -30,6 +31,8 @@ typedef enum {
     HIDDEN_CLIENT,      /* memory of a library's callers */
     HIDDEN_SELF,        /* what pthread_self returns: the handle of any thread */
     HIDDEN_LOST, /* holds pointers that were cut up, printed, or sent where we cannot follow */
+    HIDDEN_MAPPED_FILES,  /* holds the mappings that other programs may have too */
+    HIDDEN_MAPPED_MEMORY, /* holds those, and all others that a forked child shares */
     HIDDEN_COUNT,
 } Hidden;
 
@@ -69,6 +72,7 @@ typedef enum {
     SYNC_BY_UPDATE,
     SYNC_BY_LOAD,      /* a once that has already run, which is no fence on x86 */
     SYNC_BY_STORE,     /* nor is a spin lock's release */
+    SYNC_BY_COUNTING,  /* on a mutex that may be held already: then it only counts */
     SYNC_BY_KERNEL,    /* links two threads, but promises no order to other accesses */
     SYNC_BY_USER_CODE, /* says only that a declared lock is held */
 } SyncMeans;
@@ -81,7 +85,7 @@ enum {
 /* One place that starts threads. */
 typedef struct {
     BodyId body;    /* made up; its parameters are the function and the argument */
-    BodyId creator; /* NO_ID for main */
+    BodyId creator; /* NO_ID for main, and for another program */
     NodeId node;    /* in the creator */
     ObjectId handle;
     FunctionId function; /* if the creator names it; else NO_ID */
@@ -117,13 +121,16 @@ typedef struct {
     VEC(Assumption) assumptions;
     VEC(Spawn) threads;
     VEC(Copy) copies;
-    BodyId callbacks; /* runs whatever code without source has got hold of */
+    BodyId callbacks;       /* runs whatever code without source has got hold of */
+    ThreadId other_program; /* stands for whoever else maps the same files; may be NO_ID */
     struct InlinePlan *plan;
     GHashTable *library;   /* name -> LibraryFunction */
     IntMap lock_objects;   /* FunctionId -> the object of a declared lock that takes no argument */
     IntMap result_buffers; /* address of a LibraryFunction -> the static buffer that it returns */
     ObjectId *function_objects;
+    IdVec addressed;                                      /* the functions that have one */
     bool cancels, peeks_at_semaphores, initialises_locks; /* somewhere in the program */
+    bool forks;                                           /* in a body that has been built */
     bool checks_lock_errors; /* some mutex may refuse a thread that holds it */
     bool *was_copied;        /* for each function: some body holds its text */
     GStringChunk *strings;
@@ -140,6 +147,7 @@ static inline ObjectId code_object_of(ObjectId in_program)
     return HIDDEN_COUNT + in_program;
 }
 
+BodyId code_add_other_program(Code *code);
 ObjectId code_function_object(Code *code, FunctionId function);
 ObjectId code_add_object(Code *code, const char *name, Storage storage, BodyId owner);
 const Access *code_access(const Code *code, AccessId id);

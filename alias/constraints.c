@@ -67,8 +67,7 @@ static void visit_index(Visit *v, const Node *node)
     solver_step(v->solver, cell_of(v, node->a), step, cell_of(v, node->dest));
     note_rebasing(v, node);
     if (body_constant(v->body, node->a, &bytes) ||
-        (v->solver->flow == POINTERS_ANYWHERE &&
-         is_self_relative(v->body, node))) /* the address is in b */
+        is_self_relative(v->body, node)) /* the address is in b */
         solver_step(v->solver, cell_of(v, node->b), (Step){STEP_ANYWHERE, 0, 0},
                     cell_of(v, node->dest));
 }
@@ -101,16 +100,11 @@ static bool is_narrow(const Visit *v, const Node *node)
     return node->imm > 0 && node->imm < pointer_size(v);
 }
 
-static View view_of(const Visit *v, const Node *node)
-{
-    return (View){node->imm, node->imm != pointer_size(v)};
-}
-
 static void move_bytes(Visit *v, CellId to, CellId from, int64_t size)
 {
     CellId value = solver_add_cells(v->solver, 1);
-    solver_load(v->solver, from, (View){size, true}, value);
-    solver_store(v->solver, to, (View){size, true}, value);
+    solver_load(v->solver, from, size, value);
+    solver_store(v->solver, to, size, value);
 }
 
 /* A value narrower than a pointer holds part of one only on its way from memory to memory. */
@@ -120,19 +114,17 @@ static void visit_store(Visit *v, const Node *node)
     while (value && value->op == OP_ARITH && value->arith == ARITH_CONVERT)
         value = body_definition(v->body, value->a);
     if (!is_narrow(v, node))
-        solver_store(v->solver, cell_of(v, node->a), view_of(v, node), cell_of(v, node->b));
-    else if (v->solver->flow == POINTERS_ANYWHERE && value && value->op == OP_LOAD &&
-             value->imm == node->imm)
+        solver_store(v->solver, cell_of(v, node->a), node->imm, cell_of(v, node->b));
+    else if (value && value->op == OP_LOAD && value->imm == node->imm)
         move_bytes(v, cell_of(v, node->a), cell_of(v, value->a), node->imm);
 }
 
 static void visit_load(Visit *v, const Node *node)
 {
     const Node *address = body_definition(v->body, node->a);
-    bool walks_bytes = address && (address->op == OP_INDEX || address->op == OP_PHI) &&
-                       v->solver->flow == POINTERS_ANYWHERE;
+    bool walks_bytes = address && (address->op == OP_INDEX || address->op == OP_PHI);
     if (!is_narrow(v, node) || walks_bytes)
-        solver_load(v->solver, cell_of(v, node->a), view_of(v, node),
+        solver_load(v->solver, cell_of(v, node->a), node->imm,
                     is_narrow(v, node) ? v->pt->lost : cell_of(v, node->dest));
 }
 
@@ -145,15 +137,14 @@ static void visit_update(Visit *v, const Node *node)
         stored = solver_add_cells(v->solver, 1);
         visit_arith(v, node, stored);
     }
-    solver_load(v->solver, cell_of(v, node->a), view_of(v, node), cell_of(v, node->dest));
-    solver_store(v->solver, cell_of(v, node->a), view_of(v, node), stored);
+    solver_load(v->solver, cell_of(v, node->a), node->imm, cell_of(v, node->dest));
+    solver_store(v->solver, cell_of(v, node->a), node->imm, stored);
 }
 
 static void visit_move(Visit *v, const Node *node)
 {
     int64_t word = pointer_size(v);
-    if (v->solver->flow == POINTERS_BY_MEMBER && node->imm < word && node->extra.count > 0)
-        return;
+
     if (node->imm <= word || node->imm > MAX_WORDS_MOVED * word) {
         move_bytes(v, cell_of(v, node->a), cell_of(v, node->b), node->imm);
         return;
@@ -170,13 +161,15 @@ static void visit_pointer(Visit *v, const Node *node)
 {
     Code *code = v->pt->code;
     CellId dest = cell_of(v, node->dest);
+    if (node->op == OP_OBJECT && node->detail < v->pt->section_entries.count)
+        VEC_EACH (entry, graph_next(&v->pt->section_entries, node->detail))
+            solver_point(v->solver, dest, place_start(*entry));
     if (node->op == OP_OBJECT || node->op == OP_ALLOCATE)
         solver_point(v->solver, dest, place_start(node->detail));
     else if (node->op == OP_FUNCTION && v->flows_on[node->dest])
         solver_point(v->solver, dest, place_start(code_function_object(code, node->detail)));
     else if (node->op == OP_MEMBER)
-        solver_step(v->solver, cell_of(v, node->a), (Step){STEP_MEMBER, node->detail, node->imm},
-                    dest);
+        solver_step(v->solver, cell_of(v, node->a), (Step){STEP_MEMBER, node->detail, 0}, dest);
     else if (node->op == OP_INSIDE)
         solver_step(v->solver, cell_of(v, node->a), (Step){STEP_INDEX, 0, 1}, dest);
     else if (node->op == OP_INDEX)
@@ -191,13 +184,16 @@ static void note_base(Visit *v, const Node *access)
 {
     VarId base = address_of(v->body, access->a).base;
     const Node *source = body_definition(v->body, base);
-    if (source && (source->op == OP_LOAD || source->op == OP_ARITH || source->op == OP_UNKNOWN))
+    bool is_computed =
+        source && (source->op == OP_LOAD || source->op == OP_ARITH || source->op == OP_UNKNOWN);
+    bool is_passed = base != NO_ID && (!source || source->op == OP_PHI || source->op == OP_CALL);
+    if (is_computed || (is_passed && access->op == OP_CALL))
         VEC_PUSH(v->pt->bases, cell_of(v, base));
 }
 
 static void visit_node(Visit *v, const Node *node)
 {
-    if (node_makes_access(node))
+    if (node_makes_access(node) || (node->op == OP_CALL && node->detail != NO_ID))
         note_base(v, node);
     switch (node->op) {
     case OP_PHI:

@@ -48,8 +48,7 @@ static uint32_t find_lock_argument(Draft *d, const Function *function, const Cal
         draft_assumption(
             d, site->position,
             code_format(d->code, "'%s' takes several pointers; argument %u is taken to be the lock",
-                        function->name, found + 1),
-            NO_ID, 0);
+                        function->name, found + 1));
     return found;
 }
 

@@ -101,12 +101,11 @@ void draft_possible_fence(Draft *d)
     draft_node(d, node_new(OP_FENCE));
 }
 
-void draft_assumption(Draft *d, Position position, const char *text, VarId flags, int64_t mask)
+void draft_assumption(Draft *d, Position position, const char *text)
 {
     Node node = node_new(OP_ASSUME);
     node.detail = VEC_PUSH(d->code->assumptions, (Assumption){position, text, NO_ID});
-    node.a = flags;
-    node.imm = mask;
+
     draft_node(d, node);
 }
 

@@ -40,7 +40,7 @@ void draft_copy(Draft *d, VarId dest, VarId value);
 VarId draft_either(Draft *d, VarId a, VarId b);
 VarId draft_call(Draft *d, VarId callee, const VarId *arguments, uint32_t count);
 void draft_possible_fence(Draft *d);
-void draft_assumption(Draft *d, Position position, const char *text, VarId flags, int64_t mask);
+void draft_assumption(Draft *d, Position position, const char *text);
 
 /* These move pointers, and are no accesses. A size of 0 is any number of bytes. */
 VarId draft_peek(Draft *d, VarId address, int64_t size);

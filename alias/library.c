@@ -1,14 +1,11 @@
 #include "alias/library.h"
 
 #include "alias/declared_locks.h"
+#include "alias/processes.h"
 #include "alias/startup.h"
 #include "alias/unknown_code.h"
 
 #include <string.h>
-
-enum {
-    LINUX_MAP_SHARED = 1
-};
 
 /* Pointers do travel through pipes. */
 static void draft_transfer(const Expansion *x, bool sends)
@@ -58,13 +55,10 @@ static void draft_limit(const Expansion *x)
     static const char *const texts[] = {
         [DOES_SIGNALS] = "signal handlers are not analysed",
         [DOES_NOTIFY] = "a function that this call has the system run is not analysed",
-        [DOES_SHARE] = "memory may be shared with other processes, whose accesses are not seen",
+
         [DOES_SWITCH_STACKS] = "a switch of stacks is taken to be an ordinary call that returns",
     };
-    Behaviour behaviour = x->function->behaviour;
-    const char *text = texts[behaviour == DOES_MAP ? DOES_SHARE : behaviour];
-    draft_assumption(x->d, x->site->position, text,
-                     behaviour == DOES_MAP ? library_argument(x, 3) : NO_ID, LINUX_MAP_SHARED);
+    draft_assumption(x->d, x->site->position, texts[x->function->behaviour]);
 }
 
 static VarId draft_behaviour(const Expansion *x, VarId result)
@@ -105,10 +99,14 @@ static VarId draft_behaviour(const Expansion *x, VarId result)
     case DOES_AT_EXIT:
         draft_poke(d, draft_address(d, HIDDEN_EXIT_HANDLERS), library_argument(x, 0), 0);
         break;
+    case DOES_FORK:
+        return draft_fork(d, x->site);
+    case DOES_MAP:
+        return draft_mapping(d, x->site, result);
+    case DOES_SHARE:
+        return draft_named_memory(d, x->site, result);
     case DOES_SIGNALS:
     case DOES_NOTIFY:
-    case DOES_MAP:
-    case DOES_SHARE:
     case DOES_SWITCH_STACKS:
         draft_limit(x);
         break;

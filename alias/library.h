@@ -21,6 +21,7 @@ typedef enum {
     DOES_AT_EXIT,
     DOES_SIGNALS,
     DOES_NOTIFY,
+    DOES_FORK,
     DOES_MAP,
     DOES_SHARE,
     DOES_SWITCH_STACKS,

@@ -172,7 +172,7 @@ static const LibraryFunction functions[] = {
     {"sleep usleep pause sched_yield pthread_yield thrd_yield", "", '-', DOES_PAUSE},
     {"alarm sched_getcpu rand srand random "
      "srandom drand48 lrand48 mrand48 srand48 clock getpid getppid gettid getuid geteuid getgid "
-     "getegid setuid setgid setsid umask sysconf get_nprocs fork daemon socket listen dup dup2 "
+     "getegid setuid setgid setsid umask sysconf get_nprocs daemon socket listen dup dup2 "
      "dup3 eventfd epoll_create epoll_create1 timerfd_create lseek lseek64 fsync fdatasync sync "
      "ftruncate ftruncate64 posix_fallocate posix_fadvise flock isatty fileno feof ferror clearerr "
      "fseek fseeko ftell ftello rewind ungetc setbuf setvbuf setlinebuf flockfile funlockfile "
@@ -180,7 +180,8 @@ static const LibraryFunction functions[] = {
      "__sysconf getpriority setpriority nice sched_get_priority_max sched_get_priority_min fchmod "
      "fchown sync_file_range inotify_init1 inotify_rm_watch freeifaddrs clearenv "
      "munlockall shmget shmdt shmctl tzset malloc_trim mallopt dlclose", "", '-', DOES_FENCE},
-    {"shm_open", "r", '-', DOES_SHARE},
+    {"shm_open", "r", '-', DOES_FENCE},
+    {"fork _Fork", "", '-', DOES_FORK},
     {"exit quick_exit", "", '-', DOES_EXIT},
     {"atexit at_quick_exit", "", '-', DOES_AT_EXIT},
     {"signal sysv_signal", "", '-', DOES_SIGNALS},

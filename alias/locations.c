@@ -1,6 +1,7 @@
 #include "alias/locations.h"
 
 #include "alias/address.h"
+#include "alias/typed_memory.h"
 
 static void add_pointees(const PointsTo *pt, EdgeVec *edges, uint32_t from, SetId places)
 {
@@ -33,7 +34,7 @@ static bool *find_shared_objects(PointsTo *pt)
     for (ObjectId id = 0; id < objects; id++)
         is_shared[id] = code->objects.at[id].declared.storage == STORAGE_STATIC ||
                         code->objects.at[id].kind == OBJECT_THREAD ||
-                        solver_has_escaped(&pt->solver, id) || id == HIDDEN_EXTERNAL;
+                        solver_is_pooled(&pt->solver, id);
     if (pt->has_recovered) {
         is_shared[HIDDEN_LOST] = true;
         add_pointees(pt, &edges, HIDDEN_LOST, pt->solver.cells.at[pt->lost].places);
@@ -59,6 +60,7 @@ void locations_clear(Locations *l)
     intmap_clear(&l->of_places);
     intmap_clear(&l->meetings);
     graph_clear(&l->overlaps);
+    VEC_FREE(l->members);
 }
 
 LocationId location_add(Locations *l, Footprint footprint)
@@ -75,7 +77,23 @@ static Footprint footprint_at(const Locations *l, PlaceId id, int64_t size)
 {
     Place place = *solver_place(&l->pt->solver, id);
     place.object = place_object(l->pt, id);
-    return place.object < HIDDEN_COUNT ? whole(place.object) : place_footprint(place, size);
+    Footprint footprint =
+        place.object < HIDDEN_COUNT ? whole(place.object) : place_footprint(place, size);
+    if (place.object == HIDDEN_TYPED)
+        footprint.member = member_accessed(l->pt->code->program, place.member, size);
+    return footprint;
+}
+
+/* A variable in the typed pool may also be reached by the type of its members. A scalar that is no
+ * member is reached only through a bare pointer, which overlaps all of the pool anyway. */
+static void note_member(Locations *l, LocationId location, const Place *place, int64_t size)
+{
+    ObjectId object = location_footprint(l, location)->object;
+    bool is_scalar = place->member == NO_ID && place->stride != 1 && size > 0 &&
+                     size <= (int64_t)sizeof(int64_t);
+    if (object != HIDDEN_TYPED && !is_scalar && solver_is_in(&l->pt->solver, POOL_TYPED, object))
+        edges_add(&l->members, location,
+                  member_accessed(l->pt->code->program, place->member, size));
 }
 
 SetId locations_at(Locations *l, SetId places, int64_t size)
@@ -87,8 +105,10 @@ SetId locations_at(Locations *l, SetId places, int64_t size)
     IdVec found = {0};
     VEC_EACH (id, set_members(&l->pt->sets, places)) {
         Footprint footprint = footprint_at(l, *id, size);
-        if (l->is_shared[footprint.object] && footprint.starts.last + footprint.width > 0)
-            VEC_PUSH(found, location_add(l, footprint));
+        if (!l->is_shared[footprint.object] || footprint.starts.last + footprint.width <= 0)
+            continue;
+        VEC_PUSH(found, location_add(l, footprint));
+        note_member(l, VEC_LAST(found), solver_place(&l->pt->solver, *id), size);
     }
     set = set_take(&l->pt->sets, &found);
     *intmap_slot(&l->of_places, key) = set;
@@ -106,8 +126,10 @@ static SetId reach_of(Locations *l, SetId places)
         if (!l->is_shared[object.object])
             continue;
         VEC_PUSH(found, location_add(l, object));
+        note_member(l, VEC_LAST(found), &(Place){.member = NO_ID}, 0);
         VEC_EACH (held, set_members(&l->pt->sets, solver_contents(solver, &object)))
-            if (solver_has_escaped(solver, solver_place(solver, *held)->object))
+            if (solver_place(solver, *held)->object != HIDDEN_EXTERNAL &&
+                solver_is_pooled(solver, solver_place(solver, *held)->object))
                 VEC_PUSH(found, location_add(l, whole(HIDDEN_EXTERNAL)));
     }
     SetId set = set_take(&l->pt->sets, &found);
@@ -140,24 +162,78 @@ SetId locations_of_access(Locations *l, Spot spot)
     return locations_at(l, places, node->imm);
 }
 
+/* A pool's own location overlaps every location in the pool. */
+static void add_pool_overlaps(Locations *l, Pool pool, LocationId own, EdgeVec *edges)
+{
+    for (LocationId id = 0; id < l->footprints.values.count; id++)
+        if (id != own && solver_is_in(&l->pt->solver, pool, location_footprint(l, id)->object)) {
+            edges_add(edges, id, own);
+            edges_add(edges, own, id);
+        }
+}
+
+static void add_member_overlaps(Locations *l, EdgeVec *edges)
+{
+    const Program *program = l->pt->code->program;
+    g_autofree LocationId *of_member = ids_new_unset(program->members.count);
+    for (LocationId id = 0; id < l->footprints.values.count; id++) {
+        MemberId member = location_footprint(l, id)->member;
+        if (member != NO_ID) {
+            of_member[member] = id;
+            edges_add(&l->members, id, member);
+        }
+    }
+    Graph overlapping = overlapping_members(program);
+    IntMap seen = {0};
+    VEC_EACH (use, l->members) {
+        if (!intmap_add(&seen, key_of(use->from, use->to)))
+            continue;
+        VEC_EACH (member, graph_next(&overlapping, MIN(use->to, program->members.count))) {
+            LocationId other = of_member[*member];
+            if (other != NO_ID && other != use->from)
+                edges_add(edges, use->from, other);
+            if (other != NO_ID && location_footprint(l, use->from)->object != HIDDEN_TYPED)
+                edges_add(edges, other, use->from);
+        }
+    }
+    intmap_clear(&seen);
+    graph_clear(&overlapping);
+}
+
+static SetId find_mappings(Locations *l)
+{
+    IdVec found = {0};
+    VEC_EACH (place, set_members(&l->pt->sets, points_to_held_by(l->pt, HIDDEN_MAPPED_MEMORY))) {
+        VEC_PUSH(found, location_add(l, whole(place_object(l->pt, *place))));
+        note_member(l, VEC_LAST(found), &(Place){.member = NO_ID}, 0);
+    }
+    SetId set = set_take(&l->pt->sets, &found);
+    VEC_FREE(found);
+    return set;
+}
+
 void locations_seal(Locations *l)
 {
+    l->mappings = find_mappings(l);
     LocationId external = location_add(l, whole(HIDDEN_EXTERNAL));
+    LocationId typed = location_add(l, whole(HIDDEN_TYPED));
     uint32_t count = l->footprints.values.count;
     EdgeVec edges = {0};
     for (LocationId id = 0; id < count; id++)
-        edges_add(&edges, location_footprint(l, id)->object, id);
+        if (location_footprint(l, id)->object != HIDDEN_TYPED)
+            edges_add(&edges, location_footprint(l, id)->object, id);
     Graph by_object = graph_take(l->pt->code->objects.count, &edges);
     for (LocationId id = 0; id < count; id++) {
         const Footprint *footprint = location_footprint(l, id);
+        if (footprint->object == HIDDEN_TYPED)
+            edges_add(&edges, id, id);
         VEC_EACH (other, graph_next(&by_object, footprint->object))
             if (footprints_overlap(footprint, location_footprint(l, *other)))
                 edges_add(&edges, id, *other);
-        if (solver_has_escaped(&l->pt->solver, footprint->object)) {
-            edges_add(&edges, id, external);
-            edges_add(&edges, external, id);
-        }
     }
+    add_pool_overlaps(l, POOL_UNKNOWN, external, &edges);
+    add_pool_overlaps(l, POOL_TYPED, typed, &edges);
+    add_member_overlaps(l, &edges);
     l->overlaps = graph_take(count, &edges);
     graph_clear(&by_object);
 }
@@ -182,6 +258,15 @@ bool locations_may_meet(Locations *l, SetId a, SetId b)
         *meets = a_is_smaller ? any_overlaps(l, a, b) : any_overlaps(l, b, a);
     }
     return *meets;
+}
+
+bool locations_are_pool(const Locations *l, SetId set)
+{
+    VEC_EACH (id, set_members(&l->pt->sets, set))
+        if (location_footprint(l, *id)->object == HIDDEN_TYPED &&
+            location_footprint(l, *id)->member == NO_ID)
+            return true;
+    return false;
 }
 
 static bool is_one_object(const Locations *l, ObjectId id)
@@ -234,11 +319,12 @@ bool access_may_touch(const Locations *l, Spot spot, const Footprint *footprint)
 {
     const Node *node = spot_node(l->pt->code, spot);
     bool is_unknown = code_access_role(l->pt->code, node->detail) == ROLE_UNKNOWN;
-    bool has_escaped = solver_has_escaped(&l->pt->solver, footprint->object);
+    bool is_pooled = solver_is_pooled(&l->pt->solver, footprint->object);
     VEC_EACH (id, set_members(&l->pt->sets, points_to(l->pt, spot.body, node->a))) {
         Footprint touched = footprint_at(l, *id, node->imm);
         if (footprints_overlap(&touched, footprint) ||
-            (has_escaped && (is_unknown || touched.object == HIDDEN_EXTERNAL)))
+            (is_pooled &&
+             (is_unknown || touched.object == HIDDEN_EXTERNAL || touched.object == HIDDEN_TYPED)))
             return true;
     }
     return false;
@@ -248,6 +334,12 @@ void location_describe(const Locations *l, LocationId id, GString *out)
 {
     const Footprint *footprint = location_footprint(l, id);
     const Object *object = &l->pt->code->objects.at[footprint->object].declared;
+    if (footprint->member != NO_ID) {
+        const Program *program = l->pt->code->program;
+        g_string_append_printf(out, "any %s.%s", member_record(program, footprint->member)->name,
+                               program->members.at[footprint->member].name);
+        return;
+    }
     g_string_append(out, object->name ? object->name : "a temporary");
     if (object->storage == STORAGE_HEAP && object->position.line > 0)
         g_string_append_printf(out, "@%u", object->position.line);

@@ -13,7 +13,9 @@ typedef struct {
     bool *is_shared; /* for each object */
     Interner footprints;
     IntMap of_places, meetings;
-    Graph overlaps; /* location -> those that it may overlap, itself among them */
+    EdgeVec members; /* location -> a member of typed memory that it is accessed as, or NO_ID */
+    SetId mappings;  /* the locations of the memory that processes share */
+    Graph overlaps;  /* location -> those that it may overlap, itself among them */
 } Locations;
 
 Locations locations_new(PointsTo *pt, const Calls *calls);
@@ -26,7 +28,7 @@ SetId locations_of_access(Locations *l, Spot spot);
 SetId locations_at(Locations *l, SetId places, int64_t size);
 LocationId location_add(Locations *l, Footprint footprint);
 
-/* Sets `overlaps`. No location may be added afterwards. */
+/* Sets `mappings` and `overlaps`. No location may be added afterwards. */
 void locations_seal(Locations *l);
 
 static inline const Footprint *location_footprint(const Locations *l, LocationId id)
@@ -36,6 +38,9 @@ static inline const Footprint *location_footprint(const Locations *l, LocationId
 
 /* May-alias, of two sets. */
 bool locations_may_meet(Locations *l, SetId a, SetId b);
+
+/* Whether one of them is the whole of the typed pool. */
+bool locations_are_pool(const Locations *l, SetId set);
 
 /* Whether a second thread can reach all that the node's pointer may point to. */
 bool points_only_to_shared(const Locations *l, Spot spot);

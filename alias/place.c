@@ -26,12 +26,12 @@ static int32_t clamped(int64_t value)
 
 Place place_start(ObjectId object)
 {
-    return (Place){.object = object, .extent = FAR};
+    return (Place){.object = object, .extent = FAR, .member = NO_ID};
 }
 
 Place place_anywhere(ObjectId object)
 {
-    return (Place){.object = object, .extent = FAR, .stride = 1};
+    return (Place){.object = object, .extent = FAR, .stride = 1, .member = NO_ID};
 }
 
 /* The place's offsets from the start of its object. */
@@ -103,7 +103,7 @@ bool place_member(Place *place, int64_t offset, int64_t record_size, int64_t obj
 
 Footprint place_footprint(Place place, int64_t size)
 {
-    Footprint footprint = {place.object, flattened(place), clamped(size), 0, 0};
+    Footprint footprint = {place.object, flattened(place), clamped(size), 0, 0, NO_ID};
     if (place.stride == 0) {
         if (size == 0)
             footprint.width = MAX(place.extent - place.offset, 1);
@@ -111,9 +111,9 @@ Footprint place_footprint(Place place, int64_t size)
         footprint.starts = place.array;
         footprint.width = place.extent;
     } else if (place.array.stride != 0) {
-        footprint = (Footprint){place.object, place.array,
-                                MAX(place.extent - place.offset, footprint.width), place.stride,
-                                footprint.width};
+        footprint = (Footprint){
+            place.object, place.array,     MAX(place.extent - place.offset, footprint.width),
+            place.stride, footprint.width, NO_ID};
         footprint.starts.first += place.offset;
         footprint.starts.last += place.offset;
     } else if (place.extent < FAR) {

@@ -22,7 +22,7 @@ typedef struct {
     int32_t extent;  /* the array's size, or FAR */
     int32_t offset;  /* from the array's start */
     int32_t stride;  /* if not 0, any offset in the array that is congruent modulo this */
-    uint32_t member; /* identifies the member that the pointer was last stepped to; may be 0 */
+    MemberId member; /* that the pointer was last stepped to; may be NO_ID */
 } Place;
 
 typedef struct {
@@ -32,6 +32,7 @@ typedef struct {
     /* If `period` is not 0, only the first `part` bytes of each period of that width are touched:
      * one member of each element of an array, inside each element of another. */
     int32_t period, part;
+    MemberId member; /* in HIDDEN_TYPED, which member it is; else NO_ID */
 } Footprint;
 
 Place place_start(ObjectId object);

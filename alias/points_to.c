@@ -1,6 +1,8 @@
 #include "alias/points_to.h"
 
 #include "alias/constraints.h"
+#include "alias/lost.h"
+#include "alias/seeds.h"
 
 static const Body *reach(PointsTo *pt, BodyId id)
 {
@@ -33,16 +35,23 @@ static void bind_call(PointsTo *pt, Spot spot, BodyId id)
         VEC_PUSH(pt->calls, (CallEdge){spot, id});
 }
 
+static void add_callee(PointsTo *pt, uint32_t call, BodyId callee)
+{
+    pt->indirect_calls.at[call].has_target = true;
+    if (intmap_add(&pt->known_calls, key_of(call, callee)))
+        bind_call(pt, pt->indirect_calls.at[call].spot, callee);
+}
+
 static void on_new_callee(void *context, uint32_t call, ObjectId id)
 {
     PointsTo *pt = context;
     const CodeObject *object = &pt->code->objects.at[id];
-    bool is_unknown = id == HIDDEN_EXTERNAL || id == HIDDEN_CLIENT;
-    BodyId callee = object->kind == OBJECT_FUNCTION ? object->index
-                    : is_unknown                    ? pt->code->callbacks
-                                                    : NO_ID;
-    if (callee != NO_ID && intmap_add(&pt->known_calls, key_of(call, callee)))
-        bind_call(pt, pt->indirect_calls.at[call], callee);
+    if (object->kind == OBJECT_FUNCTION)
+        add_callee(pt, call, object->index);
+    else if (id == HIDDEN_EXTERNAL || id == HIDDEN_CLIENT)
+        add_callee(pt, call, pt->code->callbacks);
+    else if (id == HIDDEN_TYPED)
+        pt->indirect_calls.at[call].is_lost = true;
 }
 
 static void visit_call(PointsTo *pt, Spot spot, const Node *node)
@@ -52,7 +61,7 @@ static void visit_call(PointsTo *pt, Spot spot, const Node *node)
         bind_call(pt, spot, named->detail);
     else
         solver_watch(&pt->solver, variable_cell(pt, spot.body, node->a),
-                     VEC_PUSH(pt->indirect_calls, spot));
+                     VEC_PUSH(pt->indirect_calls, (IndirectCall){.spot = spot}));
 }
 
 static void visit_spawn(PointsTo *pt, Spot spot, const Node *node)
@@ -75,93 +84,91 @@ static void visit_body(PointsTo *pt, BodyId id)
     }
 }
 
-/* What a variable of the C library points to. */
-static Hidden system_pointee(const char *name)
-{
-    if (g_str_has_suffix(name, "environ"))
-        return HIDDEN_ARGUMENT_LIST;
-    bool is_text = g_str_equal(name, "optarg") || g_str_has_prefix(name, "program_invocation_");
-    return is_text ? HIDDEN_ARGUMENT_TEXT : HIDDEN_LIBC;
-}
-
-/* Whoever defines a variable that we only see declared can reach it. */
-static void seed_undefined_objects(PointsTo *pt)
-{
-    const Program *program = pt->code->program;
-    for (ObjectId id = 0; id < program->objects.count; id++) {
-        const Object *object = &program->objects.at[id];
-        if (object->is_defined || !object->is_external)
-            continue;
-        if (!object->is_system) {
-            solver_escape(&pt->solver, code_object_of(id));
-            continue;
-        }
-        CellId address = solver_add_cells(&pt->solver, 2);
-        solver_point(&pt->solver, address, place_start(code_object_of(id)));
-        solver_point(&pt->solver, address + 1, place_start(system_pointee(object->name)));
-        solver_store(&pt->solver, address, (View){0, true}, address + 1);
-    }
-}
-
 static void gather_lost_pointers(PointsTo *pt)
 {
     CellId holder = solver_add_cells(&pt->solver, 2);
     pt->lost = holder + 1;
     solver_point(&pt->solver, holder, place_start(HIDDEN_LOST));
-    solver_load(&pt->solver, holder, (View){0, true}, pt->lost);
+    solver_load(&pt->solver, holder, 0, pt->lost);
 }
 
-/* A pointer that is used, though we have seen nothing put in it, may be any that we lost track of.
- */
-static void recover_lost_pointers(PointsTo *pt)
+static void bind_lost_calls(PointsTo *pt)
 {
-    ids_sort_unique(&pt->bases);
-    VEC_EACH (base, pt->bases)
-        if (pt->solver.cells.at[*base].places == EMPTY_SET) {
-            solver_copy(&pt->solver, pt->lost, *base);
-            pt->has_recovered = true;
-        }
-    pt->bases.count = 0;
-}
-
-static SetId objects_in(PointsTo *pt, CellId cell)
-{
-    IdVec objects = {0};
-    VEC_EACH (place, set_members(&pt->sets, pt->solver.cells.at[cell].places))
-        VEC_PUSH(objects, place_object(pt, *place));
-    SetId set = set_take(&pt->sets, &objects);
-    VEC_FREE(objects);
-    return set;
-}
-
-/* Most distances lie within one object, and are only lengths. */
-static void follow_rebasings(PointsTo *pt)
-{
-    VEC_EACH (rebasing, pt->rebasings) {
-        SetId from = objects_in(pt, rebasing->from);
-        if (set_intersection(&pt->sets, from, objects_in(pt, rebasing->pointer)) == EMPTY_SET)
-            continue;
-        SetId elsewhere = set_difference(&pt->sets, objects_in(pt, rebasing->to), from);
-        VEC_EACH (object, set_members(&pt->sets, elsewhere))
-            solver_point(&pt->solver, rebasing->result, place_anywhere(*object));
+    const Code *code = pt->code;
+    for (uint32_t id = 0; id < pt->indirect_calls.count; id++) {
+        IndirectCall *call = &pt->indirect_calls.at[id];
+        bool is_unknown = intmap_get(&pt->known_calls, key_of(id, code->callbacks)) != NO_ID;
+        call->is_lost |=
+            is_unknown && pt->solver.pools_meet && spot_node(code, call->spot)->detail != NO_ID;
+        for (; call->is_lost && call->tried < code->addressed.count; call->tried++)
+            if (callee_fits(&pt->callees, spot_node(code, call->spot),
+                            code->addressed.at[call->tried]))
+                add_callee(pt, id, code->addressed.at[call->tried]);
     }
 }
 
-static bool solve(PointsTo *pt)
+/* Code without source may be handed a record that holds a callback. In the typed pool we cannot
+ * tell which those are, so we take each function there that the program itself never calls. */
+static void release_uncalled_functions(PointsTo *pt)
 {
+    const Code *code = pt->code;
+    VEC_EACH (function, code->addressed)
+        if (pt->solver.pools_meet && pt->first_cell.at[*function] == NO_ID &&
+            solver_is_pooled(&pt->solver, code->function_objects[*function]))
+            solver_pool(&pt->solver, POOL_UNKNOWN, code->function_objects[*function]);
+}
+
+static bool pointer_may_reach(const PointsTo *pt, SetId pointer, SetId places)
+{
+    VEC_EACH (place, set_members(&pt->sets, pointer))
+        VEC_EACH (other, set_members(&pt->sets, places)) {
+            ObjectId own = place_object(pt, *place), target = place_object(pt, *other);
+            if (own == target ||
+                (own == HIDDEN_EXTERNAL && solver_is_in(&pt->solver, POOL_UNKNOWN, target)))
+                return true;
+        }
+    return false;
+}
+
+static bool synchronises_in(const PointsTo *pt, SetId places)
+{
+    VEC_EACH (id, pt->reached)
+        VEC_EACH (node, pt->code->bodies.at[*id]->nodes) {
+            bool is_marked = node_makes_access(node) && !code_made_up(pt->code, node->detail) &&
+                             code_access(pt->code, node->detail)->style != ACCESS_PLAIN;
+            if (is_marked && pointer_may_reach(pt, points_to(pt, *id, node->a), places))
+                return true;
+        }
+    return false;
+}
+
+/* Marked accesses to a mapped file or device show that someone else is at the other end. */
+static void add_other_program(PointsTo *pt)
+{
+    SetId mappings = points_to_held_by(pt, HIDDEN_MAPPED_FILES);
+    if (mappings != EMPTY_SET && pt->code->other_program == NO_ID && synchronises_in(pt, mappings))
+        reach(pt, code_add_other_program(pt->code));
+}
+
+static bool is_settled(const PointsTo *pt, uint32_t visited)
+{
+    return visited == pt->reached.count && !solver_has_work(&pt->solver);
+}
+
+static void solve(PointsTo *pt)
+{
+    /* Each waits until those before it have nothing to add. */
+    static void (*const stages[])(PointsTo *) = {
+        bind_lost_calls, follow_rebasings,           recover_lost_pointers, find_lost_calls,
+        bind_lost_calls, release_uncalled_functions, add_other_program};
     uint32_t visited = 0;
-    while (visited < pt->reached.count || solver_has_work(&pt->solver)) {
+    while (!is_settled(pt, visited)) {
         while (visited < pt->reached.count)
             visit_body(pt, pt->reached.at[visited++]);
-        if (!solver_run(&pt->solver))
-            return false;
-        /* These go by what a pointer does not point to, so they wait until all else is known. */
-        if (visited == pt->reached.count && pt->solver.flow == POINTERS_ANYWHERE) {
-            recover_lost_pointers(pt);
-            follow_rebasings(pt);
-        }
+        solver_run(&pt->solver);
+        for (size_t i = 0; i < G_N_ELEMENTS(stages) && is_settled(pt, visited); i++)
+            stages[i](pt);
     }
-    return true;
 }
 
 static int compare_calls(const void *left, const void *right)
@@ -173,24 +180,22 @@ static int compare_calls(const void *left, const void *right)
     return x != y ? (x > y) - (x < y) : (a->callee > b->callee) - (a->callee < b->callee);
 }
 
-PointsTo *points_to_new(Code *code, PointerFlow flow)
+PointsTo *points_to_new(Code *code)
 {
     PointsTo *pt = g_new0(PointsTo, 1);
     pt->code = code;
     sets_init(&pt->sets);
-    solver_init(&pt->solver, code, &pt->sets, flow);
+    pt->callees = callees_new(code->program);
+    solver_init(&pt->solver, code, &pt->sets);
     pt->solver.watcher = on_new_callee;
     pt->solver.watcher_context = pt;
     gather_lost_pointers(pt);
-    seed_undefined_objects(pt);
+    pt->section_entries = seed_undefined_objects(&pt->solver);
     for (FunctionId id = 0; id < code->program->functions.count; id++)
         if (code->program->functions.at[id].is_initializer)
             reach(pt, id);
     reach(pt, code->threads.at[MAIN_THREAD].body);
-    if (!solve(pt)) {
-        points_to_free(pt);
-        return NULL;
-    }
+    solve(pt);
     VEC_SORT(pt->calls, compare_calls);
     return pt;
 }
@@ -199,6 +204,8 @@ void points_to_free(PointsTo *pt)
 {
     solver_clear(&pt->solver);
     sets_clear(&pt->sets);
+    callees_clear(&pt->callees);
+    graph_clear(&pt->section_entries);
     VEC_FREE(pt->first_cell);
     VEC_FREE(pt->bases);
     VEC_FREE(pt->rebasings);
@@ -212,4 +219,10 @@ void points_to_free(PointsTo *pt)
 SetId points_to(const PointsTo *pt, BodyId body, VarId var)
 {
     return var == NO_ID ? EMPTY_SET : pt->solver.cells.at[variable_cell(pt, body, var)].places;
+}
+
+SetId points_to_held_by(const PointsTo *pt, Hidden holder)
+{
+    Footprint whole = place_footprint(place_anywhere(holder), 0);
+    return solver_contents(&pt->solver, &whole);
 }

@@ -3,6 +3,7 @@
 #ifndef PICKET_ALIAS_POINTS_TO_H
 #define PICKET_ALIAS_POINTS_TO_H
 
+#include "alias/callees.h"
 #include "alias/solver.h"
 
 /* A node of some body. */
@@ -27,13 +28,22 @@ typedef struct {
 } Rebasing;
 
 typedef struct {
+    Spot spot;
+    bool has_target;
+    bool is_lost;   /* its pointer may have targets that the solver does not list */
+    uint32_t tried; /* so many of Code.addressed have been tried for those */
+} IndirectCall;
+
+typedef struct {
     Code *code;
     Sets sets;
     Solver solver;
     IdVec first_cell; /* for each body, that of its variable 0; NO_ID if it is not reached */
     IdVec reached;    /* bodies, in the order found */
-    VEC(Spot) indirect_calls;
-    VEC(CallEdge) calls; /* by caller */
+    VEC(IndirectCall) indirect_calls;
+    Callees callees;
+    Graph section_entries; /* object -> those that the linker puts at its address */
+    VEC(CallEdge) calls;   /* by caller */
     IntMap known_calls;
     CellId lost;        /* what HIDDEN_LOST holds */
     bool has_recovered; /* any of those */
@@ -41,8 +51,7 @@ typedef struct {
     VEC(Rebasing) rebasings;
 } PointsTo;
 
-/* With POINTERS_ANYWHERE, returns NULL if the sets snowball. */
-PointsTo *points_to_new(Code *code, PointerFlow flow);
+PointsTo *points_to_new(Code *code);
 void points_to_free(PointsTo *pt);
 
 static inline CellId variable_cell(const PointsTo *pt, BodyId body, VarId var)
@@ -52,6 +61,8 @@ static inline CellId variable_cell(const PointsTo *pt, BodyId body, VarId var)
 
 /* A set of PlaceId. */
 SetId points_to(const PointsTo *pt, BodyId body, VarId var);
+
+SetId points_to_held_by(const PointsTo *pt, Hidden holder);
 
 /* The object that a place is in. */
 static inline ObjectId place_object(const PointsTo *pt, PlaceId place)

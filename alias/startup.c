@@ -1,12 +1,9 @@
 #include "alias/startup.h"
 
 #include "alias/inline.h"
+#include "alias/sections.h"
 
 #include <string.h>
-
-enum {
-    CALLBACK_ARGUMENTS = 12
-};
 
 static VarId draft_hidden_contents(Draft *d, Hidden hidden)
 {
@@ -95,6 +92,21 @@ static void draft_client(Draft *d)
     g_hash_table_unref(pools);
 }
 
+static void draft_section_hooks(Draft *d)
+{
+    for (ObjectId id = 0; id < d->code->program->objects.count; id++) {
+        const Object *entry = &d->code->program->objects.at[id];
+        if (section_runs_at_exit(entry))
+            draft_move(d, draft_address(d, HIDDEN_EXIT_HANDLERS),
+                       draft_address(d, code_object_of(id)), NO_ID);
+        if (section_runs_at_start(entry)) {
+            NodeId again = draft_choice(d);
+            draft_call(d, draft_peek(d, draft_address(d, code_object_of(id)), 0), NULL, 0);
+            draft_repeat(d, again);
+        }
+    }
+}
+
 static void draft_main(Draft *d, const CallSite *site)
 {
     const Program *program = d->code->program;
@@ -108,6 +120,7 @@ static void draft_main(Draft *d, const CallSite *site)
             draft_poke(d, draft_address(d, HIDDEN_EXIT_HANDLERS),
                        draft_value(d, OP_FUNCTION, NO_ID, id), 0);
     }
+    draft_section_hooks(d);
     if (roots->entries.count > 0)
         draft_node(d, call_access(d, site, OP_SPAWN, NO_ID, ROLE_LIBRARY));
     if (roots->main != NO_ID) {
@@ -189,9 +202,10 @@ Body *build_callbacks(Code *code)
 {
     Draft d = draft_new(code, code->callbacks, "code without source");
     VarId external = draft_address(&d, HIDDEN_EXTERNAL);
-    VarId arguments[CALLBACK_ARGUMENTS];
-    for (size_t i = 0; i < G_N_ELEMENTS(arguments); i++)
-        arguments[i] = external;
+    IdVec arguments = {0};
+    VEC_EACH (function, code->program->functions)
+        while (arguments.count <= function->parameters.count)
+            VEC_PUSH(arguments, external);
     /* This body also stands for a function that only such code knows, called by pointer. */
     d.body->varargs = draft_variable(&d);
     d.body->result = external;
@@ -199,7 +213,8 @@ Body *build_callbacks(Code *code)
     VarId callbacks = draft_hidden_contents(&d, HIDDEN_CALLBACKS);
     draft_possible_fence(&d);
     NodeId again = draft_choice(&d);
-    draft_poke(&d, external, draft_call(&d, callbacks, arguments, G_N_ELEMENTS(arguments)), 0);
+    draft_poke(&d, external, draft_call(&d, callbacks, arguments.at, arguments.count), 0);
+    VEC_FREE(arguments);
     draft_possible_fence(&d);
     draft_repeat(&d, again);
     draft_jump(&d, EXIT_NODE);

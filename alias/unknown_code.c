@@ -34,7 +34,7 @@ VarId draft_unknown_code(Draft *d, const Function *function, const CallSite *sit
                   "reach, to order nothing, to release only locks that it is handed and to start "
                   "no thread",
                   function->name);
-    draft_assumption(d, site->position, text, NO_ID, 0);
+    draft_assumption(d, site->position, text);
     VarId external = draft_address(d, HIDDEN_EXTERNAL);
     VEC_EACH (value, site->arguments)
         draft_poke(d, external, *value, 0);

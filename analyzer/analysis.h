@@ -31,7 +31,9 @@ typedef struct {
     VEC(ThreadSummary) threads;
     VEC(Endpoint) endpoints;     /* grows with each check */
     VEC(Assumption) assumptions; /* the front end's too; by file name and position */
-    Facts *facts;                /* private to analyzer/ */
+    Coverage coverage;
+    IdVec unreached; /* functions */
+    Facts *facts;    /* private to analyzer/ */
 } Analysis;
 
 /* Fails if there is nothing to run, or if an option names something that the program lacks. The

@@ -1,5 +1,7 @@
 #include "analyzer/assumptions.h"
 
+#include "analyzer/coverage.h"
+
 #include <string.h>
 
 static void add(Analysis *analysis, Position position, const char *text)
@@ -18,12 +20,9 @@ void assume_once(Analysis *analysis, const char *text)
 static void add_those_of_body(Analysis *analysis, const Body *body)
 {
     const Code *code = analysis->facts->code;
-    VEC_EACH (node, body->nodes) {
-        int64_t flags = 0;
-        if (node->op == OP_ASSUME &&
-            !(body_constant(body, node->a, &flags) && (flags & node->imm) == 0))
+    VEC_EACH (node, body->nodes)
+        if (node->op == OP_ASSUME)
             VEC_PUSH(analysis->assumptions, code->assumptions.at[node->detail]);
-    }
 }
 
 static void add_unknown_callees(Analysis *analysis)
@@ -52,15 +51,26 @@ static void add_those_of_threads(Analysis *analysis)
 
 static void add_those_of_pointers(Analysis *analysis)
 {
-    const PointsTo *pt = analysis->facts->pt;
-    if (pt->solver.flow == POINTERS_BY_MEMBER)
+    if (analysis->facts->pt->solver.pools[POOL_TYPED].arrived.count > 0)
         add(analysis, (Position){0},
-            "memory is reused for many types, so a pointer is taken to be read back from the "
-            "member that it was written to, and not to travel in byte buffers");
-    if (pt->solver.has_given_up)
-        add(analysis, (Position){0},
-            "some pointers have too many targets to tell apart, and are taken to point to any of "
-            "them, which may cause false alarms");
+            "some memory is used in too many ways to tell it apart by address: there, accesses to "
+            "different members are taken not to overlap, and a call through a pointer to go to "
+            "any function of its type whose address is taken");
+}
+
+static void add_those_of_unreached_code(Analysis *analysis)
+{
+    VEC_EACH (id, analysis->unreached) {
+        bool creates_thread = false;
+        Position position = find_concurrency(analysis, *id, &creates_thread);
+        if (position.line > 0)
+            add(analysis, position,
+                code_format(analysis->facts->code,
+                            "'%s' %s, and is taken never to run, since no call leads to it",
+                            analysis->program->functions.at[*id].name,
+                            creates_thread ? "creates a thread"
+                                           : "makes an atomic or volatile access"));
+    }
 }
 
 static SetId racy_marked_locations(const Events *events)
@@ -129,6 +139,7 @@ void collect_assumptions(Analysis *analysis)
     add_unknown_callees(analysis);
     add_those_of_pointers(analysis);
     add_those_of_threads(analysis);
+    add_those_of_unreached_code(analysis);
     add_those_of_wide_accesses(analysis);
     g_qsort_with_data(analysis->assumptions.at, (gint)analysis->assumptions.count,
                       sizeof(Assumption), compare_assumptions, (gpointer)analysis->program);

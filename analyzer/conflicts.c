@@ -68,8 +68,19 @@ bool threads_link(const Conflicts *c, const Signature *from, ThreadId sender, co
 {
     if (from->channel == CHANNEL_BIRTH || from->channel == CHANNEL_DEATH)
         return sender != receiver || c->threads->all[sender].is_many;
-    return threads_may_overlap(c->threads, (Moment){sender, from->running},
+    ThreadId outsider = events_code(c->events)->other_program;
+    if (sender == outsider || receiver == outsider)
+        return sender != receiver;
+    if (processes_differ(events_sets(c->events), from->processes, to->processes))
+        return true;
+    return !from->is_alone && !to->is_alone &&
+           threads_may_overlap(c->threads, (Moment){sender, from->running},
                                (Moment){receiver, to->running});
+}
+
+bool thread_has_twin(const Conflicts *c, ThreadId thread)
+{
+    return c->threads->all[thread].is_many || c->processes->meet;
 }
 
 static bool any_threads_link(const Conflicts *c, const Signature *a, const Signature *b)
@@ -93,25 +104,31 @@ bool conflicts_link_either_way(Conflicts *c, uint32_t first, uint32_t second)
     return *known;
 }
 
-static GroupId group_for(Conflicts *c, const Event *event)
+static GroupId group_for(Conflicts *c, EventId id)
 {
+    const Event *event = &c->events->all.at[id];
     Channel channel = channel_of(event);
-    Signature signature = {event->kind == EVENT_FAILED_CAS ? EVENT_LOAD : event->kind, channel,
+    Signature signature = {event->kind == EVENT_FAILED_CAS ? EVENT_LOAD : event->kind,
+                           channel,
                            channel == CHANNEL_GUARDED_DATA ? EMPTY_SET : event->guards,
-                           c->events->locations->calls->threads[event->spot.body], event->running};
+                           c->events->locations->calls->threads[event->spot.body],
+                           event->running,
+                           c->processes->of_event[id],
+                           c->processes->is_alone[id]};
     Group group = {event->locations, intern(&c->signatures, &signature, sizeof signature),
                    event->is_fresh};
     return intern(&c->groups, &group, sizeof group);
 }
 
-Conflicts conflicts_new(Events *events, const Threads *threads, const bool *is_ignored)
+Conflicts conflicts_new(Events *events, const Threads *threads, const Processes *processes,
+                        const bool *is_ignored)
 {
-    Conflicts c = {.events = events, .threads = threads};
+    Conflicts c = {.events = events, .threads = threads, .processes = processes};
     for (EventId id = 0; id < events->all.count; id++) {
         Event *event = &events->all.at[id];
         if (event->locations != EMPTY_SET && event->is_reachable && event->kind != EVENT_FENCE &&
             event->means != SYNC_BY_USER_CODE && !is_ignored[id])
-            event->group = group_for(&c, event);
+            event->group = group_for(&c, id);
     }
     bool *has_link = find_linked_groups(&c);
     EdgeVec edges = {0};

@@ -5,6 +5,7 @@
 #ifndef PICKET_ANALYZER_CONFLICTS_H
 #define PICKET_ANALYZER_CONFLICTS_H
 
+#include "analyzer/processes.h"
 #include "analyzer/threads.h"
 
 /* A cycle enters an update by one of its halves, and any other event by the only one it has. */
@@ -32,6 +33,8 @@ typedef struct {
     uint32_t kind; /* EventKind; a failed compare-exchange counts as a load */
     uint32_t channel;
     SetId guards, threads, running;
+    SetId processes;   /* if it may meet another one */
+    uint32_t is_alone; /* in its process */
 } Signature;
 
 typedef struct {
@@ -43,6 +46,7 @@ typedef struct {
 typedef struct {
     Events *events;
     const Threads *threads;
+    const Processes *processes;
     Interner signatures, groups;
     IntMap concurrent;
     Graph members;     /* group -> events; none if it has no link */
@@ -50,7 +54,8 @@ typedef struct {
 } Conflicts;
 
 /* Sets each event's `group`. Accesses that `is_ignored` marks get none. */
-Conflicts conflicts_new(Events *events, const Threads *threads, const bool *is_ignored);
+Conflicts conflicts_new(Events *events, const Threads *threads, const Processes *processes,
+                        const bool *is_ignored);
 void conflicts_clear(Conflicts *c);
 
 static inline const Group *conflicts_group(const Conflicts *c, GroupId id)
@@ -80,6 +85,9 @@ Half signatures_link(const Conflicts *c, const Signature *from, const Signature 
 /* Whether these two threads can be at the two ends of such a link. */
 bool threads_link(const Conflicts *c, const Signature *from, ThreadId sender, const Signature *to,
                   ThreadId receiver);
+
+/* Whether two threads of one ThreadId may meet, in one process or in two. */
+bool thread_has_twin(const Conflicts *c, ThreadId thread);
 
 /* Whether any threads link events of these two signatures, supposing that their locations meet. */
 bool conflicts_link_either_way(Conflicts *c, uint32_t first, uint32_t second);

@@ -97,4 +97,11 @@ void analysis_dump_threads(const Analysis *analysis, GString *out)
         g_string_append_c(out, '\n');
         append_functions(facts, id, out);
     }
+    g_string_append_printf(out, "%u of %u functions are reached\n", analysis->coverage.reached,
+                           analysis->coverage.functions);
+    VEC_EACH (id, analysis->unreached) {
+        const Function *function = &analysis->program->functions.at[*id];
+        append_position(analysis, function->position, out);
+        g_string_append_printf(out, "'%s' is not reached\n", function->name);
+    }
 }

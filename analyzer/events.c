@@ -69,8 +69,8 @@ static SetId threads_named(Events *events, SetId places)
     IdVec threads = {0};
     bool is_lost = false;
     VEC_EACH (place, set_members(&pt->sets, places)) {
-        ObjectId object = solver_place(&pt->solver, *place)->object;
-        is_lost |= object == HIDDEN_EXTERNAL || object == HIDDEN_SELF;
+        ObjectId object = place_object(pt, *place);
+        is_lost |= object == HIDDEN_EXTERNAL || object == HIDDEN_TYPED || object == HIDDEN_SELF;
         if (pt->code->objects.at[object].kind == OBJECT_THREAD)
             VEC_PUSH(threads, pt->code->objects.at[object].index);
     }

@@ -15,6 +15,7 @@ struct Facts {
     Locations locations;
     Events events;
     Threads threads;
+    Processes processes;
     Interner guards;
     Naming naming;
     Conflicts conflicts;

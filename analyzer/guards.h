@@ -4,6 +4,7 @@
 #ifndef PICKET_ANALYZER_GUARDS_H
 #define PICKET_ANALYZER_GUARDS_H
 
+#include "analyzer/processes.h"
 #include "analyzer/threads.h"
 
 typedef enum {
@@ -31,5 +32,8 @@ bool guards_exclude(const Sets *sets, SetId a, SetId b);
 void find_locks_held(Events *events, const Threads *threads, Interner *guards);
 void find_ownership(Events *events, Interner *guards);
 void find_tickets(Events *events, Interner *guards);
+
+/* Between processes only a lock in shared memory guards anything. */
+void drop_private_guards(Events *events, const Processes *processes, const Interner *guards);
 
 #endif

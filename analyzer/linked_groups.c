@@ -190,7 +190,7 @@ bool *find_linked_groups(Conflicts *c)
     do {
         for (ObjectId id = 0; id < objects; id++)
             s.is_exposed[id] |=
-                round == MAX_PUBLICATION_ROUNDS || solver_has_escaped(&pt->solver, id);
+                round == MAX_PUBLICATION_ROUNDS || solver_is_pooled(&pt->solver, id);
         find_links(&s);
     } while (round++ < MAX_PUBLICATION_ROUNDS && expose_racy_pointers(&s));
     g_free(s.is_exposed);

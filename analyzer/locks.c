@@ -54,9 +54,12 @@ static SetId ways_to_hold(Locks *l, const Event *event, Mode mode)
     for (unsigned depth = 0;
          depth < MAX_ADDRESS_NESTING && node && constant_step(body, node, &step); depth++) {
         Address record = address_of(body, node->a);
-        if (node->op == OP_MEMBER && node->detail > 0 && record.base == lock.base)
-            collect(l, (Held){event->locations, event->spot.body, lock.base, mode, record.offset,
-                              node->detail, lock.offset - record.offset});
+        if (node->op == OP_MEMBER && record.base == lock.base)
+            collect(
+                l,
+                (Held){event->locations, event->spot.body, lock.base, mode, record.offset,
+                       (int64_t)member_record(events_code(l->events)->program, node->detail)->size,
+                       lock.offset - record.offset});
         node = body_definition(body, node->a);
     }
     return set_take(l->sets, &l->scratch);

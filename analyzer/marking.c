@@ -1,7 +1,7 @@
 #include "analyzer/marking.h"
 
 #include "alias/address.h"
-#include "analyzer/spins.h"
+#include "analyzer/polling.h"
 
 static bool is_surely_among(const Events *events, const Event *event, SetId locations)
 {
@@ -68,6 +68,6 @@ static void unmark_buffer_scans(Events *events)
 void mark_synchronising_accesses(Conflicts *conflicts)
 {
     unmark_buffer_scans(conflicts->events);
-    mark_spun_variables(conflicts);
+    mark_polled_variables(conflicts);
     mark_mixed_variables(conflicts->events);
 }

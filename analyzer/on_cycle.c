@@ -38,7 +38,7 @@ static const Event *event_of(const Query *q, EventId id)
 
 static bool is_origin(const Query *q, ThreadId thread)
 {
-    return thread == q->origin && !q->s->conflicts->threads->all[thread].is_many;
+    return thread == q->origin && !thread_has_twin(q->s->conflicts, thread);
 }
 
 static bool finds_unordered(CycleSearch *s, RunId start, EventId end)

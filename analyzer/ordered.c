@@ -18,7 +18,8 @@ static Lowering lower_sync(Side side, Shape shape)
     bool is_full =
         shape.kind == EVENT_CREATE || shape.kind == EVENT_BARRIER || shape.kind == EVENT_START;
     bool releases = leaving_half(shape.kind) == HALF_WRITE;
-    if (shape.means == SYNC_BY_USER_CODE || shape.means == SYNC_BY_KERNEL)
+    if (shape.means == SYNC_BY_USER_CODE || shape.means == SYNC_BY_KERNEL ||
+        (shape.means == SYNC_BY_COUNTING && !side.is_reference))
         return (Lowering){{INSN_END}};
     if (is_full)
         return model_lower(side.model, OPERATION_FENCE, ORDER_SEQ_CST);

@@ -224,6 +224,8 @@ void find_ownership(Events *events, Interner *guards)
             guard_add(events, event, own_frame);
     for (ThreadId thread = MAIN_THREAD + 1; thread < code->threads.count; thread++) {
         const Spawn *spawn = &code->threads.at[thread];
+        if (spawn->creator == NO_ID)
+            continue;
         Owner owner = {.events = events,
                        .guards = guards,
                        .thread = thread,

@@ -2,6 +2,7 @@
 
 #include "alias/assignments.h"
 #include "base/error.h"
+#include "cfg/program.h"
 
 #include <string.h>
 
@@ -77,13 +78,32 @@ static void add_tabled_functions(const Program *program, Roots *roots)
     }
 }
 
+/* What a library's headers define and its own files never use is there for its callers. */
+static void add_header_functions(const Program *program, Roots *roots)
+{
+    g_autofree FunctionId *original = function_originals(program);
+    g_autofree bool *is_used = g_new0(bool, program->functions.count + 1);
+    for (FunctionId id = 0; id < program->functions.count; id++)
+        VEC_EACH (node, program->functions.at[id].nodes)
+            if (node->op == OP_FUNCTION && original[node->detail] != original[id])
+                is_used[original[node->detail]] = true;
+    for (FunctionId id = 0; id < program->functions.count; id++) {
+        const Function *function = &program->functions.at[id];
+        if (function->is_in_header && function->nodes.count > 0 && !function->is_system &&
+            original[id] == id && !is_used[id])
+            VEC_PUSH(roots->entries, id);
+    }
+}
+
 bool roots_find(const Program *program, const AnalysisOptions *options, Roots *roots,
                 GError **error)
 {
     *roots = (Roots){.main = NO_ID};
     add_defined_functions(program, options->library, roots);
-    if (options->library)
+    if (options->library) {
         add_tabled_functions(program, roots);
+        add_header_functions(program, roots);
+    }
     for (const char *const *name = options->entries; name && *name; name++)
         if (!add_entry(program, *name, roots, error))
             return false;
@@ -96,9 +116,8 @@ bool roots_find(const Program *program, const AnalysisOptions *options, Roots *r
     if (roots->main != NO_ID || roots->entries.count > 0 || options->threads_optional)
         return true;
     if (options->library)
-        return error_set(
-            error,
-            "--library: the input defines no external function, so there is nothing to check");
+        return error_set(error, "--library: the input defines no function for others to call, so "
+                                "there is nothing to check");
     return error_set(error,
                      "the input has no 'main', so picket cannot tell what runs in which thread; "
                      "give it the program's other files too, or for a library use --library or "

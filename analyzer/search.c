@@ -3,7 +3,8 @@
 #include "analyzer/assumptions.h"
 
 enum {
-    MAX_FURTHER_STEPS = 256,      /* in search of more partners for an access that has one */
+    MIN_FURTHER_STEPS = 256,      /* in search of more partners for an access that has one */
+    STEPS_FOR_PAIR = 1 << 13,     /* times --max-pairs: for that, shared out among the accesses */
     MAX_BACKWARD_STEPS = 256,     /* in search of a partner for an access that ends no pair yet */
     CYCLE_STEPS = 200000,         /* for one cycle */
     FEW_CYCLE_STEPS = 48,         /* the same, once the steps for all cycles are spent */
@@ -101,7 +102,8 @@ static bool ends_pair(const void *context, RunId node)
 /* Very many accesses in a row, whose partners are all far off, take quadratic time. */
 static bool is_out_of_steps(const Search *s)
 {
-    return s->partners.steps >
+    uint64_t effort = MAX(s->analysis->options.max_pairs / DEFAULT_MAX_PAIRS, 1);
+    return s->partners.steps / effort >
            STEPS_FOR_PARTNERS + (uint64_t)s->runs.nodes.count * PARTNER_STEPS_FOR_NODE;
 }
 
@@ -132,12 +134,20 @@ static bool consider(Search *s, uint32_t trail)
     return !violation.is_waived || is_waived(s, pair.first);
 }
 
+/* A higher --max-pairs looks further, so that any pair can be had by raising it. */
+static uint64_t further_steps(const Search *s)
+{
+    uint64_t pairs = s->analysis->options.max_pairs;
+    return MAX(pairs * STEPS_FOR_PAIR / s->runs.start_count,
+               MAX(pairs / DEFAULT_MAX_PAIRS, 1) * MIN_FURTHER_STEPS);
+}
+
 /* Says whether it has had to stop early. It never does before there is a finding, so a limit can
  * shorten the list but not hide that the program is not robust. */
 static bool list_partners(Search *s, RunId start)
 {
     bool is_brief = is_out_of_steps(s) && s->has_unwaived_finding;
-    uint64_t limit = is_brief ? s->partners.steps + MAX_FURTHER_STEPS / 8 : UINT64_MAX;
+    uint64_t limit = is_brief ? s->partners.steps + MIN_FURTHER_STEPS / 8 : UINT64_MAX;
     s->partners.is_hasty = is_out_of_steps(s) && !s->has_unwaived_finding;
     s->has_skipped |= is_out_of_steps(s);
     partners_begin(&s->partners, start);
@@ -146,7 +156,7 @@ static bool list_partners(Search *s, RunId start)
             continue;
         if (s->partners.is_hasty)
             break;
-        limit = MIN(limit, s->partners.steps + MAX_FURTHER_STEPS);
+        limit = MIN(limit, s->partners.steps + further_steps(s));
         if (++s->listed[start] >= s->analysis->options.max_pairs)
             break;
     }

@@ -32,7 +32,10 @@ static void find_families(Threads *threads, Sets *sets)
     for (bool has_grown = true; has_grown;) {
         has_grown = false;
         for (ThreadId id = code->threads.count; --id != MAIN_THREAD;)
-            VEC_EACH (creator, set_members(sets, calls->threads[code->threads.at[id].creator])) {
+            VEC_EACH (creator,
+                      set_members(sets, id == code->other_program
+                                            ? EMPTY_SET
+                                            : calls->threads[code->threads.at[id].creator])) {
                 SetId *family = &threads->all[*creator].family;
                 SetId grown = set_union(sets, *family, threads->all[id].family);
                 has_grown |= grown != *family;
@@ -216,10 +219,17 @@ bool threads_may_overlap(const Threads *threads, Moment a, Moment b)
            (first != a.thread && set_has(sets, b.running, first));
 }
 
+/* With a child that shares memory, main is never known to be alone. */
+static bool shares_with_child(const Events *events)
+{
+    return events_code(events)->forks && events->locations->mappings != EMPTY_SET;
+}
+
 bool event_is_solitary(const Events *events, const Event *event)
 {
     SetId threads = events->locations->calls->threads[event->spot.body];
-    return event->running == EMPTY_SET && set_only(events_sets(events), threads) == MAIN_THREAD;
+    return event->running == EMPTY_SET && set_only(events_sets(events), threads) == MAIN_THREAD &&
+           !shares_with_child(events);
 }
 
 bool event_is_before_threads(const Events *events, const Event *event)
@@ -229,5 +239,6 @@ bool event_is_before_threads(const Events *events, const Event *event)
 
 bool call_is_solitary(const Threads *threads, Spot call)
 {
-    return intmap_get(&threads->solitary_calls, key_of(call.body, call.node)) != NO_ID;
+    return intmap_get(&threads->solitary_calls, key_of(call.body, call.node)) != NO_ID &&
+           !shares_with_child(threads->events);
 }

@@ -97,7 +97,7 @@ static void add_finding(Analysis *analysis, Verdict *verdict, const Violations *
             visit_of(analysis, all->models, &all->legs.at[violation->cycle.legs.first + i]);
         for (uint32_t earlier = cycle.first; earlier < verdict->visits.count; earlier++)
             visit.instance += verdict->visits.at[earlier].thread == visit.thread &&
-                              facts->threads.all[visit.thread].is_many;
+                              thread_has_twin(&facts->conflicts, visit.thread);
         VEC_PUSH(verdict->visits, visit);
     }
     Visit pair = verdict->visits.at[cycle.first];

@@ -44,6 +44,11 @@ typedef struct {
     bool is_many;     /* several may run at once */
 } ThreadSummary;
 
+/* How many of the project's functions may run, as far as the analysis has found. */
+typedef struct {
+    uint32_t functions, reached;
+} Coverage;
+
 /* Why a model keeps two accesses of one thread in order. */
 typedef enum {
     RULE_NONE,          /* it does not */

@@ -6,6 +6,7 @@
 static void copy_signature(Function *function, const Function *model)
 {
     function->position = model->position;
+    function->type = model->type;
     function->result_pointee = model->result_pointee;
     VEC_EACH (parameter, model->parameters)
         VEC_PUSH(function->parameters, (Parameter){function->var_count++, parameter->pointee});

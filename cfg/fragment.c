@@ -63,6 +63,7 @@ void fragment_clear(Fragment *fragment)
     VEC_FREE(fragment->expansions);
     g_free(fragment->linked_files);
     g_free(fragment->linked_sites);
+    g_free(fragment->linked_members);
     g_free(fragment->linked_functions.placed);
     g_free(fragment->linked_functions.referred);
     g_free(fragment->linked_objects.placed);

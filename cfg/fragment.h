@@ -49,7 +49,7 @@ typedef struct {
     VEC(TextOffset) expansions; /* one for each time that a token of macro text is expanded */
 
     /* Set by the linker. */
-    uint32_t *linked_files, *linked_sites;
+    uint32_t *linked_files, *linked_sites, *linked_members;
     Numbering linked_functions, linked_objects;
 } Fragment;
 

@@ -18,6 +18,8 @@ typedef uint32_t FunctionId; /* in Program.functions */
 typedef uint32_t ObjectId;   /* in Program.objects */
 typedef uint32_t AccessId;   /* in Program.accesses */
 typedef uint32_t CallId;     /* in Program.calls */
+typedef uint32_t RecordId;   /* in Program.records */
+typedef uint32_t MemberId;   /* in Program.members */
 typedef uint32_t NodeId;     /* in Function.nodes */
 typedef uint32_t VarId;      /* below Function.var_count */
 
@@ -43,7 +45,7 @@ typedef enum {
     OP_ARITH,    /* dest = a `arith` b, an integer of `width` bytes; b is NO_ID if unary */
     OP_OBJECT,   /* dest = the address of object `detail` */
     OP_FUNCTION, /* dest = the address of function `detail` */
-    OP_MEMBER,   /* dest = a + imm, a member of a record of `detail` bytes (0 if not known) */
+    OP_MEMBER,   /* dest = a + imm, the address of member `detail` */
     OP_ARRAY,    /* dest = a, the start of an array of imm bytes; imm is 0 if its end is open, as
                     for a variable length or the last member of a struct declared [], [0] or [1] */
     OP_INDEX,    /* dest = a + b * imm: all pointer arithmetic. imm is negative for a subtraction */
@@ -95,6 +97,34 @@ typedef struct {
     int64_t imm;
 } Node;
 
+/* A struct or union type. Files that declare it alike share one. */
+typedef struct {
+    const char *name; /* its tag or typedef; else "@line:column" */
+    uint64_t size;
+    Slice members;
+    bool is_union;
+} Record;
+
+/* Members of an anonymous struct or union belong to that, which is a member named "". */
+typedef struct {
+    const char *name;
+    RecordId record;
+    RecordId inner;        /* the record that it is, or is an array of; else NO_ID */
+    uint64_t offset, size; /* in bytes; for a bit-field, of its run. An open array has size 0 */
+    bool is_array;
+} Member;
+
+/* A function type as text, as far as calls depend on it. NULL fits any function. */
+typedef const char *FunctionType;
+
+/* A conversion of a function pointer. ANY_POINTER stands for every type that is none. */
+typedef struct {
+    FunctionType from, to;
+    FunctionId function; /* if just this function's address is converted; else NO_ID */
+} FunctionCast;
+
+#define ANY_POINTER "*"
+
 typedef enum {
     ACCESS_PLAIN,
     ACCESS_VOLATILE,
@@ -129,6 +159,7 @@ typedef struct {
     Position position;
     Slice names; /* in Program.argument_names: what each argument points to. `text` is NULL for an
                     argument that is no pointer */
+    FunctionType type;     /* of the pointer that is called; NULL for a direct call */
     bool has_count_format; /* an argument is a string literal with a conversion like printf's %n */
 } Call;
 
@@ -143,7 +174,8 @@ typedef enum {
 typedef struct {
     const char *name;
     Position position;
-    uint64_t size; /* 0 if not known */
+    uint64_t size;       /* 0 if not known */
+    const char *section; /* that an attribute puts it in, or NULL */
     Storage storage;
     FunctionId owner; /* of a stack object */
     bool is_defined;  /* false for an extern that no given file defines */
@@ -177,13 +209,15 @@ typedef struct {
     IdVec operands;
     VEC(Parameter) parameters;
     const char *result_pointee; /* as Parameter.pointee */
+    FunctionType type;
     uint32_t var_count;
     VarId result;  /* assigned before the exit; NO_ID if void */
     VarId varargs; /* stands for every argument past the parameters; NO_ID if there are none */
     bool is_external;
-    bool is_system;   /* defined, or failing that declared, in a system header */
-    bool is_assembly; /* no source: stands for one assembly statement that is not understood */
-    bool is_weak;     /* a file that was not given may replace it */
+    bool is_system;    /* defined, or failing that declared, in a system header */
+    bool is_in_header; /* a static or inline function of a file that is not compiled itself */
+    bool is_assembly;  /* no source: stands for one assembly statement that is not understood */
+    bool is_weak;      /* a file that was not given may replace it */
     bool is_constructor, is_destructor;
     bool is_initializer; /* stores one file's static initial values, before anything runs */
     /* From Clang's capability attributes. The lock is argument `lock_parameter` if that is not
@@ -212,6 +246,9 @@ typedef struct {
     VEC(Function) functions;
     VEC(Object) objects;
     VEC(Access) accesses;
+    VEC(Record) records;
+    VEC(Member) members;
+    VEC(FunctionCast) function_casts;
     VEC(Call) calls;
     VEC(Name) argument_names;
     VEC(Site) sites; /* one for each place in the text, however many uses share it */
@@ -220,6 +257,11 @@ typedef struct {
     bool bypasses_cache; /* by streaming stores or flushes, which x86 orders only across a fence */
     GStringChunk *strings;
 } Program;
+
+static inline const Record *member_record(const Program *program, MemberId member)
+{
+    return &program->records.at[program->members.at[member].record];
+}
 
 void program_free(Program *program);
 

@@ -12,6 +12,7 @@ typedef struct {
     GHashTable *overlays;     /* real path -> GBytes, parsed in place of the file; may be NULL */
     const char *architecture; /* that the verdict is for: "x86_64", "aarch64", "arm", or NULL */
     unsigned jobs;            /* 0: one for each processor */
+    bool lowers_headers;      /* also those functions of the project's headers that nothing uses */
     bool record_sites;        /* only a rewriter needs sites */
     void (*progress)(void *context, unsigned done, unsigned total); /* may be NULL */
     void *progress_context;

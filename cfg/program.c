@@ -1,6 +1,8 @@
 /* The life cycle of a program and of its strings. */
 #include "cfg/program.h"
 
+#include "base/interner.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -69,6 +71,9 @@ void program_free(Program *program)
     VEC_FREE(program->functions);
     VEC_FREE(program->objects);
     VEC_FREE(program->accesses);
+    VEC_FREE(program->records);
+    VEC_FREE(program->members);
+    VEC_FREE(program->function_casts);
     VEC_FREE(program->calls);
     VEC_FREE(program->argument_names);
     VEC_FREE(program->sites);
@@ -92,4 +97,24 @@ char *path_for_display(const char *real_path)
     size_t length = strlen(here);
     bool is_below = g_str_has_prefix(real_path, here) && real_path[length] == '/';
     return g_strdup(is_below ? real_path + length + 1 : real_path);
+}
+
+FunctionId *function_originals(const Program *program)
+{
+    FunctionId *original = ids_new_unset(program->functions.count);
+    Interner places = {0};
+    IdVec first_at = {0};
+    for (FunctionId id = 0; id < program->functions.count; id++) {
+        const Function *function = &program->functions.at[id];
+        uint64_t key[] = {(uintptr_t)function->name,
+                          key_of(function->position.file, function->position.line),
+                          function->nodes.count > 0};
+        uint32_t place = intern(&places, key, sizeof key);
+        if (place == first_at.count)
+            VEC_PUSH(first_at, id);
+        original[id] = first_at.at[place];
+    }
+    interner_clear(&places);
+    VEC_FREE(first_at);
+    return original;
 }

@@ -34,4 +34,8 @@ char *path_for_display(const char *real_path);
 /* `path`, taken from `directory` (NULL: the current one), with links resolved. Free with g_free. */
 char *path_resolve(const char *directory, const char *path);
 
+/* For each function, the first that has its name and place: a header gives each file its own copy
+ * of a static function. Free with g_free. */
+FunctionId *function_originals(const Program *program);
+
 #endif

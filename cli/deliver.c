@@ -72,7 +72,7 @@ static bool print_patch(const Replacements *changes, GError **error)
 static void mark_applied(const Report *report, const char *db)
 {
     g_autoptr(GError) error = NULL;
-    g_autoptr(Store) store = store_open(db, false, &error);
+    g_autoptr(Store) store = store_open(db, STORE_CHANGE, &error);
     if (!store || !store_mark_applied(store, report->run, &error))
         output_warning("the stored run still calls its fences proposed: %s", error->message);
 }

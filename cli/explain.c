@@ -19,7 +19,7 @@ ExitCode command_explain(const Options *options, GError **error)
 {
     int64_t run = options->run;
     FindingId id = 0;
-    g_autoptr(Store) store = store_open(options->db, false, error);
+    g_autoptr(Store) store = store_open(options->db, STORE_READ, error);
     if (!store || !store_find(store, options->subject, &run, &id, error))
         return CODE_ERROR;
     g_autoptr(Report) report = store_load(store, run, error);

@@ -158,6 +158,7 @@ static bool read_input(Options *options, GError **error)
         .trust_deps = options_have(options, FLAG_TRUST_DEPS),
         .max_pairs = (uint32_t)max_pairs,
     };
+    options->parse.lowers_headers = options->analysis.library || options->analysis.entries;
     return true;
 }
 

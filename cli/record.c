@@ -44,7 +44,7 @@ bool record_store(Report *report, const Options *options, GError **error)
                        options->db);
         return true;
     }
-    g_autoptr(Store) store = store_open(options->db, true, error);
+    g_autoptr(Store) store = store_open(options->db, STORE_CREATE, error);
     if (store && store_save(store, report, error))
         return true;
     g_prefix_error(error, "cannot store the run (--no-db goes without): ");

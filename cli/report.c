@@ -94,7 +94,8 @@ static bool print_run(Store *store, const Options *options, GError **error)
 
 ExitCode command_report(const Options *options, GError **error)
 {
-    g_autoptr(Store) store = store_open(options->db, false, error);
+    g_autoptr(Store) store = store_open(
+        options->db, options_have(options, FLAG_KEEP) ? STORE_CHANGE : STORE_READ, error);
     bool ok = store != NULL;
     if (ok && options_have(options, FLAG_LIST))
         ok = list_runs(store, error);

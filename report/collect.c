@@ -79,6 +79,7 @@ static const char *intern_name(Report *report, const char *name)
 void report_collect(Report *report, const Analysis *analysis, const char *root)
 {
     report->assumes_race_free = analysis->options.assume_race_free;
+    report->coverage = analysis->coverage;
     VEC_EACH (source, analysis->program->files)
         add_file(report, source, root);
     VEC_EACH (thread, analysis->threads) {

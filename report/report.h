@@ -75,7 +75,9 @@ typedef struct {
     const char *started; /* ISO 8601 */
     const char *version;
     bool assumes_race_free;
-    bool is_applied; /* the edits were written to the files */
+    bool is_applied;   /* the edits were written to the files */
+    Coverage coverage; /* no functions if it is not known */
+
     VEC(ReportFile) files;
     VEC(ThreadSummary) threads;
     VEC(Endpoint) endpoints;

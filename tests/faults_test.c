@@ -121,7 +121,7 @@ static int count_new_files(const Sandbox *sandbox)
 static void assert_database_agrees(const Sandbox *sandbox, int new_files)
 {
     g_autofree char *path = sandbox_path(sandbox, "picket.db");
-    g_autoptr(Store) store = store_open(path, false, NULL);
+    g_autoptr(Store) store = store_open(path, STORE_READ, NULL);
     assert_non_null(store);
     g_autoptr(Report) report = store_load(store, 0, NULL);
     assert_non_null(report);

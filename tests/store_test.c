@@ -17,14 +17,14 @@
 static bool save(const Sandbox *sandbox, Report *report, GError **error)
 {
     g_autofree char *path = sandbox_path(sandbox, "picket.db");
-    g_autoptr(Store) store = store_open(path, true, error);
+    g_autoptr(Store) store = store_open(path, STORE_CREATE, error);
     return store && store_save(store, report, error);
 }
 
 static Store *reopen(const Sandbox *sandbox)
 {
     g_autofree char *path = sandbox_path(sandbox, "picket.db");
-    Store *store = store_open(path, true, NULL);
+    Store *store = store_open(path, STORE_CREATE, NULL);
     assert_non_null(store);
     return store;
 }

@@ -59,7 +59,7 @@ static bool starts_as_zero(const Facts *facts, const Event *access)
             locations_may_meet(events->locations, event->locations, access->locations))
             return false;
     return facts->code->objects.at[object].declared.is_zeroed &&
-           !solver_has_escaped(&facts->pt->solver, object);
+           !solver_is_pooled(&facts->pt->solver, object);
 }
 
 /* The number of the event's location; NO_ID if it is not known, or overlaps another. */
@@ -274,8 +274,8 @@ bool read_straight_program(const Facts *facts, const MemoryOrder *fences, Litmus
 {
     uint32_t threads = facts->code->threads.count;
     Reader r = {.facts = facts, .fences = fences, .litmus = litmus};
-    bool is_straight = threads <= LITMUS_MAX_OPS && main_only_launches(facts) &&
-                       !may_create_after_join(&facts->flow);
+    bool is_straight = threads <= LITMUS_MAX_OPS && !facts->processes.meet &&
+                       main_only_launches(facts) && !may_create_after_join(&facts->flow);
     for (ThreadId id = MAIN_THREAD + 1; is_straight && id < threads; id++) {
         const Thread *thread = &facts->threads.all[id];
         is_straight = thread->runs_once && thread->parent == MAIN_THREAD && read_thread(&r, id);

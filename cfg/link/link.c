@@ -59,6 +59,7 @@ static void link_accesses_and_calls(Program *program, const Fragment *fragment)
     VEC_EACH (call, from->calls) {
         link_position(fragment, &call->position);
         call->names.first += program->argument_names.count;
+        call->type = program_intern(program, call->type);
         VEC_PUSH(program->calls, *call);
     }
     VEC_EACH (name, from->argument_names) {
@@ -76,6 +77,9 @@ static void link_node(const Program *program, const Fragment *fragment, Node *no
         break;
     case OP_FUNCTION:
         node->detail = fragment->linked_functions.referred[node->detail];
+        break;
+    case OP_MEMBER:
+        node->detail = fragment->linked_members[node->detail];
         break;
     case OP_LOAD:
     case OP_STORE:
@@ -106,6 +110,7 @@ static void link_functions(Program *program, const Fragment *fragment)
         *function = from->functions.at[id];
         from->functions.at[id] = (Function){0};
         function->name = program_intern(program, function->name);
+        function->type = program_intern(program, function->type);
         function->result_pointee = program_intern(program, function->result_pointee);
         function->lock_object = translate(fragment->linked_objects.referred, function->lock_object);
         link_position(fragment, &function->position);
@@ -118,6 +123,16 @@ static void link_functions(Program *program, const Fragment *fragment)
     }
 }
 
+static void link_function_casts(Program *program, const Fragment *fragment)
+{
+    VEC_EACH (cast, fragment->program->function_casts) {
+        FunctionCast linked = {program_intern(program, cast->from),
+                               program_intern(program, cast->to),
+                               translate(fragment->linked_functions.referred, cast->function)};
+        VEC_PUSH(program->function_casts, linked);
+    }
+}
+
 static void link_objects(Program *program, const Fragment *fragment)
 {
     for (ObjectId id = 0; id < fragment->program->objects.count; id++) {
@@ -126,6 +141,7 @@ static void link_objects(Program *program, const Fragment *fragment)
         Object *object = &program->objects.at[fragment->linked_objects.placed[id]];
         *object = fragment->program->objects.at[id];
         object->name = program_intern(program, object->name);
+        object->section = program_intern(program, object->section);
         object->owner = translate(fragment->linked_functions.placed, object->owner);
         link_position(fragment, &object->position);
     }
@@ -152,6 +168,7 @@ static void link_fragment(Linker *linker, Fragment *fragment)
     linker->program->pointer_size = fragment->program->pointer_size;
     linker->program->bypasses_cache |= fragment->program->bypasses_cache;
     link_functions(linker->program, fragment);
+    link_function_casts(linker->program, fragment);
     link_objects(linker->program, fragment);
     link_accesses_and_calls(linker->program, fragment);
     link_assumptions(linker, fragment);
@@ -168,6 +185,7 @@ bool fragments_link(Program *program, Fragments *fragments, const char *main_fil
     VEC_EACH (fragment, *fragments)
         link_files(&linker, fragment);
     link_sites(program, fragments);
+    link_records(program, fragments);
     Choosers choosers = link_symbols(program, fragments, main_file);
     VEC_EACH (fragment, *fragments)
         link_fragment(&linker, fragment);

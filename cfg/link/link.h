@@ -21,4 +21,7 @@ Choosers link_symbols(Program *program, Fragments *fragments, const char *main_f
 /* Needs `linked_files`, and sets `linked_sites`: NO_ID for a site that is dropped. */
 void link_sites(Program *program, Fragments *fragments);
 
+/* Sets each fragment's `linked_members`. */
+void link_records(Program *program, Fragments *fragments);
+
 #endif

@@ -123,10 +123,10 @@ VarId emit_function(Builder *builder, FunctionId function)
     return emit_operation(builder, OP_FUNCTION, NO_ID, NO_ID, 0, function);
 }
 
-VarId emit_member(Builder *builder, VarId record, uint64_t offset, uint64_t record_size)
+VarId emit_member(Builder *builder, VarId record, const Field *field)
 {
-    return emit_operation(builder, OP_MEMBER, record, NO_ID, (int64_t)offset,
-                          record_size < NO_ID ? (uint32_t)record_size : 0);
+    return emit_operation(builder, OP_MEMBER, record, NO_ID, (int64_t)field->offset,
+                          type_member(builder->unit, field));
 }
 
 VarId emit_array(Builder *builder, VarId array, uint64_t size)

@@ -66,7 +66,7 @@ Node arith_node(Arith arith, VarId a, VarId b, uint64_t width);
 
 VarId emit_object(Builder *builder, ObjectId object);
 VarId emit_function(Builder *builder, FunctionId function);
-VarId emit_member(Builder *builder, VarId record, uint64_t offset, uint64_t record_size);
+VarId emit_member(Builder *builder, VarId record, const Field *field);
 VarId emit_array(Builder *builder, VarId array, uint64_t size);
 VarId emit_index(Builder *builder, VarId pointer, VarId index, int64_t stride);
 void emit_move(Builder *builder, VarId to, VarId from, uint64_t size);

@@ -172,6 +172,8 @@ VarId lower_call(Builder *builder, const Syntax *call)
     Position position = position_of(builder, call);
     result = named ? emit_call(builder, callee, &arguments, position, has_result)
                    : emit_call_through(builder, pointer, &arguments, position, has_result);
+    if (!named)
+        VEC_LAST(unit->program->calls).type = type_function(unit, syntax_child(call, 0)->type);
     VEC_LAST(unit->program->calls).has_count_format = holds_count_format(unit, call);
     return result;
 }

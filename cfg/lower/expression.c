@@ -37,6 +37,31 @@ VarId convert(Builder *builder, VarId value, const Type *from, const Type *to)
     return emit_arith(builder, is_float ? ARITH_OPAQUE : ARITH_OTHER, value, NO_ID, to->size);
 }
 
+/* A pointer to a function pointer, once converted, can put any value there or take it out. */
+static void note_function_cast(Unit *unit, const Syntax *cast)
+{
+    const Syntax *operand = syntax_child(cast, 0);
+    const Type *from = operand->type, *to = cast->type;
+    if (operand->is_constant || to->class == TYPE_BOOL ||
+        (from->class != TYPE_POINTER && to->class != TYPE_POINTER))
+        return;
+    FunctionCast direct = {type_function(unit, from), type_function(unit, to), NO_ID};
+    const Syntax *named = syntax_uncast(operand);
+    named = named->kind == SYNTAX_ADDRESS ? syntax_uncast(syntax_child(named, 0)) : named;
+    if (g_strcmp0(direct.from, direct.to) != 0) {
+        direct.function =
+            named->kind == SYNTAX_FUNCTION ? unit_function(unit, named->declaration) : NO_ID;
+        VEC_PUSH(unit->program->function_casts, direct);
+    } else if (from->class == TYPE_POINTER && to->class == TYPE_POINTER) {
+        FunctionType first = type_function(unit, type_target(unit, from));
+        FunctionType second = type_function(unit, type_target(unit, to));
+        if (g_strcmp0(first, second) != 0) {
+            VEC_PUSH(unit->program->function_casts, (FunctionCast){first, second, NO_ID});
+            VEC_PUSH(unit->program->function_casts, (FunctionCast){second, first, NO_ID});
+        }
+    }
+}
+
 /* GNU C can make a union of one of its members. */
 static VarId lower_cast(Builder *builder, const Syntax *cast)
 {
@@ -46,6 +71,7 @@ static VarId lower_cast(Builder *builder, const Syntax *cast)
         return NO_ID;
     }
     VarId value = lower_value(builder, operand);
+    note_function_cast(builder->unit, cast);
     if (cast->type->class != TYPE_RECORD || operand->type->class == TYPE_RECORD)
         return convert(builder, value, operand->type, cast->type);
     ObjectId object =

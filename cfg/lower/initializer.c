@@ -67,7 +67,7 @@ static Place current_place(const Walk *walk)
     VEC_EACH (level, walk->path) {
         const Field *field = current_field(level);
         if (field) {
-            place.address = emit_member(builder, place.address, field->offset, level->type->size);
+            place.address = emit_member(builder, place.address, field);
         } else {
             VarId array = emit_array(builder, place.address, place.is_open ? 0 : level->type->size);
             VarId index = level->is_range ? emit_unknown(builder)

@@ -36,6 +36,14 @@ static VarId lower_record_address(Builder *builder, const Syntax *record)
                                               : lower_value(builder, record);
 }
 
+/* Goes through the anonymous members that lie between the record and the field. */
+static VarId member_address(Builder *builder, VarId address, const Type *record, const Field *field)
+{
+    if (field->record != record && field->container)
+        address = member_address(builder, address, record, field->container);
+    return emit_member(builder, address, field);
+}
+
 static Place lower_member(Builder *builder, const Syntax *expression)
 {
     Unit *unit = builder->unit;
@@ -47,13 +55,8 @@ static Place lower_member(Builder *builder, const Syntax *expression)
     if (!field)
         return place_in_memory(emit_index(builder, address, emit_unknown(builder), 1),
                                expression->type, expression);
-    uint64_t offset = field->offset;
-    for (const Field *level = field; level->record != record && level->container;) {
-        level = level->container;
-        offset += level->offset;
-    }
-    Place place = place_in_memory(emit_member(builder, address, offset, record->size),
-                                  expression->type, expression);
+    Place place = place_in_memory(member_address(builder, address, record, field), expression->type,
+                                  expression);
     place.size = field->size;
     place.is_bit_field = field->is_bit_field;
     place.is_open = field->is_open;

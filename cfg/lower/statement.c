@@ -19,8 +19,14 @@ static void lower_declarator(Builder *builder, const Syntax *declarator)
     CXCursor cursor = declarator->cursor;
     for (uint32_t i = 0; i < declarator->children.count - declarator->has_initializer; i++)
         lower_effects(builder, syntax_child(declarator, i));
-    if (cursor.kind != CXCursor_VarDecl || clang_Cursor_hasVarDeclGlobalStorage(cursor))
+    if (cursor.kind != CXCursor_VarDecl)
         return;
+    if (clang_Cursor_hasVarDeclGlobalStorage(cursor)) {
+        if (clang_Cursor_hasAttrs(
+                cursor)) /* one in a linker section matters even if nothing names it */
+            unit_object(builder->unit, cursor);
+        return;
+    }
     FunctionId cleanup = unit_cleanup_function(builder->unit, cursor);
     if (cleanup != NO_ID)
         local_of(builder, cursor)->needs_memory = true;

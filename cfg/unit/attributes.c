@@ -140,6 +140,7 @@ static void read_declaration(Search *search, CXCursor declaration)
     keep_argument(search->unit, printed, "alias", &found->alias);
     keep_argument(search->unit, printed, "weakref", &found->alias);
     keep_argument(search->unit, printed, "cleanup", &found->cleanup);
+    keep_argument(search->unit, printed, "section", &found->section);
 }
 
 Attributes attributes_of(Unit *unit, CXCursor declaration)

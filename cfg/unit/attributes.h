@@ -9,6 +9,7 @@ typedef struct {
     const char *alias;    /* alias("name") or weakref("name") */
     const char *resolver; /* ifunc("name") */
     const char *cleanup;  /* the function's name */
+    const char *section;  /* section("name") */
     const char *lock;     /* the name that a capability attribute gives, or "" */
     LockRole lock_role;
     bool is_weak, is_noreturn, is_constructor, is_destructor, is_gnu_inline, is_overloadable;

@@ -178,8 +178,13 @@ static void read_lock_role(Unit *unit, FunctionId id, CXCursor declaration,
 static void locate_function(Unit *unit, FunctionId id, CXCursor declaration)
 {
     CXSourceLocation location = clang_getCursorLocation(declaration);
-    unit->program->functions.at[id].position = unit_position(unit, location);
-    unit->program->functions.at[id].is_system = clang_Location_isInSystemHeader(location);
+    Function *function = &unit->program->functions.at[id];
+    function->position = unit_position(unit, location);
+    function->is_system = clang_Location_isInSystemHeader(location);
+    function->is_in_header =
+        function->position.file != 0 &&
+        (!function->is_external || clang_Cursor_isFunctionInlined(declaration));
+    function->type = type_function(unit, type_of(unit, clang_getCursorType(declaration)));
 }
 
 /* Macros can make one header's function differ between files, so the text is not enough. */
@@ -292,6 +297,7 @@ ObjectId unit_describe_object(Unit *unit, CXCursor declaration)
     Position position = unit_position(unit, clang_getCursorLocation(definition));
     Object *object = &unit->program->objects.at[id];
     object->position = position;
+    object->section = attributes.section;
     object->size = MAX(object->size, type_of(unit, clang_getCursorType(definition))->size);
     object->storage = clang_getCursorTLSKind(definition) ? STORAGE_THREAD : STORAGE_STATIC;
     object->is_system = clang_Location_isInSystemHeader(

@@ -15,7 +15,8 @@ static bool is_root_function(Unit *unit, CXCursor function, CXSourceLocation loc
     bool is_exported = is_defined && clang_getCursorLinkage(function) == CXLinkage_External;
     if (clang_Location_isInSystemHeader(location))
         return is_exported && !clang_Cursor_isFunctionInlined(function);
-    if (is_exported || (is_defined && is_in_compiled_file(unit, location)))
+    if (is_exported ||
+        (is_defined && (unit->request->lowers_headers || is_in_compiled_file(unit, location))))
         return true;
     if (!clang_Cursor_hasAttrs(function))
         return false;
@@ -39,7 +40,8 @@ static enum CXChildVisitResult queue_root(CXCursor cursor, CXCursor parent, void
     bool is_defined =
         !clang_Cursor_hasVarDeclExternalStorage(cursor) || clang_isCursorDefinition(cursor);
     if (is_defined ? clang_getCursorLinkage(cursor) == CXLinkage_External ||
-                         is_in_compiled_file(unit, location)
+                         is_in_compiled_file(unit, location) ||
+                         (clang_Cursor_hasAttrs(cursor) && attributes_of(unit, cursor).section)
                    : clang_Cursor_hasAttrs(cursor) && attributes_of(unit, cursor).alias)
         unit_describe_object(unit, cursor);
     return CXChildVisit_Continue;

@@ -78,6 +78,7 @@ const Type *type_of(Unit *unit, CXType type)
     known->clang = is_atomic ? clang_getCanonicalType(clang_Type_getValueType(whole)) : whole;
     known->class = classify(known->clang);
     known->size = size_of(whole, known->class);
+    known->record = NO_ID;
     known->is_atomic = is_atomic;
     known->is_volatile = clang_isVolatileQualifiedType(whole);
     g_hash_table_insert(unit->types, type.data[0], known);

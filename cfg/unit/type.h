@@ -38,9 +38,11 @@ struct Type {
     uint64_t size; /* 0 if not known */
     bool is_volatile, is_atomic, is_union;
     bool is_laid_out;
+    RecordId record; /* NO_ID until it is in the program */
     VEC(Field) fields;
     Type *decayed;
-    const char *spelling; /* NULL until it is asked for */
+    FunctionType as_function; /* NULL until it is asked for */
+    const char *spelling;     /* NULL until it is asked for */
 };
 
 void types_init(Unit *unit);
@@ -67,5 +69,11 @@ Field *type_field(Unit *unit, const Type *record, CXCursor declaration);
 bool type_is_integer(const Type *type);
 bool type_is_aggregate(const Type *type);
 bool type_is_variably_modified(CXType type);
+
+/* Adds the field's record to the program if need be. */
+MemberId type_member(Unit *unit, const Field *field);
+
+/* Of a function, or of what a pointer points to; ANY_POINTER for any other type. */
+FunctionType type_function(Unit *unit, const Type *type);
 
 #endif

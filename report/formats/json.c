@@ -186,6 +186,9 @@ void json_write(FILE *out, const Report *report)
         write_result(&writer, result);
     }
     append(&writer, "]", NULL);
+    if (report->coverage.functions > 0)
+        g_string_append_printf(buffer, ",\n \"coverage\": {\"functions\": %u, \"reached\": %u}",
+                               report->coverage.functions, report->coverage.reached);
     write_array(&writer, "threads", encode_threads(report));
     write_array(&writer, "fences", encode_edits(report));
     write_array(&writer, "warnings", encode_remarks(report, &report->warnings));

@@ -186,6 +186,15 @@ static void write_hints(const Terminal *terminal, const Result *result)
             "some accesses have more partners than are counted; --max-pairs raises the limit");
 }
 
+static void write_coverage(const Terminal *terminal, Coverage coverage)
+{
+    if (coverage.functions > 0)
+        terminal_line(
+            terminal, INK_PLAIN, "reached %u of %u function%s%s", coverage.reached,
+            coverage.functions, plural(coverage.functions),
+            coverage.reached < coverage.functions ? "; 'picket dump threads' lists the rest" : "");
+}
+
 void text_write(const Terminal *terminal, const Report *report, const TextOptions *options)
 {
     bool is_matrix = report->results.count > 1;
@@ -202,6 +211,7 @@ void text_write(const Terminal *terminal, const Report *report, const TextOption
         terminal_line(terminal, INK_PLAIN, "to see the findings: --from and --to, or --show-all");
     if (has_failed && !is_matrix)
         write_hints(terminal, report->results.at);
+    write_coverage(terminal, report->coverage);
     g_autofree char *summary = text_summary(report);
     terminal_line(terminal, has_failed ? INK_BAD : INK_GOOD, "%s", summary);
 }

@@ -101,6 +101,12 @@ static void read_run(Row *row)
     report->is_applied = take_flag(row);
 }
 
+static void read_coverage(Row *row)
+{
+    row->report->coverage.functions = take_number(row);
+    row->report->coverage.reached = take_below(row, (uint64_t)row->report->coverage.functions + 1);
+}
+
 static void read_file(Row *row)
 {
     ReportFile file = {.path = take_text(row)};
@@ -239,6 +245,7 @@ static const struct {
 } queries[] = {
     {read_run, "SELECT started, command, arguments, directory, version, assume_race_free, applied"
                " FROM runs WHERE id = ?"},
+    {read_coverage, "SELECT functions, reached FROM coverage WHERE run = ?"},
     {read_file, "SELECT path, uri, sha256 FROM files WHERE run = ? ORDER BY id"},
     {read_line, "SELECT file, line, text FROM lines WHERE run = ? ORDER BY file, line"},
     {read_thread, "SELECT file, line, col, name, many FROM threads WHERE run = ? ORDER BY id"},

@@ -148,6 +148,9 @@ bool store_save(Store *store, Report *report, GError **error)
                       TEXT(report->directory), TEXT(report->version),
                       NUMBER(report->assumes_race_free), NUMBER(report->is_applied)));
     report->run = sqlite3_last_insert_rowid(store->db);
+    sql_number(store, "INSERT INTO coverage VALUES (?,?,?)",
+               VALUES(NUMBER(report->run), NUMBER(report->coverage.functions),
+                      NUMBER(report->coverage.reached)));
     save_files(store, report);
     save_threads(store, report);
     save_endpoints(store, report);

@@ -1,4 +1,4 @@
-/* Format 1. Rows are keyed by run and then by their place in the report, so a run is written by
+/* The tables. Rows are keyed by run and then by their place in the report, so a run is written by
  * appending alone. A run may have 200,000 findings, so each takes one row: accesses are stored
  * once, and a cycle is an array in its finding's row. Three views put the pieces together for
  * people.
@@ -14,9 +14,9 @@ const Rule stored_rules[] = {
 };
 const size_t stored_rule_count = G_N_ELEMENTS(stored_rules);
 
-const char *const run_tables[] = {"files",       "lines",    "threads", "accesses",
-                                  "verdicts",    "pairs",    "edits",   "edit_pairs",
-                                  "assumptions", "warnings", NULL};
+const char *const run_tables[] = {"files",       "lines",    "threads",  "accesses",
+                                  "verdicts",    "pairs",    "edits",    "edit_pairs",
+                                  "assumptions", "warnings", "coverage", NULL};
 
 #define POSITION "file INTEGER NOT NULL, line INTEGER NOT NULL, col INTEGER NOT NULL"
 #define NUMBERED(columns)                                                                          \
@@ -24,7 +24,7 @@ const char *const run_tables[] = {"files",       "lines",    "threads", "accesse
     ",\n  PRIMARY KEY (run, id)) WITHOUT ROWID"
 
 // clang-format off
-static const char *const statements[] = {
+static const char *const format_1[] = {
     "CREATE TABLE runs (id INTEGER PRIMARY KEY AUTOINCREMENT, started TEXT NOT NULL,\n"
     "  command TEXT NOT NULL, arguments TEXT NOT NULL, directory TEXT NOT NULL,\n"
     "  version TEXT NOT NULL, assume_race_free INTEGER NOT NULL, applied INTEGER NOT NULL)",
@@ -94,17 +94,30 @@ static const char *const statements[] = {
     "  LEFT JOIN edit_pairs x ON (x.run, x.edit) = (e.run, e.id)\n"
     "  LEFT JOIN pairs p ON (p.run, p.verdict, p.number) = (x.run, 0, x.pair)",
 };
+
+static const char *const format_2[] = {
+    "CREATE TABLE coverage (run INTEGER PRIMARY KEY REFERENCES runs, functions INTEGER NOT NULL,\n"
+    "  reached INTEGER NOT NULL)",
+};
 // clang-format on
 
-void schema_create(Store *store)
+static void create_format_1(Store *store)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(format_1); i++)
+        sql_execute(store, format_1[i]);
+    g_autoptr(Statement) insert = sql_prepare(store, "INSERT INTO rules VALUES (?, ?)");
+    for (size_t i = 0; i < stored_rule_count; i++)
+        sql_run(store, insert, VALUES(NUMBER(i), TEXT(rule_names[stored_rules[i]])));
+}
+
+void schema_upgrade(Store *store, int64_t version)
 {
     g_autofree char *stamps =
         g_strdup_printf("PRAGMA application_id = %d; PRAGMA user_version = %d",
                         STORE_APPLICATION_ID, STORE_FORMAT_VERSION);
     sql_execute(store, stamps);
-    for (size_t i = 0; i < G_N_ELEMENTS(statements); i++)
-        sql_execute(store, statements[i]);
-    g_autoptr(Statement) insert = sql_prepare(store, "INSERT INTO rules VALUES (?, ?)");
-    for (size_t i = 0; i < stored_rule_count; i++)
-        sql_run(store, insert, VALUES(NUMBER(i), TEXT(rule_names[stored_rules[i]])));
+    if (version < 1)
+        create_format_1(store);
+    for (size_t i = 0; version < 2 && i < G_N_ELEMENTS(format_2); i++)
+        sql_execute(store, format_2[i]);
 }

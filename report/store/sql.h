@@ -9,7 +9,7 @@
 
 enum {
     STORE_APPLICATION_ID = 0x50434b54, /* "PCKT" */
-    STORE_FORMAT_VERSION = 1,
+    STORE_FORMAT_VERSION = 2,
 };
 
 struct Store {
@@ -54,7 +54,8 @@ void sql_fail_as_damaged(Store *store);
 /* Commits, or after a failure rolls back and hands the failure over. */
 bool sql_finish(Store *store, GError **error);
 
-void schema_create(Store *store);
+/* Brings the file to the present format from an older one, or from 0 for an empty file. */
+void schema_upgrade(Store *store, int64_t version);
 
 /* The rules by their number in a stored cycle, which is fixed for ever. */
 extern const Rule stored_rules[];

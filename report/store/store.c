@@ -45,9 +45,10 @@ bool store_vet(const char *path, GError **error)
                          "%s: this is not a picket database, so picket leaves it alone; name "
                          "another with --db",
                          path);
-    if (big_endian(header + VERSION_OFFSET) != STORE_FORMAT_VERSION)
+    uint32_t version = big_endian(header + VERSION_OFFSET);
+    if (version == 0 || version > STORE_FORMAT_VERSION)
         return error_set(error,
-                         "%s: the database has format %u, and this picket knows only format %d; "
+                         "%s: the database has format %u, and this picket knows formats up to %d; "
                          "upgrade picket, or name another with --db",
                          path, big_endian(header + VERSION_OFFSET), STORE_FORMAT_VERSION);
     return true;
@@ -63,26 +64,56 @@ void store_close(Store *store)
     g_free(store);
 }
 
+/* The file may have come with someone else's repository. */
+static void distrust(Store *store)
+{
+    sqlite3_db_config(store->db, SQLITE_DBCONFIG_DEFENSIVE, 1, NULL);
+    sqlite3_db_config(store->db, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, NULL);
+}
+
 /* The schema has a transaction of its own, which is too small to spill: then the header is the
  * first thing written, and other jobs never see a file without one. */
-static bool make_ready(Store *store, bool may_create, GError **error)
+static bool make_ready(Store *store, StoreUse use, GError **error)
 {
-    sql_execute(store, may_create ? "BEGIN IMMEDIATE" : "BEGIN");
+    sql_execute(store, use == STORE_READ ? "BEGIN" : "BEGIN IMMEDIATE");
     if (sql_number(store, "PRAGMA application_id", NULL, 0) == 0) {
-        if (may_create)
-            schema_create(store);
+        if (use == STORE_CREATE)
+            schema_upgrade(store, 0);
         else
             sql_fail(store, "no run is stored yet");
     } else if (sql_number(store, "PRAGMA page_count", NULL, 0) <= MOST_CHECKED_PAGES &&
                !sql_number(store, "SELECT quick_check = 'ok' FROM pragma_quick_check(1)", NULL,
                            0)) {
         sql_fail_as_damaged(store);
+    } else if (sql_number(store, "PRAGMA user_version", NULL, 0) < STORE_FORMAT_VERSION) {
+        schema_upgrade(store, sql_number(store, "PRAGMA user_version", NULL, 0));
     }
     return sql_finish(store, error);
 }
 
-Store *store_open(const char *path, bool may_create, GError **error)
+/* Reading a file of an older format must not change it: it may be read-only, or shared with an
+ * older picket. So the upgrade is made to a temporary copy. */
+static void read_from_copy_if_old(Store *store)
 {
+    int64_t version = sql_number(store, "PRAGMA user_version", NULL, 0);
+    if (version == 0 || version == STORE_FORMAT_VERSION)
+        return;
+    sqlite3 *copy = NULL;
+    sqlite3_backup *backup = sqlite3_open("", &copy) == SQLITE_OK
+                                 ? sqlite3_backup_init(copy, "main", store->db, "main")
+                                 : NULL;
+    int status = backup ? sqlite3_backup_step(backup, -1) : SQLITE_CANTOPEN;
+    sqlite3_backup_finish(backup);
+    if (status != SQLITE_DONE)
+        sql_fail(store, "cannot read the database: %s", sqlite3_errstr(status));
+    sqlite3_close(store->db);
+    store->db = copy;
+    distrust(store);
+}
+
+Store *store_open(const char *path, StoreUse use, GError **error)
+{
+    bool may_create = use == STORE_CREATE;
     if (!may_create && !g_file_test(path, G_FILE_TEST_EXISTS)) {
         error_set(error, "%s: there is no such database; 'picket check' makes one", path);
         return NULL;
@@ -102,11 +133,11 @@ Store *store_open(const char *path, bool may_create, GError **error)
                   g_strerror(sqlite3_system_errno(store->db)));
         return NULL;
     }
-    /* The file may have come with someone else's repository. */
-    sqlite3_db_config(store->db, SQLITE_DBCONFIG_DEFENSIVE, 1, NULL);
-    sqlite3_db_config(store->db, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, NULL);
+    distrust(store);
     sqlite3_busy_timeout(store->db, PATIENCE_MS);
-    return make_ready(store, may_create, error) ? g_steal_pointer(&store) : NULL;
+    if (use == STORE_READ)
+        read_from_copy_if_old(store);
+    return make_ready(store, use, error) ? g_steal_pointer(&store) : NULL;
 }
 
 static char *column_text(Statement *row, int column)

@@ -6,6 +6,13 @@
 
 typedef struct Store Store;
 
+/* All but reading upgrade a file of an older format. */
+typedef enum {
+    STORE_READ,
+    STORE_CHANGE,
+    STORE_CREATE,
+} StoreUse;
+
 typedef struct {
     int64_t run;
     char *started, *arguments;
@@ -17,7 +24,7 @@ typedef VEC(RunSummary) RunSummaries;
 /* Fails if the file exists and is not a database that this picket can use. Touches nothing. */
 bool store_vet(const char *path, GError **error);
 
-Store *store_open(const char *path, bool may_create, GError **error);
+Store *store_open(const char *path, StoreUse use, GError **error);
 void store_close(Store *store);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Store, store_close)
 
