@@ -18,6 +18,7 @@ enum {
     OP_SPAWN,       /* starts thread `imm`, which calls a(b); access `detail` has the position */
     OP_NAME,        /* a call has named what a points to: `detail`, in Program.argument_names */
     OP_ASSUME,      /* the code's assumption `detail` applies */
+    OP_SYSTEM_CALL, /* only in a draft: dest = function `imm`(extra...), call `detail` */
     OP_PAUSE,       /* the thread sleeps or yields */
     OP_FORKED,      /* a fork has returned: imm is 1 in the child. `detail` tells forks apart */
     OP_USE,         /* what follows may depend on the value a */

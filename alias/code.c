@@ -74,6 +74,7 @@ BodyId code_add_other_program(Code *code)
 static void note_library_use(Code *code, const LibraryFunction *described)
 {
     Behaviour behaviour = described ? described->behaviour : DOES_NOTHING_ELSE;
+    code->has_memory_streams |= behaviour == DOES_OPEN_MEMORY;
     code->cancels |= behaviour == DOES_CANCEL;
     code->initialises_locks |= behaviour == DOES_LOCK_INIT;
     code->peeks_at_semaphores |=
@@ -118,7 +119,7 @@ void code_free(Code *code)
     inline_plan_free(code->plan);
     g_hash_table_unref(code->library);
     intmap_clear(&code->lock_objects);
-    intmap_clear(&code->result_buffers);
+    intmap_clear(&code->library_objects);
     g_free(code->function_objects);
     g_free(code->was_copied);
     g_string_chunk_free(code->strings);
@@ -188,6 +189,8 @@ const Body *code_body(Code *code, BodyId id)
     Body *body = build(code, id);
     promote_locals(code, body);
     body_simplify(body);
+    if (expand_system_calls(code, id, body))
+        body_simplify(body);
     body_find_dominators(body);
     body_find_loops(body);
     body_make_ssa(body);

@@ -124,9 +124,10 @@ typedef struct {
     BodyId callbacks;       /* runs whatever code without source has got hold of */
     ThreadId other_program; /* stands for whoever else maps the same files; may be NO_ID */
     struct InlinePlan *plan;
-    GHashTable *library;   /* name -> LibraryFunction */
-    IntMap lock_objects;   /* FunctionId -> the object of a declared lock that takes no argument */
-    IntMap result_buffers; /* address of a LibraryFunction -> the static buffer that it returns */
+    GHashTable *library;    /* name -> LibraryFunction */
+    IntMap lock_objects;    /* FunctionId -> the object of a declared lock that takes no argument */
+    IntMap library_objects; /* an address in the library's tables -> the memory that it names */
+    bool has_memory_streams;
     ObjectId *function_objects;
     IdVec addressed;                                      /* the functions that have one */
     bool cancels, peeks_at_semaphores, initialises_locks; /* somewhere in the program */

@@ -7,14 +7,14 @@
 
 #include <string.h>
 
-/* Pointers do travel through pipes. */
-static void draft_transfer(const Expansion *x, bool sends)
+static void draft_kernel_links(const Expansion *x, Behaviour behaviour)
 {
-    VarId kernel = draft_value(x->d, OP_INSIDE, draft_address(x->d, HIDDEN_KERNEL), NO_ID);
-    if (x->size != NO_ID)
-        draft_move(x->d, sends ? kernel : library_argument(x, 1),
-                   sends ? library_argument(x, 1) : kernel, x->size);
-    draft_kernel_sync(x->d, x->site, sends ? SYNC_POST : SYNC_WAIT);
+    if (behaviour == DOES_AWAIT)
+        draft_node(x->d, node_new(OP_PAUSE));
+    if (behaviour != DOES_SEND)
+        draft_kernel_sync(x->d, x->site, SYNC_WAIT);
+    if (behaviour == DOES_SEND || behaviour == DOES_RELAY)
+        draft_kernel_sync(x->d, x->site, SYNC_POST);
 }
 
 static VarId draft_comparisons(const Expansion *x, VarId key, VarId array, VarId compare)
@@ -32,9 +32,9 @@ static VarId draft_tokenise(const Expansion *x)
 {
     Draft *d = x->d;
     bool is_strsep = strcmp(x->site->name, "strsep") == 0;
-    VarId rest = is_strsep                      ? library_argument(x, 0)
-                 : x->site->arguments.count > 2 ? library_argument(x, 2)
-                                                : draft_address(d, HIDDEN_ERRNO);
+    VarId rest = strcmp(x->site->name, "strtok") == 0
+                     ? draft_library_object(d, x->function, "the state of strtok", STORAGE_STATIC)
+                     : library_argument(x, is_strsep ? 0 : 2);
     if (!is_strsep)
         draft_poke(d, rest, library_argument(x, 0), pointer_size(d));
     VarId token = draft_value(d, OP_INSIDE, draft_peek(d, rest, pointer_size(d)), NO_ID);
@@ -54,8 +54,7 @@ static void draft_limit(const Expansion *x)
 {
     static const char *const texts[] = {
         [DOES_SIGNALS] = "signal handlers are not analysed",
-        [DOES_NOTIFY] = "a function that this call has the system run is not analysed",
-
+        [DOES_NOTIFY] = "what this call has the system run or do later is not analysed",
         [DOES_SWITCH_STACKS] = "a switch of stacks is taken to be an ordinary call that returns",
     };
     draft_assumption(x->d, x->site->position, texts[x->function->behaviour]);
@@ -73,8 +72,12 @@ static VarId draft_behaviour(const Expansion *x, VarId result)
         break;
     case DOES_SEND:
     case DOES_RECEIVE:
-        draft_transfer(x, x->function->behaviour == DOES_SEND);
+    case DOES_AWAIT:
+    case DOES_RELAY:
+        draft_kernel_links(x, x->function->behaviour);
         break;
+    case DOES_OPEN_MEMORY:
+        return draft_memory_stream(x, result);
     case DOES_COPY:
         draft_move(d, library_argument(x, 0), library_argument(x, 1), x->size);
         break;
@@ -141,42 +144,79 @@ static void draft_uses(Draft *d, const CallSite *site)
     }
 }
 
-static VarId draft_described(Draft *d, const LibraryFunction *function, const CallSite *site)
+static VarId draft_size(Draft *d, const char *letters, const CallSite *site)
 {
-    const char *size = strchr(function->arguments, '#');
-    Expansion x = {d, site, function,
-                   size ? call_argument(site, (uint32_t)(size - function->arguments)) : NO_ID};
+    const char *first = strchr(letters, '#');
+    const char *last = strrchr(letters, '#');
+    if (!first)
+        return NO_ID;
+    VarId size = call_argument(site, (uint32_t)(first - letters));
+    if (first == last)
+        return size;
+    Node product = node_new(OP_ARITH);
+    product.arith = ARITH_MUL;
+    product.width = (uint8_t)pointer_size(d);
+    product.dest = draft_variable(d);
+    product.a = size;
+    product.b = call_argument(site, (uint32_t)(last - letters));
+    draft_node(d, product);
+    return product.dest;
+}
+
+VarId draft_described(Draft *d, const LibraryFunction *function, const CallSite *site,
+                      bool takes_numbers)
+{
+    Expansion x = {d, site, function, draft_size(d, function->arguments, site), takes_numbers};
     if (may_fence(function->behaviour))
         draft_possible_fence(d);
     else if (function->behaviour < DOES_CREATE || function->behaviour == DOES_KEY_SET)
         draft_uses(d, site);
     draft_library_accesses(&x, OP_LOAD);
+    draft_library_state(&x, OP_LOAD);
     VarId result = function->behaviour >= DOES_CREATE
                        ? draft_thread_behaviour(d, function->behaviour, site)
                        : draft_behaviour(&x, draft_library_result(&x));
     draft_library_accesses(&x, OP_STORE);
+    draft_library_state(&x, OP_STORE);
     if (may_fence(function->behaviour))
         draft_possible_fence(d);
     return result;
 }
 
-/* glibc's headers rename some functions, by the version of the standard or to check bounds. */
-static const LibraryFunction *look_up(const Code *code, const char *name)
+/* glibc's headers rename some functions, by the version of the standard or the width of time_t. */
+static char *plain_name(const Program *program, const Function *function)
 {
     static const char *const prefixes[] = {"__isoc99_", "__isoc23_", "__builtin_"};
+    const char *name = function->name;
     for (size_t i = 0; i < G_N_ELEMENTS(prefixes); i++)
         if (g_str_has_prefix(name, prefixes[i]))
             name += strlen(prefixes[i]);
-    return g_hash_table_lookup(code->library, name);
+    /* Only glibc has a basename that leaves its argument alone. */
+    if (strcmp(name, "basename") == 0 && !(program->triple && strstr(program->triple, "-gnu")))
+        return g_strdup("__xpg_basename");
+    if (!function->is_system || !g_str_has_prefix(name, "__") || !strstr(name, "64"))
+        return g_strdup(name);
+    GString *plain = g_string_new(name + strlen("__"));
+    if (g_str_has_suffix(plain->str, "_time64"))
+        g_string_truncate(plain, plain->len - strlen("_time64"));
+    g_string_replace(plain, "64", "", 0);
+    return g_string_free(plain, false);
+}
+
+static const LibraryFunction *look_up(const Code *code, const Function *function)
+{
+    g_autofree char *name = plain_name(code->program, function);
+    return function->is_assembly ? NULL : g_hash_table_lookup(code->library, name);
 }
 
 VarId draft_function_without_source(Draft *d, FunctionId id, const CallSite *site)
 {
     const Function *function = &d->code->program->functions.at[id];
-    const LibraryFunction *described =
-        function->is_assembly ? NULL : look_up(d->code, function->name);
+    const LibraryFunction *described = look_up(d->code, function);
+    if (described && described->behaviour == DOES_SYSTEM_CALL)
+        return draft_system_call(d, id, site);
     if (described)
-        return draft_described(d, described, site);
+        return draft_described(d, described, site, false);
     if (declared_lock_role(d->code, id) == LOCK_ROLE_NONE)
         return draft_unknown_code(d, function, site);
     draft_declared_release(d, id, site);

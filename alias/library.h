@@ -11,7 +11,11 @@ typedef enum {
     DOES_PAUSE,   /* the same, for the sake of waiting */
     DOES_SEND,    /* the same, and another thread may learn of it through a file descriptor */
     DOES_RECEIVE, /* the same, the other way */
-    DOES_COPY,    /* copies argument 1 to argument 0 */
+    DOES_AWAIT,   /* pauses and receives */
+    DOES_RELAY,   /* receives and sends */
+    DOES_OPEN_MEMORY,
+    DOES_SYSTEM_CALL,
+    DOES_COPY, /* copies argument 1 to argument 0 */
     DOES_COPY_BACK,
     DOES_REALLOCATE,
     DOES_SORT,
@@ -82,7 +86,8 @@ typedef struct {
     Draft *d;
     const CallSite *site;
     const LibraryFunction *function;
-    VarId size; /* the argument marked '#' */
+    VarId size;         /* the product of the arguments marked '#' */
+    bool takes_numbers; /* an argument may be a pointer whatever its type */
 } Expansion;
 
 static inline VarId library_argument(const Expansion *x, uint32_t index)
@@ -90,9 +95,42 @@ static inline VarId library_argument(const Expansion *x, uint32_t index)
     return call_argument(x->site, index);
 }
 
-/* The parts of such a call. `op` is OP_LOAD for what it reads, or OP_STORE. */
+static inline VarId draft_inside(Draft *d, VarId pointer)
+{
+    return draft_value(d, OP_INSIDE, pointer, NO_ID);
+}
+
+VarId draft_described(Draft *d, const LibraryFunction *function, const CallSite *site,
+                      bool takes_numbers);
+
+/* library_letters.c. Here and below, `op` is OP_LOAD for what the call reads, or OP_STORE. */
 void draft_library_accesses(const Expansion *x, unsigned op);
+void draft_buffer_access(const Expansion *x, unsigned op, uint32_t index, VarId buffer);
+VarId draft_inner_buffers(const Expansion *x, uint32_t index, char letter);
+int64_t library_pointee_size(const Expansion *x, uint32_t index); /* 0 if it is not known */
+
+/* library_results.c */
 VarId draft_library_result(const Expansion *x);
+VarId draft_allocation(const Expansion *x, VarId count, VarId size);
+VarId draft_filled_allocation(const Expansion *x, VarId count, VarId size);
+VarId draft_linked_inside(Draft *d, VarId memory); /* lets it point into itself, and returns it */
+VarId draft_library_object(Draft *d, const void *key, const char *name, Storage storage);
+
+/* library_transfers.c. A message is a struct msghdr, or with a size an array of struct mmsghdr. */
+void draft_travelling_pointers(const Expansion *x, uint32_t index, char letter);
+VarId draft_message_buffers(const Expansion *x, uint32_t index);
+void draft_message_details(const Expansion *x, unsigned op, uint32_t index);
+VarId draft_memory_stream(const Expansion *x, VarId stream);
+void draft_stream_access(const Expansion *x, unsigned op, uint32_t index);
+
+/* library_state.c */
+void draft_library_state(const Expansion *x, unsigned op);
+
+/* library_system_calls.c. Expanding needs a simplified body, and says whether it changed that. */
+VarId draft_system_call(Draft *d, FunctionId id, const CallSite *site);
+bool expand_system_calls(Code *code, BodyId id, Body *body);
+
+/* library_events.c, library_threads.c */
 VarId draft_event_behaviour(const Expansion *x, VarId result);
 VarId draft_thread_behaviour(Draft *d, Behaviour behaviour, const CallSite *site);
 

@@ -11,6 +11,7 @@ static void read_target(Unit *unit)
     unit->program->pointer_size = (uint32_t)clang_TargetInfo_getPointerWidth(target) / 8;
     const char *triple = unit_string(unit, clang_TargetInfo_getTriple(target));
     clang_TargetInfo_dispose(target);
+    unit->program->triple = program_intern(unit->program, triple);
     g_autofree char *processor = g_strndup(triple, strcspn(triple, "-"));
     if (g_str_has_prefix(triple, "aarch64") || g_str_has_prefix(triple, "arm64"))
         unit->architecture = "aarch64";

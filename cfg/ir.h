@@ -254,6 +254,7 @@ typedef struct {
     VEC(Site) sites; /* one for each place in the text, however many uses share it */
     VEC(Assumption) assumptions;
     uint32_t pointer_size;
+    const char *triple;  /* of the target that it was parsed for */
     bool bypasses_cache; /* by streaming stores or flushes, which x86 orders only across a fence */
     GStringChunk *strings;
 } Program;

@@ -166,6 +166,7 @@ static void link_assumptions(Linker *linker, const Fragment *fragment)
 static void link_fragment(Linker *linker, Fragment *fragment)
 {
     linker->program->pointer_size = fragment->program->pointer_size;
+    linker->program->triple = program_intern(linker->program, fragment->program->triple);
     linker->program->bypasses_cache |= fragment->program->bypasses_cache;
     link_functions(linker->program, fragment);
     link_function_casts(linker->program, fragment);

@@ -107,26 +107,10 @@ static Arguments lower_arguments(Builder *builder, const Syntax *call, Slice ski
     return arguments;
 }
 
-/* Of a _chk form: the arguments that only serve the check. */
-static Slice checking_arguments(const char *name, uint32_t count)
-{
-    if (!strstr(name, "printf"))
-        return (Slice){count - 1, 1};
-    if (strstr(name, "snprintf"))
-        return (Slice){2, 2};
-    if (strstr(name, "sprintf"))
-        return (Slice){1, 2};
-    return (Slice){strstr(name, "fprintf") != NULL, 1};
-}
-
-static FunctionId library_function(Unit *unit, const Syntax *call, const char *builtin,
-                                   Slice *skipped)
+static FunctionId library_function(Unit *unit, const char *builtin)
 {
     g_autofree char *name = g_strdup(builtin + strspn(builtin, "_"));
-    if (g_str_has_suffix(name, "_chk")) {
-        name[strlen(name) - strlen("_chk")] = '\0';
-        *skipped = checking_arguments(name, call->children.count - 1);
-    } else if (g_str_has_suffix(name, "_inline")) {
+    if (g_str_has_suffix(name, "_inline")) {
         name[strlen(name) - strlen("_inline")] = '\0';
     } else if (g_str_has_prefix(name, "alloca")) {
         name[strlen("alloca")] = '\0';
@@ -157,13 +141,16 @@ VarId lower_call(Builder *builder, const Syntax *call)
         const char *name = unit_spelling(unit, named->declaration);
         note_streaming_call(builder, call, name);
         bool is_builtin = g_str_has_prefix(name, "__builtin_");
-        if (!clang_isDeclaration(clang_getCursorDefinition(named->declaration).kind) &&
-            (lower_fence_call(builder, call, name) ||
-             lower_atomic_call(builder, call, name, &result) ||
-             lower_builtin(builder, call, name, &result)))
+        bool is_defined = clang_isDeclaration(clang_getCursorDefinition(named->declaration).kind);
+        if (!is_defined && (lower_fence_call(builder, call, name) ||
+                            lower_atomic_call(builder, call, name, &result) ||
+                            lower_builtin(builder, call, name, &result)))
             return result;
-        callee = is_builtin ? library_function(unit, call, name + strlen("__builtin_"), &skipped)
-                            : unit_function(unit, named->declaration);
+        name += is_builtin ? strlen("__builtin_") : 0;
+        const char *plain =
+            is_defined ? NULL : unfortified_name(unit, name, call->children.count - 1, &skipped);
+        callee = plain || is_builtin ? library_function(unit, plain ? plain : name)
+                                     : unit_function(unit, named->declaration);
     } else {
         pointer = lower_operand(builder, syntax_child(call, 0));
     }

@@ -95,6 +95,10 @@ Name name_of_pointee(Unit *unit, const Syntax *pointer);
 /* initializer.c. In the static initializer, only addresses are stored. */
 void lower_initializer(Builder *builder, const Place *place, const Syntax *value);
 
+/* fortified.c: the plain name of a call such as __read_chk with `count` arguments, or NULL. Gives
+ * the arguments that only serve the check. */
+const char *unfortified_name(Unit *unit, const char *name, uint32_t count, Slice *checking);
+
 /* call.c */
 VarId lower_call(Builder *builder, const Syntax *call);
 
