@@ -2,6 +2,12 @@
 
 #include "analyzer/worklist.h"
 
+static void replan(uint8_t *order, MemoryOrder planned)
+{
+    if (planned != ORDER_RELAXED)
+        *order = (uint8_t)planned;
+}
+
 static bool find_shape(const Flow *flow, PointId point, const Planned *planned, Shape *shape)
 {
     const Event *event = flow_event(flow, point);
@@ -9,17 +15,17 @@ static bool find_shape(const Flow *flow, PointId point, const Planned *planned, 
     if (!event) {
         bool is_fenced =
             planned && node->op == OP_SITE && planned[node->detail].order != ORDER_RELAXED;
-        *shape = (Shape){EVENT_FENCE,
-                         is_fenced ? (uint8_t)planned[node->detail].order : ORDER_RELAXED, 0, 0};
+        *shape = (Shape){.kind = EVENT_FENCE,
+                         .order = is_fenced ? (uint8_t)planned[node->detail].order : ORDER_RELAXED};
         return is_fenced;
     }
     *shape = shape_of(event);
     SiteId site =
         planned && event_is_access(event) ? event_access(flow->events, event)->site : NO_ID;
     if (site != NO_ID) {
-        MemoryOrder order =
-            event->kind == EVENT_FAILED_CAS ? planned[site].failure_order : planned[site].order;
-        shape->order = (uint8_t)(order == ORDER_RELAXED ? event->order : order);
+        bool has_failed = event->kind == EVENT_FAILED_CAS;
+        replan(has_failed ? &shape->other_outcome : &shape->order, planned[site].order);
+        replan(has_failed ? &shape->order : &shape->other_outcome, planned[site].failure_order);
     }
     return true;
 }

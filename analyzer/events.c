@@ -6,12 +6,11 @@ enum {
     ORDER_BITS = 0xffff /* x86 puts lock-elision flags above these */
 };
 
-static MemoryOrder order_of(const Code *code, const Body *body, const Node *node)
+static MemoryOrder order_of(const Code *code, const Body *body, const Node *node, bool has_failed)
 {
     if (node->detail == NO_ID)
         return ORDER_POSSIBLE;
     const Access *access = code_access(code, node->detail);
-    bool has_failed = node->op == OP_LOAD && node->arith == LOAD_OF_FAILED_CAS;
     MemoryOrder order = has_failed ? access->failure_order : access->order;
     Members orders = body_extra(body, node);
     int64_t value = 0;
@@ -29,7 +28,10 @@ static bool describe_access(Events *events, Event *event, const Node *node)
                   : node->op == OP_UPDATE             ? EVENT_UPDATE
                   : node->arith == LOAD_OF_FAILED_CAS ? EVENT_FAILED_CAS
                                                       : EVENT_LOAD;
-    event->order = order_of(code, event_body(events, event), node);
+    bool has_failed = event->kind == EVENT_FAILED_CAS;
+    event->order = order_of(code, event_body(events, event), node, has_failed);
+    event->other_outcome = order_of(code, event_body(events, event), node, !has_failed);
+    event->is_blind = access->is_blind;
     event->role = code_access_role(code, node->detail);
     event->is_marked = access->style != ACCESS_PLAIN;
     event->locations = locations_of_access(events->locations, event->spot);
@@ -115,7 +117,7 @@ static bool describe(Events *events, Event *event, const Node *node)
         event->locations = handles_of(events, set_single(events_sets(events), (ThreadId)node->imm));
     } else if (node->op == OP_FENCE) {
         event->kind = EVENT_FENCE;
-        event->order = order_of(events_code(events), event_body(events, event), node);
+        event->order = order_of(events_code(events), event_body(events, event), node, false);
     } else {
         return false;
     }

@@ -12,7 +12,8 @@ typedef uint32_t GroupId; /* in Conflicts.groups */
 typedef struct {
     Spot spot;
     EventKind kind;
-    MemoryOrder order; /* ORDER_DYNAMIC if it is not known */
+    MemoryOrder order;         /* ORDER_DYNAMIC if it is not known */
+    MemoryOrder other_outcome; /* the order if a compare-exchange ends the other way */
     AccessRole role;
     SyncMeans means;
     SetId locations;   /* empty for a fence, and for an atomic on private memory */
@@ -24,6 +25,7 @@ typedef struct {
     GroupId group;     /* NO_ID if it neither conflicts nor synchronises with anything */
     EndpointId endpoint;
     bool is_marked;
+    bool is_blind;  /* as in Access */
     bool has_parts; /* it is many accesses, or others access its memory a part at a time */
     bool is_reachable;
     bool holds_lock;  /* alone, and one that may guard it */

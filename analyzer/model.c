@@ -183,6 +183,21 @@ static Row row_of(Operation operation, MemoryOrder order)
     return fence_row(order);
 }
 
+bool model_has_acquire_loads(Model model)
+{
+    return instructions[ROW_SEQ_CST_LOAD][model][0] == 'A';
+}
+
+/* One LDAXR or CASA serves both outcomes, whereas a barrier can be put on the path of just one. */
+MemoryOrder order_of_outcome(Model model, bool is_reference, MemoryOrder order,
+                             MemoryOrder other_outcome)
+{
+    order = order_in_doubt(order, is_reference);
+    bool shares_acquire = model_has_acquire_loads(model) &&
+                          order_acquires(order_in_doubt(other_outcome, is_reference));
+    return shares_acquire ? order_join(order, ORDER_ACQUIRE) : order;
+}
+
 Lowering model_lower(Model model, Operation operation, MemoryOrder order)
 {
     static const Insn by_letter[128] = {

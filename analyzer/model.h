@@ -60,6 +60,9 @@ bool model_orders_after_load(Model model);
 bool model_orders_store_store(Model model);
 bool model_orders_store_load(Model model);
 
+/* Whether acquire loads are instructions of their own, as on ARMv8. */
+bool model_has_acquire_loads(Model model);
+
 /* `order` is a C11 order, or ORDER_STORES for a fence. */
 Lowering model_lower(Model model, Operation operation, MemoryOrder order);
 
@@ -68,6 +71,11 @@ bool insn_writes(Insn insn);
 
 /* An order that is not known is the strongest on the reference, and the weakest on the target. */
 MemoryOrder order_in_doubt(MemoryOrder order, bool is_reference);
+
+/* The same for one outcome of a compare-exchange, which may get the acquire of the other. Any other
+ * operation has relaxed for `other_outcome`. */
+MemoryOrder order_of_outcome(Model model, bool is_reference, MemoryOrder order,
+                             MemoryOrder other_outcome);
 
 bool order_acquires(MemoryOrder order);
 bool order_releases(MemoryOrder order);

@@ -122,6 +122,11 @@ Endpoint naming_describe(Naming *naming, const Event *event)
                        : NULL,
         .is_marked = event->is_marked,
     };
+    const Object *holder = only_object(events, event->locations);
+    if (holder) {
+        endpoint.holder_declaration = holder->first_declaration;
+        endpoint.holder_definition = holder->position;
+    }
     locate(code, body->origins.at[event->spot.node], &endpoint);
     return endpoint;
 }
@@ -134,8 +139,12 @@ EndpointId naming_endpoint(Naming *naming, Analysis *analysis, EventId id)
     GStringChunk *strings = events_code(naming->events)->strings;
     Endpoint endpoint = naming_describe(naming, event);
     endpoint.variable = g_string_chunk_insert_const(strings, endpoint.variable);
+    /* One line may reach a variable whose findings are waived, and also one whose are not. */
+    const AnalysisOptions *options = &analysis->options;
+    bool is_waived = options->waives && options->waives(options->waives_context, &endpoint);
     EndpointKey key = {endpoint.position,
-                       endpoint.kind | endpoint.order << 8 | (uint32_t)endpoint.is_marked << 16,
+                       endpoint.kind | endpoint.order << 8 | (uint32_t)endpoint.is_marked << 16 |
+                           (uint32_t)is_waived << 17,
                        endpoint.variable, g_string_chunk_insert_const(strings, endpoint.object),
                        g_string_chunk_insert_const(strings, endpoint.function)};
     event->endpoint = intern(&naming->keys, &key, sizeof key);

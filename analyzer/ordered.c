@@ -2,10 +2,11 @@
 
 Shape shape_of(const Event *event)
 {
-    unsigned flags =
-        (event->feeds ? SHAPE_FEEDS : 0) | (event->may_forward ? SHAPE_MAY_FORWARD : 0);
+    unsigned flags = (event->feeds ? SHAPE_FEEDS : 0) |
+                     (event->may_forward ? SHAPE_MAY_FORWARD : 0) |
+                     (event->is_blind ? SHAPE_BLIND : 0);
     return (Shape){(uint8_t)event->kind, (uint8_t)event->order, (uint8_t)event->means,
-                   (uint8_t)flags};
+                   (uint8_t)flags, (uint8_t)event->other_outcome};
 }
 
 static bool is_sync(Shape shape)
@@ -38,8 +39,9 @@ static Lowering lower(Side side, Shape shape)
     };
     if (is_sync(shape))
         return lower_sync(side, shape);
-    return model_lower(side.model, operations[shape.kind],
-                       order_in_doubt(shape.order, side.is_reference));
+    return model_lower(
+        side.model, operations[shape.kind],
+        order_of_outcome(side.model, side.is_reference, shape.order, shape.other_outcome));
 }
 
 static bool comes_before(OrderState state, Insn insn)
@@ -77,15 +79,14 @@ static OrderState state_of_insn(Side side, Shape shape, Insn insn)
     } else if (model_orders_store_load(side.model)) {
         return ORDERED_BEFORE_ALL;
     }
-    OrderState state = insn_reads(insn)                       ? FIRST_IS_READ
+    bool counts_as_read = insn_reads(insn) && !(shape.flags & SHAPE_BLIND);
+    OrderState state = counts_as_read                         ? FIRST_IS_READ
                        : model_orders_store_store(side.model) ? ORDERED_BEFORE_STORES
                                                               : 0;
     if (insn == INSN_STLR)
         state |= ORDERED_BEFORE_STLR;
-    /* Only ARMv8 has this rule, and only there do acquire loads have instructions of their own. */
-    bool has_acquire_loads =
-        model_lower(side.model, OPERATION_LOAD, ORDER_SEQ_CST).at[0] == INSN_LDAR;
-    if (side.is_reference && shape.kind == EVENT_UPDATE && has_acquire_loads)
+    /* Only ARMv8 has this rule. */
+    if (side.is_reference && shape.kind == EVENT_UPDATE && model_has_acquire_loads(side.model))
         state |= ORDERED_BEFORE_UPDATE;
     return state;
 }
@@ -132,13 +133,12 @@ Rule order_rule(Side side, Shape first, Half half, Shape second)
 {
     if (is_sync(first) || is_sync(second))
         return RULE_SYNCHRONISATION;
-    Shape bare_first = {half == HALF_READ ? EVENT_LOAD : EVENT_STORE, ORDER_RELAXED, 0, 0};
-    Shape bare_second = {leaving_half(second.kind) == HALF_READ ? EVENT_LOAD : EVENT_STORE,
-                         ORDER_RELAXED, 0, 0};
+    Shape bare_first = {.kind = half == HALF_READ ? EVENT_LOAD : EVENT_STORE};
+    Shape bare_second = {.kind = leaving_half(second.kind) == HALF_READ ? EVENT_LOAD : EVENT_STORE};
     OrderState bare = order_start(side, bare_first, half);
     if (order_holds(side, bare, bare_second))
         return RULE_PROGRAM_ORDER;
-    Shape independent = {first.kind, first.order, 0, 0};
+    Shape independent = {first.kind, first.order, .other_outcome = first.other_outcome};
     if (half == HALF_READ && order_holds(side, order_start(side, independent, half), bare_second))
         return RULE_ACQUIRE;
     if (bare_second.kind == EVENT_STORE && order_holds(side, bare, second))

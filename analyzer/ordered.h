@@ -13,11 +13,13 @@ typedef struct {
     uint8_t order; /* MemoryOrder */
     uint8_t means; /* SyncMeans */
     uint8_t flags;
+    uint8_t other_outcome; /* MemoryOrder; see Event */
 } Shape;
 
 enum {
     SHAPE_FEEDS = 1,
     SHAPE_MAY_FORWARD = 2,
+    SHAPE_BLIND = 4,
 };
 
 typedef struct {
@@ -29,7 +31,7 @@ typedef struct {
 typedef uint8_t OrderState;
 
 enum {
-    FIRST_IS_READ = 1,
+    FIRST_IS_READ = 1, /* as DMB LD sees it */
     ORDERED_BEFORE_STORES = 2,
     ORDERED_BEFORE_STLR = 4,   /* and so before a later LDAR */
     ORDERED_BEFORE_UPDATE = 8, /* and so before an acquire load that reads from it */

@@ -45,7 +45,8 @@ typedef struct {
 PairKind pair_kind(const Events *events, Pair pair)
 {
     bool to_store = event_writes(&events->all.at[pair.second]);
-    if (pair.half == HALF_READ)
+    /* It takes the same fence to order a blind update's read as its write. */
+    if (pair.half == HALF_READ && !events->all.at[pair.first].is_blind)
         return to_store ? PAIR_LOAD_STORE : PAIR_LOAD_LOAD;
     return to_store ? PAIR_STORE_STORE : PAIR_STORE_LOAD;
 }

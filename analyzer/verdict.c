@@ -7,7 +7,7 @@
 typedef struct {
     uint32_t first, second; /* the endpoints' ranks */
     uint32_t kind;
-    uint32_t is_unconfirmed; /* so that a confirmed copy stands for the rest */
+    uint32_t is_waived, is_unconfirmed; /* so that a copy that is neither stands for the rest */
     uint32_t violation;
 } Entry;
 
@@ -55,6 +55,7 @@ static int compare_entries(const void *left, const void *right)
     const Entry *a = left;
     const Entry *b = right;
     int order = compare_findings(a, b);
+    order = order ? order : compare_numbers(a->is_waived, b->is_waived);
     order = order ? order : compare_numbers(a->is_unconfirmed, b->is_unconfirmed);
     return order ? order : compare_numbers(a->violation, b->violation);
 }
@@ -116,7 +117,7 @@ Verdict violations_verdict(Analysis *analysis, Violations *violations)
         const Violation *v = &violations->all.at[i];
         EndpointId first = naming_endpoint(&facts->naming, analysis, v->pair.first);
         EndpointId second = naming_endpoint(&facts->naming, analysis, v->pair.second);
-        VEC_PUSH(entries, (Entry){first, second, pair_kind(&facts->events, v->pair),
+        VEC_PUSH(entries, (Entry){first, second, pair_kind(&facts->events, v->pair), v->is_waived,
                                   v->cycle.answer != CYCLE_FOUND, i});
     }
     uint32_t *rank = rank_endpoints(analysis);

@@ -34,8 +34,10 @@ typedef struct {
     const char *object;   /* as written: "ring->slot[]". For a create or the like, the thread */
     const char *variable; /* what it is, however it is written: "ring.slot". Never NULL */
     Position declaration; /* of that variable; line 0 if there is none */
-    const char *library;  /* the function without source that makes the access, or NULL */
-    bool is_marked;       /* atomic, volatile, in assembly, or spun on */
+    /* Where the whole variable that holds it is first declared, and defined; line 0 if unsure. */
+    Position holder_declaration, holder_definition;
+    const char *library; /* the function without source that makes the access, or NULL */
+    bool is_marked;      /* atomic, volatile, in assembly, or spun on */
 } Endpoint;
 
 typedef struct {

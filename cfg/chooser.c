@@ -29,16 +29,26 @@ static NodeId add_call(Program *program, Function *function, FunctionId variant)
     call.dest = function->result;
     call.extra = (Slice){0, count};
     call.detail = program_add_call(program, function->position, NULL, count);
+    program->calls.at[call.detail].callee = variant;
     call.next = EXIT_NODE;
     NodeId first = VEC_PUSH(function->nodes, address);
     VEC_PUSH(function->nodes, call);
     return first;
 }
 
+static const Function *widest_variant(const Program *program, const Chooser *chooser)
+{
+    const Function *widest = &program->functions.at[chooser->variants.at[0]];
+    VEC_EACH (variant, chooser->variants)
+        if (program->functions.at[*variant].parameters.count > widest->parameters.count)
+            widest = &program->functions.at[*variant];
+    return widest;
+}
+
 static void define(Program *program, const Chooser *chooser)
 {
     Function *function = &program->functions.at[chooser->id];
-    copy_signature(function, &program->functions.at[chooser->variants.at[0]]);
+    copy_signature(function, widest_variant(program, chooser));
     VEC_PUSH(function->nodes, node_of(OP_NOP));
     VEC_PUSH(function->nodes, node_of(OP_NOP));
     NodeId start = add_call(program, function, chooser->variants.at[0]);

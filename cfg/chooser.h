@@ -12,7 +12,7 @@ typedef struct {
 
 typedef VEC(Chooser) Choosers;
 
-/* Gives each its graph, with the parameters of its first variant, and frees the list. */
+/* Gives each its graph, with the parameters of the variant that has most, and frees the list. */
 void choosers_define(Program *program, Choosers *choosers);
 
 #endif

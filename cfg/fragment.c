@@ -9,7 +9,7 @@ static void read_target(Unit *unit)
 {
     CXTargetInfo target = clang_getTranslationUnitTargetInfo(unit->tu);
     unit->program->pointer_size = (uint32_t)clang_TargetInfo_getPointerWidth(target) / 8;
-    const char *triple = unit_string(unit, clang_TargetInfo_getTriple(target));
+    const char *triple = unit->triple = unit_string(unit, clang_TargetInfo_getTriple(target));
     clang_TargetInfo_dispose(target);
     unit->program->triple = program_intern(unit->program, triple);
     g_autofree char *processor = g_strndup(triple, strcspn(triple, "-"));
@@ -44,11 +44,14 @@ static bool lower_parsed(Unit *unit, GError **error)
 }
 
 bool fragment_parse(Fragment *fragment, const Command *command, const ParseRequest *request,
-                    GError **error)
+                    Probes *probes, GError **error)
 {
     fragment->program = program_new();
-    Unit unit = {
-        .command = command, .request = request, .fragment = fragment, .program = fragment->program};
+    Unit unit = {.command = command,
+                 .request = request,
+                 .probes = probes,
+                 .fragment = fragment,
+                 .program = fragment->program};
     CXIndex index = clang_createIndex(false, false);
     bool ok = unit_compile(&unit, index, error) && lower_parsed(&unit, error);
     clang_disposeTranslationUnit(unit.tu);

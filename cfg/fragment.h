@@ -5,6 +5,7 @@
 #include "cfg/chooser.h"
 #include "cfg/input/command.h"
 #include "cfg/program.h"
+#include "cfg/unit/probes.h"
 
 /* Of two definitions of one name the stronger wins. */
 typedef enum {
@@ -55,7 +56,7 @@ typedef struct {
 
 /* Needs a large stack. */
 bool fragment_parse(Fragment *fragment, const Command *command, const ParseRequest *request,
-                    GError **error);
+                    Probes *probes, GError **error);
 
 void fragment_clear(Fragment *fragment);
 

@@ -57,7 +57,8 @@ typedef enum {
     OP_FENCE,    /* access `detail` has its order and position */
     OP_MOVE,     /* the pointers in imm bytes at b (0: any number) are now also at a. It is no
                     access: a record's copy is a load, a move and a store */
-    OP_CALL,     /* dest = a(extra...), call `detail`. dest may be NO_ID */
+    OP_CALL,     /* dest = a(extra...), call `detail`. dest may be NO_ID. Until linking is done,
+                    `other` leads to the cleanups that would run if the thread ended in it */
     OP_BRANCH,   /* on to `next` if a is not zero, else to `other` */
     OP_CHOICE,   /* on to `next` or `other`, for no visible reason */
     OP_SITE,     /* a fence can be written here: site `detail` */
@@ -152,11 +153,13 @@ typedef struct {
     MemoryOrder order, failure_order; /* relaxed unless atomic */
     bool is_record; /* several scalars, as of a record or vector, in no stated order */
     bool is_strong; /* a compare-exchange that fails only on an unexpected value */
+    bool is_blind;  /* an ARM update that gives no value back, so DMB LD takes it for no load */
     SiteId site;    /* rewrites this access's order, or this fence; NO_ID if nothing can */
 } Access;
 
 typedef struct {
     Position position;
+    FunctionId callee; /* NO_ID for a call through a pointer */
     Slice names; /* in Program.argument_names: what each argument points to. `text` is NULL for an
                     argument that is no pointer */
     FunctionType type;     /* of the pointer that is called; NULL for a direct call */
@@ -177,11 +180,12 @@ typedef struct {
     uint64_t size;       /* 0 if not known */
     const char *section; /* that an attribute puts it in, or NULL */
     Storage storage;
-    FunctionId owner; /* of a stack object */
-    bool is_defined;  /* false for an extern that no given file defines */
-    bool is_zeroed;   /* a static one that is defined with no initial value */
-    bool is_external; /* has external linkage */
-    bool is_system;   /* first declared in a system header */
+    FunctionId owner;           /* of a stack object */
+    Position first_declaration; /* of a static or thread object, which may be an extern one */
+    bool is_defined;            /* false for an extern that no given file defines */
+    bool is_zeroed;             /* a static one that is defined with no initial value */
+    bool is_external;           /* has external linkage */
+    bool is_system;             /* first declared in a system header */
 } Object;
 
 typedef enum {

@@ -16,6 +16,7 @@ static const size_t smallest_stack = (size_t)16 << 20;
 typedef struct {
     const ParseRequest *request;
     Commands commands;
+    Probes *probes;
     Fragments fragments;
     GError **errors;
     GMutex lock; /* guards the rest, and calls of `progress` */
@@ -33,7 +34,7 @@ static void run_job(void *context)
     const Job *job = context;
     Batch *batch = job->batch;
     fragment_parse(&batch->fragments.at[job->index], &batch->commands.at[job->index],
-                   batch->request, &batch->errors[job->index]);
+                   batch->request, batch->probes, &batch->errors[job->index]);
 }
 
 /* Jobs start in order, so the first that fails always runs, however many threads there are. */
@@ -104,7 +105,7 @@ static bool parse_all(Batch *batch, GError **error)
 Program *program_parse(const ParseRequest *request, GError **error)
 {
     Program *program = program_new();
-    Batch batch = {.request = request};
+    Batch batch = {.request = request, .probes = probes_new()};
     g_mutex_init(&batch.lock);
     bool ok = commands_collect(&batch.commands, request, program, error);
     uint32_t count = batch.commands.count;
@@ -120,6 +121,7 @@ Program *program_parse(const ParseRequest *request, GError **error)
     for (uint32_t i = 0; i < count; i++)
         g_clear_error(&batch.errors[i]);
     g_free(batch.errors);
+    probes_free(batch.probes);
     commands_clear(&batch.commands);
     g_mutex_clear(&batch.lock);
     if (!ok)

@@ -31,7 +31,8 @@ void program_assume(Program *program, Position position, FunctionId function, co
 
 CallId program_add_call(Program *program, Position position, const Name *names, uint32_t count)
 {
-    Call call = {.position = position, .names = {program->argument_names.count, count}};
+    Call call = {
+        .position = position, .callee = NO_ID, .names = {program->argument_names.count, count}};
     for (uint32_t i = 0; i < count; i++)
         VEC_PUSH(program->argument_names, names ? names[i] : (Name){0});
     return VEC_PUSH(program->calls, call);

@@ -55,6 +55,25 @@ static void comments_hide_findings_from_check_and_fix(void **state G_GNUC_UNUSED
     assert_string_equal(sandbox->out, "no new findings: x86 -> armv8; 2 ignored\n");
 }
 
+static void a_comment_at_a_struct_variable_covers_its_members(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = sandbox_new();
+    sandbox_write(sandbox, "tally.c",
+                  "#include <pthread.h>\nstruct tally { volatile long hits, bytes[2]; };\n"
+                  "extern struct tally ours;\nstruct tally ours;\nstruct tally other;\n"
+                  "static void count(struct tally *t) { t->hits = 1; t->bytes[1] = 2; }\n"
+                  "static void *work(void *p) { for (;;) { count(&ours); count(ALSO); } }\n"
+                  "int main(void) { pthread_t t; pthread_create(&t, 0, work, 0); work(0); }\n");
+    for (int line = 3; line <= 4; line++) {
+        sandbox_expect(sandbox, 0,
+                       "sed '%ds|$| // picket-ignore: statistics|' tally.c > a.c && "
+                       "picket check a.c -- '-DALSO=&ours'",
+                       line);
+        assert_lacks(sandbox->out, "unused");
+        sandbox_expect(sandbox, 1, "picket check a.c -- '-DALSO=&other'");
+    }
+}
+
 static void stored_runs_need_no_source(void **state G_GNUC_UNUSED)
 {
     g_autoptr(Sandbox) sandbox = sandbox_with_ring();
@@ -173,6 +192,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(only_new_findings_fail),
         cmocka_unit_test(comments_hide_findings_from_check_and_fix),
+        cmocka_unit_test(a_comment_at_a_struct_variable_covers_its_members),
         cmocka_unit_test(stored_runs_need_no_source),
         cmocka_unit_test(format_1_is_still_read),
         cmocka_unit_test(the_commands_of_the_ci_page_work),

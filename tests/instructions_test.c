@@ -140,6 +140,46 @@ static void the_table_is_what_compilers_emit(void **state)
     }
 }
 
+static void a_failed_exchange_shares_the_acquire_only_on_armv8(void **state)
+{
+    (void)state;
+    g_autoptr(Sandbox) sandbox = sandbox_new();
+    sandbox_write(
+        sandbox, "cas.c",
+        "int f(int *p, int v) { return __atomic_compare_exchange_n(p, &v, 1, 0, 2, 0); }");
+    for (const Compiler *c = compilers; c < compilers + G_N_ELEMENTS(compilers); c++) {
+        if (c->model == MODEL_X86)
+            continue;
+        g_autofree char *assembly = compile(sandbox, c, "cas.c");
+        g_autofree char *emitted = letters_in(assembly, "f");
+        MemoryOrder order = order_of_outcome(c->model, false, ORDER_RELAXED, ORDER_ACQUIRE);
+        g_autofree char *listed = letters_of(model_lower(c->model, OPERATION_FAILED_CAS, order));
+        assert_int_equal(strlen(listed), 1);
+        assert_int_equal(emitted[0], listed[0]);
+    }
+}
+
+/* If they did, DMB LD would not order such an update, and the table would be wrong. */
+static void compilers_make_no_blind_updates(void **state)
+{
+    (void)state;
+    static const char *const commands[] = {
+        "clang-22 --target=aarch64-linux-gnu -march=armv8.1-a",
+        "aarch64-linux-gnu-gcc -march=armv8.1-a",
+    };
+    g_autoptr(Sandbox) sandbox = sandbox_new();
+    sandbox_write(sandbox, "unused.c",
+                  "#define ALL(p, o) __atomic_fetch_add(p, 1, o); __atomic_fetch_or(p, 1, o); "
+                  "__atomic_fetch_and(p, 1, o); __atomic_exchange_n(p, 1, o);\n"
+                  "void f(int *p) { ALL(p, 0) ALL(p + 1, 3) ALL(p + 2, 2) }");
+    for (size_t i = 0; i < G_N_ELEMENTS(commands); i++) {
+        g_autofree char *assembly =
+            compile(sandbox, &(Compiler){MODEL_ARMV8, commands[i]}, "unused.c");
+        assert_contains(assembly, "ldadd");
+        assert_false(g_regex_match_simple("\\sst(add|set|clr)|, [wx]zr, \\[", assembly, 0, 0));
+    }
+}
+
 /* Two threads, with these bodies. */
 static void write_program(const Sandbox *sandbox, const char *a, const char *b)
 {
@@ -211,6 +251,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_table_is_what_compilers_emit),
+        cmocka_unit_test(a_failed_exchange_shares_the_acquire_only_on_armv8),
+        cmocka_unit_test(compilers_make_no_blind_updates),
         cmocka_unit_test(message_passing_costs_nothing_on_x86),
         cmocka_unit_test(the_mapping_emits_store_and_load_barriers),
         cmocka_unit_test(store_buffering_gets_full_barriers),

@@ -91,7 +91,7 @@ static void values_decide_whether_a_cas_succeeds(void **state)
     assert_answer(&litmus, MODEL_X86, MODEL_ARMV8, LITMUS_ROBUST);
 }
 
-/* The compare-exchange acquires X, unless it fails. */
+/* The compare-exchange acquires X; on ARMv7, only if it succeeds. */
 static void a_weak_cas_may_always_fail(void **state)
 {
     (void)state;
@@ -99,9 +99,10 @@ static void a_weak_cas_may_always_fail(void **state)
     litmus.ops[2].target.order = ORDER_RELEASE;
     litmus.ops[3].target.order = ORDER_ACQUIRE;
     litmus.initial[Y] = litmus.ops[2].stored = litmus.ops[3].expected = (LitmusValue){true, 0};
-    assert_answer(&litmus, MODEL_X86, MODEL_ARMV8, LITMUS_ROBUST);
+    assert_answer(&litmus, MODEL_X86, MODEL_ARMV7, LITMUS_ROBUST);
     litmus.ops[3].is_weak = true;
-    assert_answer(&litmus, MODEL_X86, MODEL_ARMV8, LITMUS_NOT_ROBUST);
+    assert_answer(&litmus, MODEL_X86, MODEL_ARMV7, LITMUS_NOT_ROBUST);
+    assert_answer(&litmus, MODEL_X86, MODEL_ARMV8, LITMUS_ROBUST);
 }
 
 static Litmus store_buffering_under(uint32_t first_lock, uint32_t second_lock)

@@ -1,5 +1,4 @@
-/* Taking a project in: compile databases, flags, linking and odd files. */
-#include "cfg/input/flags.h"
+/* Taking a project in: compile databases, linking and odd files. */
 #include "tests/support/command.h"
 #include "tests/support/parse.h"
 #include "tests/support/paths.h"
@@ -10,29 +9,6 @@
 #include <string.h>
 
 #include <cmocka.h>
-
-static void expect_flags(const char *command, const char *expected)
-{
-    g_auto(GStrv) words = g_strsplit(command, " ", -1);
-    g_autoptr(GPtrArray) kept = g_ptr_array_new_with_free_func(g_free);
-    assert_true(flags_from_command(kept, (const char *const *)words, NULL));
-    g_ptr_array_add(kept, NULL);
-    g_autofree char *joined = g_strjoinv(" ", (char **)kept->pdata);
-    assert_string_equal(joined, expected);
-}
-
-static void flags_that_write_or_load_are_dropped(void **state)
-{
-    (void)state;
-    expect_flags("ccache clang -c a.c -o a.o -MD -MF a.d -MJ a.json -I inc -DX=1 -Werror",
-                 "-I inc -DX=1");
-    expect_flags("clang -Wp,-MMD,a.d,-DY -save-temps -Xclang -load -Xclang a.so -fplugin=a.so",
-                 "-DY");
-    expect_flags("clang -Xclang -include-pch -Xclang a.pch -Xclang -include -Xclang a.h",
-                 "-includea.h");
-    expect_flags("clang -DLATIN=caf\xe9", "-DLATIN=caf\xe9");
-    expect_flags("/opt/bin/aarch64-linux-gnu-clang-22 -include", "--target=aarch64-linux-gnu");
-}
 
 static char *refusal(const ParseRequest *request)
 {
@@ -66,7 +42,8 @@ static Sandbox *project_with_two_programs(void)
         "-march=unheard-of -c ../tool/setup.c\", \"extra\": 1},\n"
         "{\"directory\": \".\", \"file\": \"../server/main.c\", \"command\": \"gcc @more.rsp "
         "'-DGREETING=\\\"a b\\\"' -fconserve-stack -MD -c ../server/main.c\"},\n"
-        "{\"directory\": \".\", \"file\": \"../server/main.c\", \"command\": \"gcc -DDEBUG -c "
+        "{\"directory\": \".\", \"file\": \"../server/main.c\", \"command\": \"gcc "
+        "-DGREETING=__FILE__ -I../inc -c "
         "../server/main.c\"},\n"
         "{\"directory\": \"../server\", \"file\": \"setup.c\", \"arguments\": [\"cc\", \"-c\", "
         "\"setup.c\"]},\n"
@@ -102,7 +79,6 @@ static void database_gives_one_program_whatever_the_jobs(void **state)
         program_dump(program, jobs == 1 ? serial : parallel);
         g_autofree char *assumptions = assumptions_of(program);
         assert_contains(assumptions, "glue.cpp was left out (C++)");
-        assert_contains(assumptions, "1 file is compiled more than once");
         assert_contains(assumptions, "-m or -f flags");
         assert_contains(assumptions, "'setup' is defined twice");
         assert_contains(assumptions, "server/setup.c\n");
@@ -323,7 +299,6 @@ static void odd_files_are_refused_with_the_cause(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(flags_that_write_or_load_are_dropped),
         cmocka_unit_test(several_mains_need_a_choice),
         cmocka_unit_test(database_gives_one_program_whatever_the_jobs),
         cmocka_unit_test(bad_databases_are_refused),

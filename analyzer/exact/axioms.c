@@ -12,7 +12,7 @@ static void relate(Relation *relation, EventSet sources, EventSet targets)
 
 /* What the instructions so far mean for the next access of one thread. */
 typedef struct {
-    EventSet earlier;
+    EventSet earlier, blind;
     EventSet fenced, store_fenced; /* ordered before it, or only if it writes */
     EventSet addressing, branching;
     EventSet addressing_isb, branching_isb;
@@ -28,7 +28,7 @@ static void pass_instruction(const EventGraph *events, const Instruction *at, Pa
     if (at->insn == INSN_FENCE)
         past->fenced = past->earlier;
     else if (at->insn == INSN_DMB_LD)
-        past->fenced |= past->earlier & events->reads;
+        past->fenced |= past->earlier & events->reads & ~past->blind;
     else if (at->insn == INSN_DMB_ST)
         past->store_fenced = past->earlier & events->writes;
 }
@@ -46,6 +46,7 @@ static void add_event(Machine *machine, const Instruction *at, EventSet event, P
     machine->releases |= at->insn == INSN_STLR ? event : 0;
     past->addressing |= at->address;
     past->earlier |= event;
+    past->blind |= at->is_blind ? event : 0;
 }
 
 static void read_listing(Machine *machine, const Listing *listing)

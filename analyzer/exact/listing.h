@@ -18,6 +18,7 @@ typedef struct {
     EventSet address, data, control;
     bool follows_isb; /* an ISB stands just before it, after the branches on `control` */
     bool is_paired;   /* a write that is one atomic update with the event before it */
+    bool is_blind;    /* part of an update that gives no value back, which DMB LD passes over */
 } Instruction;
 
 typedef struct {

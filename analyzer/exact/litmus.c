@@ -76,8 +76,11 @@ static void lower(Trial *trial, bool is_reference)
         const LitmusOp *op = &trial->litmus->ops[i];
         const LitmusView *view = is_reference ? &op->reference : &op->target;
         Operation operation = operation_of(trial, i);
-        MemoryOrder order = operation == OPERATION_FAILED_CAS ? view->failure_order : view->order;
-        Lowering lowering = model_lower(model, operation, order_in_doubt(order, is_reference));
+        MemoryOrder failure = op->kind == LITMUS_CAS ? view->failure_order : ORDER_RELAXED;
+        MemoryOrder order = operation == OPERATION_FAILED_CAS
+                                ? order_of_outcome(model, is_reference, failure, view->order)
+                                : order_of_outcome(model, is_reference, view->order, failure);
+        Lowering lowering = model_lower(model, operation, order);
         for (const Insn *insn = lowering.at; *insn != INSN_END; insn++)
             listing->at[listing->count++] = (Instruction){
                 .insn = *insn,
@@ -86,6 +89,7 @@ static void lower(Trial *trial, bool is_reference)
                 .address = reads_of(trial, view->address),
                 .data = reads_of(trial, view->data),
                 .is_paired = operation == OPERATION_UPDATE && insn_writes(*insn),
+                .is_blind = op->is_blind,
             };
     }
 }

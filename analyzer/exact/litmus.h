@@ -42,8 +42,9 @@ typedef struct {
     uint32_t location; /* below LITMUS_MAX_OPS */
     LitmusView reference, target;
     LitmusValue stored, expected;
-    bool is_weak; /* a compare-exchange that may always fail */
-    bool awaits;  /* it never reads the initial value, like a join that waits for an exit */
+    bool is_weak;  /* a compare-exchange that may always fail */
+    bool is_blind; /* as in Access */
+    bool awaits;   /* it never reads the initial value, like a join that waits for an exit */
 } LitmusOp;
 
 /* A zeroed one is empty. */

@@ -119,7 +119,7 @@ static void set_sources(Reader *r, const Node *node, OpSet sources)
 static bool add_operation(Reader *r, const Event *event, const Event *failure)
 {
     const Node *node = event_node(&r->facts->events, event);
-    LitmusOp op = {.thread = r->thread};
+    LitmusOp op = {.thread = r->thread, .is_blind = event->is_blind};
     if (r->litmus->count == LITMUS_MAX_OPS || !describe(event, &op) ||
         (node->op == OP_SYNC && node->arith == SYNC_LOCK_SHARED))
         return false;

@@ -26,11 +26,14 @@ unsigned node_lowerings(const Program *program, const Node *node, Model model, b
                           : node->op == OP_STORE ? OPERATION_STORE
                           : node->op == OP_FENCE ? OPERATION_FENCE
                                                  : OPERATION_UPDATE;
-    ways[0] = model_lower(model, operation, order_in_doubt(access->order, is_reference));
+    ways[0] =
+        model_lower(model, operation,
+                    order_of_outcome(model, is_reference, access->order, access->failure_order));
     if (node->op != OP_CAS)
         return 1;
-    ways[1] = model_lower(model, OPERATION_FAILED_CAS,
-                          order_in_doubt(access->failure_order, is_reference));
+    ways[1] =
+        model_lower(model, OPERATION_FAILED_CAS,
+                    order_of_outcome(model, is_reference, access->failure_order, access->order));
     return 2;
 }
 

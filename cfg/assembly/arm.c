@@ -270,12 +270,14 @@ static void translate_exclusive_store(Reader *reader, uint32_t index, MemoryInst
     add_compute(reader, STEP_COMPUTE, register_of(reader, line->operands[0]), NO_ID, NO_ID);
 }
 
-/* An update does not acquire if its old value goes to the zero register. */
+/* An update is blind, and does not acquire, if its old value goes to the zero register. */
 static void translate_atomic(Reader *reader, const Line *line, MemoryInstruction instruction)
 {
     Step step = instruction.step;
     uint32_t half = instruction.memory / 2;
-    instruction.acquires &= !g_str_has_suffix(line->operands[instruction.form != FORM_CAS], "zr");
+    step.is_blind = instruction.form == FORM_BLIND_UPDATE ||
+                    g_str_has_suffix(line->operands[instruction.form != FORM_CAS], "zr");
+    instruction.acquires &= !step.is_blind;
     step.order = order_of(instruction.acquires, instruction.releases);
     if (instruction.form == FORM_CAS) {
         step.kind = STEP_CAS;

@@ -53,6 +53,7 @@ typedef struct {
     int64_t offset;
     bool is_indexed; /* the offset is not known */
     bool is_data;    /* a load that only feeds a computation, so it is no marked access */
+    bool is_blind;   /* as in Access */
     uint64_t size;   /* 0 if not known */
     MemoryOrder order, failure_order;
     uint32_t label; /* below Assembly.label_count */

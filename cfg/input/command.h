@@ -5,15 +5,17 @@
 #include "cfg/parse.h"
 
 typedef struct {
-    char *file;      /* absolute, or as the user named it */
-    char *directory; /* that relative paths in the flags start from; NULL for the current one */
-    GStrv flags;     /* fit for libclang */
+    char *file;        /* absolute, or as the user named it */
+    char *directory;   /* that relative paths in the flags start from; NULL for the current one */
+    GStrv flags;       /* as in CommandLine */
+    char *gcc_version; /* of the GCC that builds the file, or NULL */
+    char *gcc_headers; /* a folder of headers that Clang may lack, or NULL */
 } Command;
 
 typedef VEC(Command) Commands;
 
-/* One command for each C file of the request. Entries of a compile database that are left out
- * become assumptions of `program`. */
+/* One command for each way in which a C file of the request is compiled. What a compile database
+ * has in other languages becomes an assumption of `program`. */
 bool commands_collect(Commands *commands, const ParseRequest *request, Program *program,
                       GError **error);
 

@@ -9,53 +9,73 @@ enum {
     RESPONSE_FILE_DEPTH = 4
 };
 
-static const char *const kept_with_value[] = {"-I",
-                                              "-D",
-                                              "-U",
-                                              "-include",
-                                              "-imacros",
-                                              "-isystem",
-                                              "-iquote",
-                                              "-idirafter",
-                                              "-iprefix",
-                                              "-iwithprefix",
-                                              "-iwithprefixbefore",
-                                              "-isysroot",
-                                              "--sysroot",
-                                              "-target",
-                                              "-arch",
-                                              "-resource-dir",
-                                              "-B",
-                                              NULL};
+/* The flags whose value matters and may be the next word, and how we spell each before its value. A
+ * name with two dashes may also be followed by `=`. */
+static const struct {
+    const char *names, *joined;
+} with_value[] = {
+    {" -I --include-directory ", "-I"},
+    {" -D --define-macro ", "-D"},
+    {" -U --undefine-macro ", "-U"},
+    {" -include --include ", INCLUDE_FLAG},
+    {" -include-pch ", PRECOMPILED_FLAG},
+    {" -imacros --imacros ", "-imacros"},
+    {" -isystem ", "-isystem"},
+    {" -iquote ", "-iquote"},
+    {" -idirafter --include-directory-after ", "-idirafter"},
+    {" -iprefix --include-prefix ", "-iprefix"},
+    {" -iwithprefix --include-with-prefix --include-with-prefix-after ", "-iwithprefix"},
+    {" -iwithprefixbefore --include-with-prefix-before ", "-iwithprefixbefore"},
+    {" -iwithsysroot ", "-iwithsysroot"},
+    {" -isysroot ", "-isysroot"},
+    {" -iframework ", "-iframework"},
+    {" -ivfsoverlay -vfsoverlay --vfsoverlay ", "-ivfsoverlay"},
+    {" -F ", "-F"},
+    {" -B --prefix ", "-B"},
+    {" --sysroot ", "--sysroot="},
+    {" -target ", "--target="},
+    {" --std ", "-std="},
+    {" -resource-dir ", "-resource-dir="},
+    {" -working-directory ", "-working-directory="},
+    {" --system-header-prefix ", "--system-header-prefix="},
+    {" --no-system-header-prefix ", "--no-system-header-prefix="},
+    {" -o --output ", "-o"},
+    {" -x --language ", "-x"},
+};
 
-static const char *const dropped_with_value[] = {"-o",
-                                                 "-x",
-                                                 "-MF",
-                                                 "-MT",
-                                                 "-MQ",
-                                                 "-MJ",
-                                                 "-Xlinker",
-                                                 "-Xassembler",
-                                                 "-Xclang",
-                                                 "-Xpreprocessor",
-                                                 "-mllvm",
-                                                 "--param",
-                                                 "-aux-info",
-                                                 "-dumpdir",
-                                                 "-dumpbase",
-                                                 "-include-pch",
-                                                 "--serialize-diagnostics",
-                                                 "--output",
-                                                 "--config",
-                                                 NULL};
+/* The other flags of GCC and Clang whose value is the next word. */
+static const char dropped_with_value[] =
+    /* dependencies, dumps and diagnostics */
+    " -MF -MT -MQ -MJ -aux-info -dependency-dot -dependency-file -dumpbase -dumpbase-ext -dumpdir"
+    " --dump --dumpbase --dumpbase-ext --dumpdir --analyzer-output -dsym-dir -gen-cdb-fragment-path"
+    " -module-dependency-dir -serialize-diagnostics --serialize-diagnostics --output-pch="
+    " -object-file-name -fdebug-compilation-dir -ftrapv-handler -fxray-instruction-threshold"
+    /* the driver and the code generator */
+    " -specs --specs -wrapper --config --param -mllvm -mmlir -meabi -mthread-model -G -b -V -arch"
+    " -ccc-gcc-name -ccc-install-dir -gcc-toolchain -darwin-target-variant --rtlib --stdlib "
+    "--mhwdiv"
+    " -darwin-target-variant-triple --print-file-name --print-prog-name --for-assembler"
+    /* the linker */
+    " -l -L -T -Tbss -Tdata -Ttext -e -u -z -h -R -rpath -rpath-link -soname --entry --for-linker"
+    " --force-link --library-directory --dyld-prefix -framework -weak_framework -weak_library"
+    " -reexport_framework -install_name -compatibility_version -current_version -undefined"
+    " -bundle_loader -exported_symbols_list -unexported_symbols_list -filelist -force_load -init"
+    " -allowable_client -arch_only -client_name -dylib_file -dylinker_install_name -image_base"
+    " -lazy_framework -lazy_library -multiply_defined -multiply_defined_unused -pagezero_size"
+    " -read_only_relocs -seg1addr -seg_addr_table -seg_addr_table_filename -segs_read_only_addr"
+    " -segs_read_write_addr -sub_library -sub_umbrella -umbrella -weak_reference_mismatches"
+    " -sectalign -sectcreate -sectobjectsymbols -sectorder -segaddr -segcreate -segprot"
+    /* other languages, and folders that Clang does not search for C */
+    " -A --assert -imultiarch -imultilib -isystem-after -cxx-isystem -stdlib++-isystem -J -Hd -Hf"
+    " -iapinotes-modules -iframeworkwithsysroot -fmodules-user-build-path -fintrinsic-modules-path"
+    " -fmodule-implementation-of -fexperimental-openacc-macro-override -gnatO -hlsl-entry"
+    " -fnew-alignment --encoding --CLASSPATH --classpath --bootclasspath --extdirs --resource"
+    " --output-class-directory ";
 
-/* OpenMP is left off, so that its pragmas do not hide the code under them. */
 static const char *const dropped[] = {"-c",
                                       "-S",
                                       "-E",
                                       "-M*",
-                                      "-o*",
-                                      "-x*",
                                       "-W*",
                                       "-pedantic*",
                                       "--pedantic*",
@@ -69,6 +89,7 @@ static const char *const dropped[] = {"-c",
                                       "-fplugin*",
                                       "-fpass-plugin*",
                                       "-fmodules*",
+                                      "-fpch-*",
                                       "-ftime-*",
                                       "-fdump-*",
                                       "-fprofile-*",
@@ -80,7 +101,6 @@ static const char *const dropped[] = {"-c",
                                       "--help",
                                       "-dump*",
                                       "-emit-*",
-                                      "--output=*",
                                       "--config=*",
                                       "--write-*",
                                       "--*dependencies",
@@ -92,99 +112,141 @@ static const char *const dropped[] = {"-c",
                                       "-",
                                       NULL};
 
-/* CMake names a precompiled header so. */
-static bool includes_through_xclang(const char *const *words)
+typedef struct {
+    CommandLine line;
+    const char *directory;
+    int depth;                /* of response files */
+    GStrvBuilder *passed_on;  /* to the preprocessor or to Clang's front end */
+    bool is_for_preprocessor; /* the words at hand are those */
+} Reader;
+
+const char *flag_value(const char *flag, const char *prefix)
 {
-    return !strcmp(words[0], "-Xclang") && !g_strcmp0(words[1], "-include") &&
-           !g_strcmp0(words[2], "-Xclang") && words[3];
+    size_t length = strlen(prefix);
+    return strncmp(flag, prefix, length) == 0 ? flag + length : NULL;
 }
 
-static void filter(GPtrArray *kept, const char *const *words, const char *directory, int depth);
-
-static void read_response_file(GPtrArray *kept, const char *name, const char *directory, int depth)
+const char *flags_find(const char *const *flags, const char *const *patterns)
 {
-    g_autofree char *path = g_canonicalize_filename(name, directory);
-    g_autofree char *text = NULL;
-    g_auto(GStrv) words = NULL;
-    if (depth < RESPONSE_FILE_DEPTH && g_file_test(path, G_FILE_TEST_IS_REGULAR) &&
-        g_file_get_contents(path, &text, NULL, NULL) &&
-        g_shell_parse_argv(text, NULL, &words, NULL))
-        filter(kept, (const char *const *)words, directory, depth + 1);
-    else if (!text || text[strspn(text, " \t\r\n")])
-        g_ptr_array_add(kept, g_strconcat("-include", path, NULL)); /* so that Clang reports it */
+    const char *found = NULL;
+    for (; *flags; flags++)
+        found = matches_any(patterns, *flags) ? *flags : found;
+    return found;
 }
 
-static void filter(GPtrArray *kept, const char *const *words, const char *directory, int depth)
+static void replace(char **text, const char *with)
 {
-    for (; words && *words; words++) {
-        const char *word = *words;
-        if (word[0] == '@') {
-            read_response_file(kept, word + 1, directory, depth);
-        } else if (g_strv_contains(kept_with_value, word)) {
-            if (!words[1])
-                return;
-            g_ptr_array_add(kept, g_strdup(word));
-            g_ptr_array_add(kept, g_strdup(*++words));
-        } else if (includes_through_xclang(words)) {
-            g_ptr_array_add(kept, g_strconcat("-include", words[3], NULL));
-            words += 3;
-        } else if (g_strv_contains(dropped_with_value, word)) {
-            words += words[1] != NULL;
-        } else if (g_str_has_prefix(word, "-Wp,")) {
-            g_auto(GStrv) inner = g_strsplit(word + strlen("-Wp,"), ",", -1);
-            filter(kept, (const char *const *)inner, directory, depth + 1);
-        } else if (!strcmp(word, "-Werror=declaration-after-statement") ||
-                   !strcmp(word, "-Wdeclaration-after-statement")) {
-            g_ptr_array_add(kept,
-                            g_strdup("-Wdeclaration-after-statement")); /* the rewriter heeds it */
-        } else if (word[0] == '-' &&
-                   (!matches_any(dropped, word) || g_str_has_prefix(word, "-Wno-"))) {
-            g_ptr_array_add(kept, g_strdup(word));
-        }
-    }
+    g_free(*text);
+    *text = g_strdup(with);
 }
 
-void flags_filter(GPtrArray *kept, const char *const *words, const char *directory)
+/* The spelling to keep, or NULL. */
+static const char *kept_form(const char *flag)
 {
-    filter(kept, words, directory, 0);
+    /* The rewriter heeds this warning. */
+    if (is_one_of(flag, " -Werror=declaration-after-statement -Wdeclaration-after-statement "))
+        return "-Wdeclaration-after-statement";
+    /* OpenMP itself is left off, so that its pragmas do not hide the code under them. */
+    if (!strcmp(flag, "-fopenmp") || flag_value(flag, "-fopenmp="))
+        return "-D_OPENMP=201511";
+    return !matches_any(dropped, flag) || flag_value(flag, "-Wno-") ? flag : NULL;
 }
 
-/* "aarch64-linux-gnu-gcc-12" gives "aarch64-linux-gnu". */
-static char *target_of(const char *compiler)
+static void take_flag(Reader *reader, const char *flag)
 {
-    static const char *const suffixes[] = {"-gcc", "-clang", "-cc"};
-    for (size_t i = 0; i < G_N_ELEMENTS(suffixes); i++) {
-        const char *suffix = strstr(compiler, suffixes[i]);
-        if (suffix && memchr(compiler, '-', (size_t)(suffix - compiler)))
-            return g_strndup(compiler, (size_t)(suffix - compiler));
-    }
+    static const char *const for_preprocessor[] = {"-[DUIi]?*", "-undef", "-nostdinc", NULL};
+    if (reader->is_for_preprocessor && !matches_any(for_preprocessor, flag))
+        return;
+    if (flag_value(flag, "-o"))
+        replace(&reader->line.output, flag_value(flag, "-o"));
+    else if (flag_value(flag, "-x"))
+        replace(&reader->line.language, strcmp(flag, "-xnone") ? flag_value(flag, "-x") : NULL);
+    else if (kept_form(flag))
+        g_ptr_array_add(reader->line.flags, g_strdup(kept_form(flag)));
+}
+
+static const char *joined_spelling(const char *name)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(with_value); i++)
+        if (is_one_of(name, with_value[i].names))
+            return with_value[i].joined;
     return NULL;
 }
 
-static bool names_other_language(const char *compiler, const char *const *words)
+/* Returns whether the flag takes `next`, which may be NULL, for its value. */
+static bool read_flag(Reader *reader, const char *word, const char *next)
 {
-    bool is_other = strstr(compiler, "++") != NULL;
-    for (; *words; words++)
-        if (g_str_has_prefix(*words, "-x") && (words[0][2] || words[1]))
-            is_other = strcmp(words[0][2] ? *words + 2 : words[1], "c") != 0;
-    return is_other;
+    const char *sign = word[1] == '-' ? strchr(word, '=') : NULL;
+    g_autofree char *name = sign ? g_strndup(word, (size_t)(sign - word)) : g_strdup(word);
+    const char *spelling = joined_spelling(name), *value = sign ? sign + 1 : next;
+    if (spelling) {
+        g_autofree char *flag = g_strconcat(spelling, value, NULL);
+        if (value && *value)
+            take_flag(reader, flag);
+        return !sign;
+    }
+    if (next && is_one_of(word, " -Xclang -Xpreprocessor "))
+        g_strv_builder_add(reader->passed_on, next);
+    if (is_one_of(word, dropped_with_value) || (word[1] == 'X' && !strchr(word, '=')))
+        return true;
+    if (g_str_has_prefix(word, "-Wp,")) {
+        g_auto(GStrv) inner = g_strsplit(word + strlen("-Wp,"), ",", -1);
+        g_strv_builder_addv(reader->passed_on, (const char **)inner);
+    }
+    take_flag(reader, word);
+    return false;
 }
 
-bool flags_from_command(GPtrArray *kept, const char *const *words, const char *directory)
+static void read_words(Reader *reader, const char *const *words);
+
+static void read_response_file(Reader *reader, const char *name)
 {
-    static const char *const launchers[] = {"*ccache", "*distcc", "*icecc", NULL};
-    while (words[0] && words[1] && words[1][0] != '-' && matches_any(launchers, words[0]))
-        words++;
-    if (!words[0])
-        return true;
-    g_autofree char *compiler = g_path_get_basename(words[0]);
-    g_autofree char *target = target_of(compiler);
-    if (target)
-        g_ptr_array_add(kept, g_strconcat("--target=", target, NULL));
-    if (!strstr(compiler, "clang"))
-        g_ptr_array_add(kept, g_strdup("-Wno-error=implicit-function-declaration"));
-    filter(kept, words + 1, directory, 0);
-    return !names_other_language(compiler, words + 1);
+    g_autofree char *path = g_canonicalize_filename(name, reader->directory);
+    g_autofree char *text = NULL;
+    g_auto(GStrv) words = NULL;
+    reader->depth++;
+    if (reader->depth <= RESPONSE_FILE_DEPTH && g_file_test(path, G_FILE_TEST_IS_REGULAR) &&
+        g_file_get_contents(path, &text, NULL, NULL) &&
+        g_shell_parse_argv(text, NULL, &words, NULL))
+        read_words(reader, (const char *const *)words);
+    else if (!text || text[strspn(text, " \t\r\n")]) /* so that Clang reports it */
+        g_ptr_array_add(reader->line.flags, g_strconcat(INCLUDE_FLAG, path, NULL));
+    reader->depth--;
+}
+
+static void read_words(Reader *reader, const char *const *words)
+{
+    for (; words && *words; words++) {
+        if (**words == '@')
+            read_response_file(reader, *words + 1);
+        else if (**words == '-')
+            words += read_flag(reader, *words, words[1]) && words[1];
+        else if (!reader->is_for_preprocessor)
+            g_ptr_array_add(reader->line.inputs, g_strdup(*words));
+    }
+}
+
+/* Both compilers put the flags that they pass on after their own. */
+CommandLine command_line_read(const char *const *words, const char *directory)
+{
+    g_autoptr(GStrvBuilder) passed_on = g_strv_builder_new();
+    Reader reader = {.line = {.flags = g_ptr_array_new_null_terminated(1, g_free, true),
+                              .inputs = g_ptr_array_new_with_free_func(g_free)},
+                     .directory = directory,
+                     .passed_on = passed_on};
+    read_words(&reader, words);
+    g_auto(GStrv) later = g_strv_builder_end(passed_on);
+    reader.is_for_preprocessor = true;
+    read_words(&reader, (const char *const *)later);
+    return reader.line;
+}
+
+void command_line_clear(CommandLine *line)
+{
+    g_clear_pointer(&line->flags, g_ptr_array_unref);
+    g_clear_pointer(&line->inputs, g_ptr_array_unref);
+    g_clear_pointer(&line->output, g_free);
+    g_clear_pointer(&line->language, g_free);
 }
 
 bool flag_is_dispensable(const char *flag)

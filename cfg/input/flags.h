@@ -5,13 +5,31 @@
 #include <glib.h>
 #include <stdbool.h>
 
-/* Appends copies of the words that bear on parsing: no input file, and no flag that writes a file
- * or loads code. `@file` is read, starting from `directory`, which may be NULL. */
-void flags_filter(GPtrArray *kept, const char *const *words, const char *directory);
+/* How these two flags are spelled once they are joined to their values. */
+#define INCLUDE_FLAG "-include"
+#define PRECOMPILED_FLAG "-include-pch="
 
-/* The same for a whole command. The compiler's name may imply a target and a dialect. Returns false
- * if the command names a language other than C. */
-bool flags_from_command(GPtrArray *kept, const char *const *words, const char *directory);
+/* What a command line says. */
+typedef struct {
+    /* Those that bear on parsing, and none that writes a file or loads code. Each is one word with
+     * its value, so that none can take the next for its value. */
+    GPtrArray *flags;
+    GPtrArray *inputs;
+    char *output;   /* from -o, or NULL */
+    char *language; /* from -x, or NULL */
+} CommandLine;
+
+/* `words` do not include the compiler, and may be NULL. `@file` is read, starting from `directory`,
+ * which may be NULL. */
+CommandLine command_line_read(const char *const *words, const char *directory);
+void command_line_clear(CommandLine *line);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(CommandLine, command_line_clear)
+
+/* What follows `prefix` in the flag; NULL if it starts otherwise. */
+const char *flag_value(const char *flag, const char *prefix);
+
+/* The last flag that matches one of the shell patterns, or NULL. */
+const char *flags_find(const char *const *flags, const char *const *patterns);
 
 /* Whether Clang might refuse the flag where GCC takes it, and C can be parsed without it. */
 bool flag_is_dispensable(const char *flag);

@@ -20,12 +20,17 @@ const char *other_language_of(const char *path)
     static const struct {
         const char *name, *extensions;
     } languages[] = {
-        {"C++", " .cc .cpp .cxx .c++ .C .CPP .cp .hpp .hh .hxx .ii .cppm "},
-        {"assembly", " .s .S .sx .asm "},
+        {"C++", " .cc .cpp .cxx .c++ .C .CPP .cp .hpp .hh .hxx .ii .cppm .ixx "},
+        {"assembly", " .s .S .sx .asm .ASM .nasm "},
         {"Objective-C", " .m .mm "},
         {"CUDA", " .cu "},
-        {"Fortran", " .f .F .f90 .F90 "},
+        {"Fortran", " .f .F .for .f77 .f90 .F90 .f95 .F95 .f03 .F03 .f08 .F08 "},
         {"Rust", " .rs "},
+        {"HIP", " .hip "},
+        {"Ada", " .adb "},
+        {"Go", " .go "},
+        {"Swift", " .swift "},
+        {"Zig", " .zig "},
     };
     const char *extension = strrchr(path, '.');
     g_autofree char *word = g_strconcat(" ", extension ? extension : "?", " ", NULL);

@@ -58,6 +58,7 @@ static void link_accesses_and_calls(Program *program, const Fragment *fragment)
     }
     VEC_EACH (call, from->calls) {
         link_position(fragment, &call->position);
+        call->callee = translate(fragment->linked_functions.referred, call->callee);
         call->names.first += program->argument_names.count;
         call->type = program_intern(program, call->type);
         VEC_PUSH(program->calls, *call);
@@ -144,6 +145,7 @@ static void link_objects(Program *program, const Fragment *fragment)
         object->section = program_intern(program, object->section);
         object->owner = translate(fragment->linked_functions.placed, object->owner);
         link_position(fragment, &object->position);
+        link_position(fragment, &object->first_declaration);
     }
 }
 
@@ -178,6 +180,7 @@ static void link_fragment(Linker *linker, Fragment *fragment)
 
 bool fragments_link(Program *program, Fragments *fragments, const char *main_file, GError **error)
 {
+    link_variants(fragments);
     if (!link_choose_main(fragments, main_file, error))
         return false;
     g_autoptr(GHashTable) files = g_hash_table_new(NULL, NULL);
@@ -191,5 +194,6 @@ bool fragments_link(Program *program, Fragments *fragments, const char *main_fil
     VEC_EACH (fragment, *fragments)
         link_fragment(&linker, fragment);
     choosers_define(program, &choosers);
+    link_unwinding(program);
     return true;
 }

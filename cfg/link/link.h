@@ -11,6 +11,13 @@ bool fragments_link(Program *program, Fragments *fragments, const char *main_fil
 
 /* The rest are its steps. */
 
+/* Settles how the fragments of a file that is compiled more than once stand to each other. */
+void link_variants(Fragments *fragments);
+bool fragments_are_variants(const Fragment *a, const Fragment *b);
+
+/* Needs the whole program. Turns the `other` edges of calls into choices, or drops them. */
+void link_unwinding(Program *program);
+
 /* Drops the fragments of the programs that were not asked for. */
 bool link_choose_main(Fragments *fragments, const char *main_file, GError **error);
 

@@ -10,6 +10,7 @@ typedef struct {
     Site site;
     uint32_t uses;
     bool is_needed, is_in_macro;
+    bool has_several_orders; /* macros give the text another value in some file */
     SiteId id;
 } Merged;
 
@@ -54,6 +55,8 @@ static void gather(SiteLinker *linker, const Fragment *fragment)
         merged->uses++;
         merged->is_needed |= fragment->site_uses.at[id].is_needed;
         merged->is_in_macro |= fragment->site_uses.at[id].is_in_macro;
+        merged->has_several_orders |=
+            merged->site.order != site->order || merged->site.failure_order != site->failure_order;
         merged->site.sees_stdatomic &= site->sees_stdatomic;
         merged->site.needs_conversion |= site->needs_conversion;
         if (g_strcmp0(merged->site.type, site->type) != 0)
@@ -82,7 +85,7 @@ static SiteId linked_id(SiteLinker *linker, const Site *site)
     bool is_everywhere = !merged->is_in_macro ||
                          merged->uses == intmap_get(&linker->expansions,
                                                     key_of(site->position.file, site->text.begin));
-    if (merged->id == NO_ID && merged->is_needed && is_everywhere) {
+    if (merged->id == NO_ID && merged->is_needed && is_everywhere && !merged->has_several_orders) {
         Site linked = merged->site;
         linked.type = program_intern(linker->program, linked.type);
         locate(linker, &linked);

@@ -1,6 +1,7 @@
 /* Settles what each external name stands for. The strongest definition wins, as in a linker. Where
  * the tools may pick another, that is a rival: the compiler may inline an inline definition (C11
- * 6.7.4), and of two weak ones the order of linking decides. */
+ * 6.7.4), of two weak ones the order of linking decides, and of a file that is compiled in several
+ * ways any variant may be the one that is linked. */
 #include "base/error.h"
 #include "cfg/link/link.h"
 
@@ -14,6 +15,7 @@ typedef struct {
 typedef struct {
     Claimant best;
     VEC(Claimant) rivals;
+    bool has_variants;  /* some rival is a strong one */
     FunctionId chooser; /* among them all; NO_ID without rivals */
 } Claim;
 
@@ -40,16 +42,19 @@ static bool defines_main(const Fragment *fragment)
 bool link_choose_main(Fragments *fragments, const char *main_file, GError **error)
 {
     g_autoptr(GString) listed = g_string_new(NULL);
+    g_autoptr(GHashTable) seen = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     uint32_t kept = 0, mains = 0;
     VEC_EACH (fragment, *fragments) {
         bool has_main = defines_main(fragment);
-        if (has_main)
+        bool is_new =
+            has_main && g_hash_table_add(seen, g_strdup(compiled_file(fragment)->real_path));
+        if (is_new)
             g_string_append_printf(listed, "\n  %s", compiled_file(fragment)->path);
         if (has_main && main_file && strcmp(main_file, compiled_file(fragment)->real_path) != 0) {
             fragment_clear(fragment);
         } else {
             fragments->at[kept++] = *fragment;
-            mains += has_main;
+            mains += is_new;
         }
     }
     fragments->count = kept;
@@ -144,27 +149,34 @@ static void note_second_definition(const Claim *claim, Claimant second)
                    symbol->name, compiled_file(claim->best.fragment)->path);
 }
 
-/* Whether the definition is needed. A second strong one belongs to some other program of the
- * project: only its own file gets to use it. */
+static void merge_object(Object *merged, const Object *other)
+{
+    merged->size = MAX(merged->size, other->size);
+    merged->is_zeroed &= other->is_zeroed;
+    if (other->storage == STORAGE_STATIC)
+        merged->storage = STORAGE_STATIC;
+}
+
+/* Whether the definition is needed. A second strong one in another file belongs to some other
+ * program of the project: only its own file gets to use it. */
 static bool admit(Claim *claim, Claimant claimant)
 {
     const Symbol *symbol = claimant.symbol;
     if (symbol == claim->best.symbol)
         return true;
-    if (symbol->binding == BINDING_STRONG) {
+    bool is_variant = fragments_are_variants(claimant.fragment, claim->best.fragment);
+    if (symbol->binding == BINDING_STRONG && !is_variant) {
         note_second_definition(claim, claimant);
         return true;
     }
-    if (symbol->is_function && is_new_rival(claim, symbol)) {
+    if (symbol->is_function && (symbol->binding == BINDING_STRONG || is_new_rival(claim, symbol))) {
+        claim->has_variants |= symbol->binding == BINDING_STRONG;
         VEC_PUSH(claim->rivals, claimant);
         return true;
     }
-    if (!symbol->is_function && symbol->binding == BINDING_WEAK &&
-        claim->best.symbol->binding == BINDING_WEAK) {
-        Object *merged = object_of(claim->best);
-        merged->size = MAX(merged->size, object_of(claimant)->size);
-        merged->is_zeroed &= object_of(claimant)->is_zeroed;
-    }
+    if (!symbol->is_function && symbol->binding >= BINDING_WEAK &&
+        (is_variant || claim->best.symbol->binding == BINDING_WEAK))
+        merge_object(object_of(claim->best), object_of(claimant));
     return false;
 }
 
@@ -226,10 +238,11 @@ static FunctionId chooser_of(Resolver *resolver, Claim *claim)
 static uint32_t referred_id(Resolver *resolver, Claimant user)
 {
     Claim *claim = claim_of(resolver, user.symbol);
-    if (user.symbol->binding == BINDING_STRONG)
+    if (user.symbol->binding == BINDING_STRONG && placed_id(user) != NO_ID)
         return placed_id(user);
-    bool is_settled = claim->rivals.count == 0 || (claim->best.symbol->binding == BINDING_STRONG &&
-                                                   user.symbol->binding != BINDING_INLINE);
+    bool is_settled = claim->rivals.count == 0 ||
+                      (claim->best.symbol->binding == BINDING_STRONG && !claim->has_variants &&
+                       user.symbol->binding != BINDING_INLINE);
     return is_settled ? placed_id(claim->best) : chooser_of(resolver, claim);
 }
 
@@ -249,6 +262,25 @@ static void resolve_mentions(Resolver *resolver, Fragment *fragment)
     }
 }
 
+static void make_internal(Claimant claimant)
+{
+    claimant.fragment->program->functions.at[claimant.symbol->definition].is_external = false;
+}
+
+/* Nothing mentions main, so its chooser has to take over the name. */
+static void choose_among_mains(Resolver *resolver)
+{
+    Claim *claim = g_hash_table_lookup(resolver->claims[true], "main");
+    if (!claim || !claim->has_variants)
+        return;
+    FunctionId id = chooser_of(resolver, claim);
+    resolver->program->functions.at[id].name = program_intern(resolver->program, "main");
+    resolver->program->functions.at[id].is_external = true;
+    make_internal(claim->best);
+    VEC_EACH (rival, claim->rivals)
+        make_internal(*rival);
+}
+
 Choosers link_symbols(Program *program, Fragments *fragments, const char *main_file)
 {
     g_autoptr(GHashTable) objects =
@@ -263,5 +295,6 @@ Choosers link_symbols(Program *program, Fragments *fragments, const char *main_f
         place_definitions(&resolver, fragment);
     VEC_EACH (fragment, *fragments)
         resolve_mentions(&resolver, fragment);
+    choose_among_mains(&resolver);
     return resolver.choosers;
 }

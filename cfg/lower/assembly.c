@@ -167,6 +167,7 @@ static VarId lower_access(const Inlined *inlined, const Step *step)
     access.style = step->is_data ? ACCESS_PLAIN : ACCESS_ASSEMBLY;
     access.order = step->order;
     access.failure_order = step->failure_order;
+    access.is_blind = step->is_blind;
     access.site = NO_ID;
     if (step->kind == STEP_LOAD)
         return emit_load(builder, &place, access, (Slice){0});

@@ -19,6 +19,7 @@ typedef enum {
     BUILTIN_VA_START,
     BUILTIN_VA_COPY,
     BUILTIN_VA_END,
+    BUILTIN_VA_PACK, /* all the arguments past the parameters */
 } Builtin;
 
 static Builtin find_builtin(const char *name)
@@ -58,6 +59,7 @@ static Builtin find_builtin(const char *name)
         {"*va_start", BUILTIN_VA_START},
         {"*va_copy", BUILTIN_VA_COPY},
         {"*va_end", BUILTIN_VA_END},
+        {"va_arg_pack", BUILTIN_VA_PACK},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(builtins); i++)
         if (fnmatch(builtins[i].pattern, name, 0) == 0)
@@ -170,6 +172,8 @@ static VarId lower_known(Builder *builder, const Syntax *call, Builtin builtin, 
         return NO_ID;
     case BUILTIN_VA_END:
         return NO_ID;
+    case BUILTIN_VA_PACK:
+        return emit_snapshot(builder, builder->function.varargs);
     default:
         return combine_arguments(builder, call, call->children.count);
     }
@@ -181,7 +185,9 @@ bool lower_builtin(Builder *builder, const Syntax *call, const char *name, VarId
     if (g_str_has_prefix(name, "__builtin_")) {
         name += strlen("__builtin_");
         builtin = find_builtin(name);
-    } else if (!is_one_of(name, " _mm_pause _mm_prefetch __rdtsc ")) {
+    } else if (!is_one_of(
+                   name,
+                   " _mm_pause _mm_prefetch __rdtsc __isb __yield __wfe __wfi __sev __sevl ")) {
         return false;
     }
     if (builtin == BUILTIN_LIBRARY && (involves_pointers(call) || g_str_has_suffix(name, "exit")))

@@ -1,5 +1,5 @@
 /* Calls. Builtins that stand for a library function become calls of that function. */
-#include "cfg/lower/lower.h"
+#include "cfg/lower/flow.h"
 
 #include <string.h>
 
@@ -15,6 +15,7 @@ VarId emit_call_through(Builder *builder, VarId callee, Arguments *arguments, Po
     uint32_t count = arguments->values.count;
     Node node = node_of(OP_CALL);
     node.a = callee;
+    node.other = unwind_target(builder);
     node.extra = new_operands(builder, arguments->values.at, count);
     node.detail = program_add_call(builder->unit->program, position, arguments->names.at, count);
     node.dest = has_result ? new_variable(builder) : NO_ID;
@@ -49,6 +50,7 @@ VarId emit_call(Builder *builder, FunctionId callee, Arguments *arguments, Posit
 {
     VarId result =
         emit_call_through(builder, emit_function(builder, callee), arguments, position, has_result);
+    VEC_LAST(builder->unit->program->calls).callee = callee;
     const char *name = builder->unit->program->functions.at[callee].name;
     if (unit_never_returns(builder->unit, callee))
         emit_jump(builder, NO_ID);

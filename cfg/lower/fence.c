@@ -110,8 +110,8 @@ bool lower_fence_call(Builder *builder, const Syntax *call, const char *name)
         lower_thread_fence(builder, call);
     else if (has_argument && is_fence_named(name, "signal_fence"))
         lower_effects(builder, syntax_last(call));
-    else if (is_one_of(name, " __builtin_arm_dmb __builtin_arm_dsb "))
-        lower_arm_barrier(builder, call, !strcmp(name, "__builtin_arm_dmb"));
+    else if (has_argument && is_one_of(name, " __builtin_arm_dmb __builtin_arm_dsb __dmb __dsb "))
+        lower_arm_barrier(builder, call, g_str_has_suffix(name, "dmb"));
     else
         return false;
     return true;

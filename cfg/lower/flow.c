@@ -1,22 +1,36 @@
 /* Keeps the chain of cleanups and the table of labels. */
 #include "cfg/lower/flow.h"
 
+#include "cfg/input/flags.h"
+
 Target new_target(Builder *builder)
 {
     return (Target){new_label(builder), builder->flow->cleanup};
 }
 
+Label unwind_target(const Builder *builder)
+{
+    const Flow *flow = builder->flow;
+    return flow && flow->cleanup != NO_ID ? flow->cleanups.at[flow->cleanup].unwind : NO_ID;
+}
+
+/* While it runs, only the outer ones are in force. */
+static void call_cleanup(Builder *builder, Cleanup cleanup)
+{
+    uint32_t in_force = builder->flow->cleanup;
+    builder->flow->cleanup = cleanup.outer;
+    Arguments arguments = {0};
+    arguments_add(&arguments, declare_local(builder, cleanup.declarator).address,
+                  name_of_place(builder->unit, cleanup.declarator));
+    emit_call(builder, cleanup.function, &arguments, position_of(builder, cleanup.declarator),
+              false);
+    builder->flow->cleanup = in_force;
+}
+
 static void run_cleanups(Builder *builder, uint32_t from, uint32_t to)
 {
-    while (from != to && from != NO_ID) {
-        Cleanup cleanup = builder->flow->cleanups.at[from];
-        Arguments arguments = {0};
-        arguments_add(&arguments, declare_local(builder, cleanup.declarator).address,
-                      name_of_place(builder->unit, cleanup.declarator));
-        emit_call(builder, cleanup.function, &arguments, position_of(builder, cleanup.declarator),
-                  false);
-        from = cleanup.outer;
-    }
+    for (; from != to && from != NO_ID; from = builder->flow->cleanups.at[from].outer)
+        call_cleanup(builder, builder->flow->cleanups.at[from]);
 }
 
 void leave_to(Builder *builder, Target target)
@@ -25,10 +39,39 @@ void leave_to(Builder *builder, Target target)
     emit_jump(builder, target.label);
 }
 
+static bool unwinding_runs_cleanups(const Unit *unit)
+{
+    static const char *const flags[] = {"-fexceptions", "-fnon-call-exceptions", "-fno-exceptions",
+                                        NULL};
+    const char *last = flags_find((const char *const *)unit->command->flags, flags);
+    return last && !g_str_has_prefix(last, "-fno-");
+}
+
+/* Off the ordinary path; the linker connects the calls that may lead there. */
+static Label emit_unwinding(Builder *builder, Cleanup cleanup)
+{
+    Label start = new_label(builder), after = new_label(builder);
+    emit_jump(builder, after);
+    place_label(builder, start);
+    call_cleanup(builder, cleanup);
+    if (cleanup.outer == NO_ID) {
+        Arguments arguments = {0};
+        arguments_add(&arguments, emit_unknown(builder), (Name){0});
+        emit_call(builder, unit_external_function(builder->unit, "pthread_exit"), &arguments,
+                  position_of(builder, cleanup.declarator), false);
+    }
+    emit_jump(builder, unwind_target(builder));
+    place_label(builder, after);
+    return start;
+}
+
 void add_cleanup(Builder *builder, FunctionId function, const Syntax *declarator)
 {
     Flow *flow = builder->flow;
-    flow->cleanup = VEC_PUSH(flow->cleanups, (Cleanup){flow->cleanup, function, declarator});
+    Cleanup cleanup = {flow->cleanup, function, declarator, NO_ID};
+    if (unwinding_runs_cleanups(builder->unit))
+        cleanup.unwind = emit_unwinding(builder, cleanup);
+    flow->cleanup = VEC_PUSH(flow->cleanups, cleanup);
 }
 
 void close_scope(Builder *builder, uint32_t outer)

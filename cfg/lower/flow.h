@@ -9,6 +9,8 @@ typedef struct {
     uint32_t outer; /* in Flow.cleanups, or NO_ID */
     FunctionId function;
     const Syntax *declarator;
+    Label unwind; /* runs this one and the outer ones, and ends the thread; NO_ID without
+                     -fexceptions */
 } Cleanup;
 
 typedef struct {
@@ -44,6 +46,10 @@ Target new_target(Builder *builder);
 void leave_to(Builder *builder, Target target);
 
 void add_cleanup(Builder *builder, FunctionId function, const Syntax *declarator);
+
+/* Where control goes from here if the thread exits or is cancelled; NO_ID if no cleanup runs then.
+ */
+Label unwind_target(const Builder *builder);
 
 /* Runs and drops the cleanups that were added since Flow.cleanup was `outer`. */
 void close_scope(Builder *builder, uint32_t outer);

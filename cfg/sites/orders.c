@@ -147,7 +147,7 @@ static bool is_fence_call(const Finder *finder, const Syntax *call)
         return false;
     const char *name = syntax_callee_name(finder->unit, call);
     return g_str_has_suffix(name, "fence") || !strcmp(name, "__sync_synchronize") ||
-           !strcmp(name, "__builtin_arm_dmb");
+           !strcmp(name, "__builtin_arm_dmb") || !strcmp(name, "__dmb");
 }
 
 /* Parentheses and `({ ... })` around a fence go with it, so that a macro call can be replaced. */

@@ -2,7 +2,7 @@
 #include "cfg/unit/unit.h"
 
 #include "base/error.h"
-#include "cfg/input/flags.h"
+#include "cfg/unit/dialect.h"
 
 #include <string.h>
 
@@ -11,50 +11,39 @@ enum {
     SHOWN_LINE_LIMIT = 200,
 };
 
-/* Older C that GCC still takes, and no inline copies of library functions. */
-static const char *const standing_flags[] = {
-    "-D__PICKET__",
-    "-D__NO_INLINE__",
-    "-Wno-error=implicit-int",
-    "-Wno-error=int-conversion",
-    "-Wno-error=incompatible-pointer-types",
-    "-Wno-error=return-mismatch",
-    "-fno-spell-checking",
-    "-w",
-    "-xc",
-};
+typedef VEC(struct CXUnsavedFile) UnsavedFiles;
 
-static enum CXErrorCode run_clang(Unit *unit, CXIndex index, bool is_frugal)
+/* `texts` maps paths to GBytes, or is NULL. */
+static void add_unsaved(UnsavedFiles *files, GHashTable *texts)
 {
-    const Command *command = unit->command;
-    VEC(const char *) arguments = {0};
-    g_autofree char *directory = g_strconcat("-working-directory=", command->directory, NULL);
-    if (command->directory)
-        VEC_PUSH(arguments, directory);
-    for (char **flag = command->flags; *flag; flag++)
-        if (!is_frugal || !flag_is_dispensable(*flag))
-            VEC_PUSH(arguments, *flag);
-    for (size_t i = 0; i < G_N_ELEMENTS(standing_flags); i++)
-        VEC_PUSH(arguments, standing_flags[i]);
-    VEC(struct CXUnsavedFile) overlays = {0};
-    if (unit->request->overlays) {
-        GHashTableIter iterator;
-        void *path, *bytes;
-        g_hash_table_iter_init(&iterator, unit->request->overlays);
-        while (g_hash_table_iter_next(&iterator, &path, &bytes)) {
-            size_t size;
-            const char *text = g_bytes_get_data(bytes, &size);
-            VEC_PUSH(overlays, (struct CXUnsavedFile){path, text ? text : "", size});
-        }
+    if (!texts)
+        return;
+    GHashTableIter iterator;
+    void *path, *bytes;
+    g_hash_table_iter_init(&iterator, texts);
+    while (g_hash_table_iter_next(&iterator, &path, &bytes)) {
+        size_t size;
+        const char *text = g_bytes_get_data(bytes, &size);
+        VEC_PUSH(*files, (struct CXUnsavedFile){path, text ? text : "", size});
     }
+}
+
+/* False if Clang refuses the flags. */
+static bool run_clang(Unit *unit, CXIndex index, Manner manner)
+{
+    g_clear_pointer(&unit->tu, clang_disposeTranslationUnit);
+    Setup setup = setup_new(unit->command, manner, unit->probes);
+    UnsavedFiles files = {0};
+    add_unsaved(&files, setup.files);
+    add_unsaved(&files, unit->request->overlays);
     unsigned options = unit->request->record_sites ? CXTranslationUnit_DetailedPreprocessingRecord
                                                    : CXTranslationUnit_None;
-    enum CXErrorCode code =
-        clang_parseTranslationUnit2(index, command->file, arguments.at, (int)arguments.count,
-                                    overlays.at, overlays.count, options, &unit->tu);
-    VEC_FREE(overlays);
-    VEC_FREE(arguments);
-    return code;
+    enum CXErrorCode code = clang_parseTranslationUnit2(
+        index, unit->command->file, (const char *const *)setup.flags->pdata, (int)setup.flags->len,
+        files.at, files.count, options, &unit->tu);
+    VEC_FREE(files);
+    setup_clear(&setup);
+    return code == CXError_Success;
 }
 
 static void append_excerpt(const Unit *unit, CXSourceLocation location, GString *out)
@@ -106,11 +95,12 @@ static bool is_about_gcc_flag(Unit *unit, CXDiagnostic diagnostic)
             strstr(text, "'-m"));
 }
 
-static bool check_diagnostics(Unit *unit, const char *path, GError **error)
+/* Returns how many it has appended. */
+static unsigned append_errors(Unit *unit, GString *text)
 {
-    g_autoptr(GString) text = g_string_new(NULL);
+    unsigned shown = 0;
     unsigned count = clang_getNumDiagnostics(unit->tu);
-    for (unsigned i = 0, shown = 0; i < count && shown < SHOWN_ERRORS; i++) {
+    for (unsigned i = 0; i < count && shown < SHOWN_ERRORS; i++) {
         CXDiagnostic diagnostic = clang_getDiagnostic(unit->tu, i);
         enum CXDiagnosticSeverity severity = clang_getDiagnosticSeverity(diagnostic);
         if (severity == CXDiagnostic_Fatal ||
@@ -126,23 +116,65 @@ static bool check_diagnostics(Unit *unit, const char *path, GError **error)
     if (strstr(text->str, "' file not found") && !unit->request->build_dir)
         g_string_append(text, "\nnote: give the compiler's flags after '--', as in '-- -Iinclude', "
                               "or the folder that holds compile_commands.json with -p");
-    return text->len == 0 || error_set(error, "%s does not compile:%s", path, text->str);
+    return shown;
+}
+
+/* The next manner to try after these errors; false if there is none. */
+static bool relent(Manner *manner, const char *errors)
+{
+    if (!manner->mixes_atomics && (strstr(errors, "atomic") || strstr(errors, "_Atomic")))
+        manner->mixes_atomics = true;
+    else if (manner->claims_gcc)
+        manner->claims_gcc = false;
+    else
+        return false;
+    return true;
+}
+
+/* Starts from the first parse. If no manner will do, the one with the fewest errors is reported. */
+static bool settle_manner(Unit *unit, CXIndex index, Manner *manner, const char *path,
+                          GError **error)
+{
+    g_autofree char *best = NULL;
+    g_autoptr(GString) errors = g_string_new(NULL);
+    unsigned fewest = UINT_MAX;
+    do {
+        unsigned count = append_errors(unit, g_string_truncate(errors, 0));
+        if (count == 0)
+            return true;
+        if (count < fewest) {
+            fewest = count;
+            g_free(best);
+            best = g_strdup(errors->str);
+        }
+    } while (relent(manner, errors->str) && run_clang(unit, index, *manner));
+    return error_set(error, "%s does not compile:%s", path, best);
 }
 
 bool unit_compile(Unit *unit, CXIndex index, GError **error)
 {
-    g_autofree char *real_path = path_resolve(NULL, unit->command->file);
+    const Command *command = unit->command;
+    g_autofree char *real_path = path_resolve(NULL, command->file);
     g_autofree char *path = path_for_display(real_path);
-    if (run_clang(unit, index, false) == CXError_Success)
-        return check_diagnostics(unit, path, error);
-    if (run_clang(unit, index, true) != CXError_Success) {
-        g_autofree char *flags = g_strjoinv(" ", unit->command->flags);
+    Manner manner = {.claims_gcc = command->gcc_version != NULL};
+    manner.drops_machine_flags = !run_clang(unit, index, manner);
+    if (manner.drops_machine_flags && !run_clang(unit, index, manner)) {
+        g_autofree char *flags = g_strjoinv(" ", command->flags);
         return error_set(error,
                          "%s: Clang does not accept these flags; check -std and --target: %s", path,
                          flags);
     }
-    program_assume(unit->program, (Position){0}, NO_ID,
-                   "Clang does not accept some of the -m or -f flags, so the code is taken to mean "
-                   "the same without them");
-    return check_diagnostics(unit, path, error);
+    if (!settle_manner(unit, index, &manner, path, error))
+        return false;
+    unit->has_machine_flags = !manner.drops_machine_flags;
+    if (manner.drops_machine_flags)
+        program_assume(unit->program, (Position){0}, NO_ID,
+                       "Clang does not accept some of the -m or -f flags, so the code is taken to "
+                       "mean the same without them");
+    if (command->gcc_version && !manner.claims_gcc)
+        program_assume(unit->program, (Position){0}, NO_ID,
+                       "Clang cannot parse %s or its headers as GCC %s, so the code is taken to "
+                       "mean the same with Clang's values of __GNUC__ and the like",
+                       path, command->gcc_version);
+    return true;
 }

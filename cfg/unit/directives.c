@@ -3,22 +3,13 @@
 
 #include <string.h>
 
-static const char *const processor_macros[] = {"__x86_64", "__amd64", "__i386", "__aarch64",
-                                               "__arm",    "__ARM_",  NULL};
-
 typedef struct {
     Unit *unit;
+    GHashTable *differences; /* see probe_macros; NULL until a directive needs them */
     CXFile file;
     const char *text;
     uint32_t size;
 } Scan;
-
-const char *architecture_triple(const char *architecture)
-{
-    if (!strcmp(architecture, "arm"))
-        return "arm-linux-gnueabihf";
-    return !strcmp(architecture, "aarch64") ? "aarch64-linux-gnu" : "x86_64-linux-gnu";
-}
 
 bool unit_is_for_other_processor(const Unit *unit)
 {
@@ -31,12 +22,17 @@ static bool contains(const char *text, size_t size, const char *word)
     return memmem(text, size, word, strlen(word)) != NULL;
 }
 
-static bool names_processor(const char *text, size_t size)
+static MacroDifference difference_of(Scan *scan, Token word)
 {
-    const char *const *macro = processor_macros;
-    while (*macro && !contains(text, size, *macro))
-        macro++;
-    return *macro != NULL;
+    const Unit *unit = scan->unit;
+    if (!scan->differences)
+        scan->differences =
+            probe_macros(unit->probes, unit->triple,
+                         unit->has_machine_flags ? (const char *const *)unit->command->flags
+                                                 : (const char *[]){NULL},
+                         unit->request->architecture);
+    g_autofree char *name = token_text(scan->text, word);
+    return GPOINTER_TO_UINT(g_hash_table_lookup(scan->differences, name));
 }
 
 static Position position_at(const Scan *scan, Token token)
@@ -45,23 +41,51 @@ static Position position_at(const Scan *scan, Token token)
                          clang_getLocationForOffset(scan->unit->tu, scan->file, token.begin));
 }
 
-/* The first processor macro in the rest of the line, unless picket's own macro settles the test. */
-static Token find_processor_macro(Lexer lexer)
+/* The first macro in the directive after a `#` that makes it mean something else on the other
+ * processor, unless picket's own macro settles the test. A definition counts if it gives another
+ * name to a macro that only one of the two has. */
+static Token find_processor_macro(Scan *scan, Lexer lexer)
 {
-    Token found = {0};
+    const char *text = lexer.text;
+    Token found = {0}, directive = lexer_next(&lexer);
+    bool defines = token_is(text, directive, "define");
+    if (!defines && !token_starts_with(text, directive, "if") &&
+        !token_starts_with(text, directive, "elif"))
+        return found;
+    bool takes_values = token_is(text, directive, "if") || token_is(text, directive, "elif");
+    bool follows_defined = false;
+    if (defines)
+        lexer_next(&lexer);
     for (Token token; (token = lexer_next(&lexer)).kind != TOKEN_END && !token.starts_line;) {
-        if (token_is(lexer.text, token, "__PICKET__"))
+        if (token_is(text, token, "__PICKET__"))
             return (Token){0};
-        if (!found.end && names_processor(lexer.text + token.begin, token.end - token.begin))
+        if (token.kind != TOKEN_WORD || found.end || (defines && text[token.begin] != '_'))
+            continue;
+        if (difference_of(scan, token) >=
+            (takes_values && !follows_defined ? MACRO_DIFFERS_IN_VALUE : MACRO_ON_ONE_SIDE))
             found = token;
+        follows_defined = token_is(text, token, "defined");
     }
     return found;
 }
 
-static bool check_condition(const Scan *scan, Lexer lexer)
+/* Quicker than reading the whole text, but a comment can mislead it. */
+static bool may_test_processor(Scan *scan)
+{
+    Lexer lexer = {scan->text, scan->size, 0};
+    for (const char *sign;
+         (sign = memchr(lexer.text + lexer.offset, '#', lexer.size - lexer.offset));) {
+        lexer.offset = (uint32_t)(sign - lexer.text) + 1;
+        if (find_processor_macro(scan, lexer).end)
+            return true;
+    }
+    return false;
+}
+
+static bool check_directive(Scan *scan, Lexer lexer)
 {
     Unit *unit = scan->unit;
-    Token macro = find_processor_macro(lexer);
+    Token macro = find_processor_macro(scan, lexer);
     if (macro.end)
         program_assume(unit->program, position_at(scan, macro), NO_ID,
                        "the code tests %.*s and was parsed for %s, so %s may run other code; to "
@@ -91,14 +115,11 @@ static void note_weak_name(Unit *unit, Lexer lexer)
 }
 
 /* Each kind of assumption is reported once for a file. */
-static void scan_tokens(const Scan *scan, bool seeks_processor)
+static void scan_tokens(Scan *scan, bool seeks_processor)
 {
     Lexer lexer = {scan->text, scan->size, 0};
     bool opens_directive = false, seeks_openmp = true;
     for (Token token; (token = lexer_next(&lexer)).kind != TOKEN_END;) {
-        if (seeks_processor && opens_directive &&
-            contains(scan->text + token.begin, token.end - token.begin, "if"))
-            seeks_processor = !check_condition(scan, lexer);
         if (opens_directive && token_is(scan->text, token, "pragma"))
             note_weak_name(scan->unit, lexer);
         if (seeks_openmp && is_openmp(lexer, token)) {
@@ -107,27 +128,29 @@ static void scan_tokens(const Scan *scan, bool seeks_processor)
             seeks_openmp = false;
         }
         opens_directive = token_opens_directive(scan->text, token);
+        if (seeks_processor && opens_directive)
+            seeks_processor = !check_directive(scan, lexer);
     }
 }
 
 static void scan_file(CXFile file, CXSourceLocation *stack, unsigned depth, void *context)
 {
-    Scan scan = {.unit = context, .file = file};
+    Scan *scan = context;
+    CXTranslationUnit tu = scan->unit->tu;
     size_t size;
     if (depth > 0 && clang_Location_isInSystemHeader(stack[0]))
         return;
-    scan.text = clang_getFileContents(scan.unit->tu, file, &size);
-    if (!scan.text)
+    scan->file = file;
+    scan->text = clang_getFileContents(tu, file, &size);
+    if (!scan->text || clang_Location_isInSystemHeader(clang_getLocationForOffset(tu, file, 0)))
         return;
-    scan.size = (uint32_t)size;
-    bool seeks_processor =
-        unit_is_for_other_processor(scan.unit) && names_processor(scan.text, size);
-    if ((seeks_processor || contains(scan.text, size, "ragma")) &&
-        !clang_Location_isInSystemHeader(clang_getLocationForOffset(scan.unit->tu, file, 0)))
-        scan_tokens(&scan, seeks_processor);
+    scan->size = (uint32_t)size;
+    bool seeks_processor = unit_is_for_other_processor(scan->unit) && may_test_processor(scan);
+    if (seeks_processor || contains(scan->text, size, "ragma"))
+        scan_tokens(scan, seeks_processor);
 }
 
 void unit_scan_directives(Unit *unit)
 {
-    clang_getInclusions(unit->tu, scan_file, unit);
+    clang_getInclusions(unit->tu, scan_file, &(Scan){.unit = unit});
 }

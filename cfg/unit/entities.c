@@ -202,8 +202,10 @@ static void define_function(Unit *unit, FunctionId id, CXCursor definition,
                             const Attributes *attributes)
 {
     const Function *function = &unit->program->functions.at[id];
-    /* The C library wraps some of its functions so, to check sizes. The name tells more. */
-    if (function->is_system && function->is_external && attributes->is_gnu_inline)
+    /* The C library wraps some of its functions so, to check sizes. The name tells more. But
+     * the one that runs a cleanup handler is no wrapper. */
+    if (function->is_system && function->is_external && attributes->is_gnu_inline &&
+        strcmp(function->name, "__pthread_cleanup_routine") != 0)
         return;
     bool is_inline = clang_Cursor_isFunctionInlined(definition);
     Symbol *symbol =
@@ -295,13 +297,14 @@ ObjectId unit_describe_object(Unit *unit, CXCursor declaration)
         definition = declaration;
     bool has_value = !clang_Cursor_isNull(clang_Cursor_getVarDeclInitializer(definition));
     Position position = unit_position(unit, clang_getCursorLocation(definition));
+    CXSourceLocation first = clang_getCursorLocation(clang_getCanonicalCursor(declaration));
     Object *object = &unit->program->objects.at[id];
     object->position = position;
     object->section = attributes.section;
+    object->first_declaration = unit_position(unit, first);
     object->size = MAX(object->size, type_of(unit, clang_getCursorType(definition))->size);
     object->storage = clang_getCursorTLSKind(definition) ? STORAGE_THREAD : STORAGE_STATIC;
-    object->is_system = clang_Location_isInSystemHeader(
-        clang_getCursorLocation(clang_getCanonicalCursor(declaration)));
+    object->is_system = clang_Location_isInSystemHeader(first);
     if (has_value || !object->is_external || !clang_Cursor_hasVarDeclExternalStorage(definition)) {
         object->is_defined = true;
         object->is_zeroed = !has_value;

@@ -22,7 +22,10 @@ typedef struct {
     const ParseRequest *request;
     Fragment *fragment;
     Program *program;
-    const char *architecture; /* parsed for, spelled as in ParseRequest */
+    Probes *probes;
+    const char *triple;       /* parsed for */
+    const char *architecture; /* the same, spelled as in ParseRequest */
+    bool has_machine_flags;   /* false if Clang refused the command's -m flags */
     GHashTable *file_ids;     /* CXFile -> FileId + 1 */
     VEC(CXFile) file_handles; /* by FileId */
     GHashTable *entities;     /* declaration -> FunctionId or ObjectId, + 1 */
@@ -47,9 +50,6 @@ void unit_scan_directives(Unit *unit);
 
 /* Whether it was parsed for another processor than the verdict is for. */
 bool unit_is_for_other_processor(const Unit *unit);
-
-/* What to give --target, for an architecture as ParseRequest spells it. */
-const char *architecture_triple(const char *architecture);
 
 /* Interns and disposes of a string from libclang. */
 const char *unit_string(Unit *unit, CXString string);

@@ -12,10 +12,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     g_auto(GStrv) words = NULL;
     if (!command || !g_shell_parse_argv(command, NULL, &words, NULL))
         return 0;
-    g_autoptr(GPtrArray) kept = g_ptr_array_new_with_free_func(g_free);
-    flags_from_command(kept, (const char *const *)words, NULL);
-    const char *first = kept->len ? kept->pdata[0] : "";
-    if (g_str_has_prefix(first, "-M") || g_str_has_prefix(first, "-o"))
+    g_auto(CommandLine) line = command_line_read((const char *const *)words, NULL);
+    if (flags_find((const char *const *)line.flags->pdata, (const char *[]){"-M*", "-o*", NULL}))
         abort();
     return 0;
 }

@@ -1,0 +1,23 @@
+/* Makes Clang read a file as the compiler of the build would: with flags, and with headers that
+ * exist only in memory. */
+#ifndef PICKET_CFG_UNIT_DIALECT_H
+#define PICKET_CFG_UNIT_DIALECT_H
+
+#include "cfg/input/command.h"
+#include "cfg/unit/probes.h"
+
+typedef struct {
+    bool claims_gcc;          /* its predefined macros are those of the command's GCC */
+    bool mixes_atomics;       /* every atomic operation takes objects with and without _Atomic */
+    bool drops_machine_flags; /* see flag_is_dispensable */
+} Manner;
+
+typedef struct {
+    GPtrArray *flags;
+    GHashTable *files; /* path -> GBytes */
+} Setup;
+
+Setup setup_new(const Command *command, Manner manner, Probes *probes);
+void setup_clear(Setup *setup);
+
+#endif

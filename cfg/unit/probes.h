@@ -1,0 +1,30 @@
+/* Questions to Clang about itself, each of which takes a small parse. The answers are kept, and
+ * shared by the threads that parse. */
+#ifndef PICKET_CFG_UNIT_PROBES_H
+#define PICKET_CFG_UNIT_PROBES_H
+
+#include <glib.h>
+
+typedef struct Probes Probes;
+
+typedef enum {
+    MACRO_SAME,
+    MACRO_DIFFERS_IN_VALUE,
+    MACRO_ON_ONE_SIDE,
+} MacroDifference;
+
+Probes *probes_new(void);
+void probes_free(Probes *probes);
+
+/* The folder whose `include` holds Clang's own headers; "" if there is none. */
+const char *probe_resource_folder(Probes *probes);
+
+/* Name -> MacroDifference, for the predefined macros and those of <limits.h> and <stdint.h>. It
+ * compares `triple`, with the -m flags among `flags`, to the same system on `architecture`. */
+GHashTable *probe_macros(Probes *probes, const char *triple, const char *const *flags,
+                         const char *architecture);
+
+/* What to give --target, for an architecture as ParseRequest spells it. */
+const char *architecture_triple(const char *architecture);
+
+#endif
