@@ -200,8 +200,12 @@ void draft_library_accesses(const Expansion *x, unsigned op)
 {
     for (uint32_t i = 0; i < x->site->arguments.count; i++) {
         char letter = letter_for(x, i);
-        if (!may_hold_pointer(x, i, letter))
+        if (!may_hold_pointer(x, i, letter)) {
+            /* A number that is printed may be an address. */
+            if (letter == 'r' && op == OP_LOAD)
+                draft_poke(x->d, draft_address(x->d, HIDDEN_LOST), library_argument(x, i), 0);
             continue;
+        }
         draft_argument(x, op, i, letter);
         if (letter == 's')
             draft_stream_access(x, op, i);

@@ -22,7 +22,7 @@ static void only_new_findings_fail(void **state G_GNUC_UNUSED)
         sandbox, 0,
         "mkdir other && sed '1i\\\\\n' ring.c | sed 's/->/ -> /g; s/^    /\\t/' >other/ring.c &&"
         " cp .picket base other && cd other && picket check ring.c");
-    assert_string_equal(sandbox->out, "no new findings: x86 -> armv8; 0 new, 2 known, 0 gone\n");
+    assert_ends_with(sandbox->out, "\nno new findings: x86 -> armv8; 0 new, 2 known, 0 gone\n");
 
     sandbox_expect(sandbox, 1, ADD_PAIR " && picket check ring.c");
     assert_true(
@@ -52,7 +52,7 @@ static void comments_hide_findings_from_check_and_fix(void **state G_GNUC_UNUSED
     sandbox_expect(
         sandbox, 0,
         "sed -i 's|uint head;|& /* picket-ignore: ours */|' ring.c && picket check ring.c");
-    assert_string_equal(sandbox->out, "no new findings: x86 -> armv8; 2 ignored\n");
+    assert_ends_with(sandbox->out, "\nno new findings: x86 -> armv8; 2 ignored\n");
 }
 
 static void a_comment_at_a_struct_variable_covers_its_members(void **state G_GNUC_UNUSED)

@@ -32,14 +32,14 @@ static bool is_ordered(Model model, Shape first, Shape between, Shape second)
 static void each_model_orders_what_its_table_says(void **state)
 {
     (void)state;
-    const Shape load = {EVENT_LOAD, ORDER_RELAXED, 0, 0};
-    const Shape store = {EVENT_STORE, ORDER_RELAXED, 0, 0};
-    const Shape acquire = {EVENT_LOAD, ORDER_ACQUIRE, 0, 0};
-    const Shape release = {EVENT_STORE, ORDER_RELEASE, 0, 0};
-    const Shape update = {EVENT_UPDATE, ORDER_SEQ_CST, 0, 0};
-    const Shape nothing = {EVENT_FENCE, ORDER_RELAXED, 0, 0};
-    const Shape stores = {EVENT_FENCE, ORDER_STORES, 0, 0};
-    const Shape unknown = {EVENT_FENCE, ORDER_DYNAMIC, 0, 0};
+    const Shape load = {.kind = EVENT_LOAD, .order = ORDER_RELAXED};
+    const Shape store = {.kind = EVENT_STORE, .order = ORDER_RELAXED};
+    const Shape acquire = {.kind = EVENT_LOAD, .order = ORDER_ACQUIRE};
+    const Shape release = {.kind = EVENT_STORE, .order = ORDER_RELEASE};
+    const Shape update = {.kind = EVENT_UPDATE, .order = ORDER_SEQ_CST};
+    const Shape nothing = {.kind = EVENT_FENCE, .order = ORDER_RELAXED};
+    const Shape stores = {.kind = EVENT_FENCE, .order = ORDER_STORES};
+    const Shape unknown = {.kind = EVENT_FENCE, .order = ORDER_DYNAMIC};
     const struct {
         Shape first, between, second;
         const char *by_model;

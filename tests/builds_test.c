@@ -243,7 +243,7 @@ static void atomics_that_only_gcc_takes_are_checked_and_fixed(void **state)
         "__atomic_fetch_or(&tagged, 1, 0); atomic_flag_clear(&busy); atomic_fetch_add(&end, 1); }\n"
         "void *writer(void *p) { __atomic_store_n(&data, 1, __ATOMIC_RELAXED);\n"
         "atomic_store_explicit(&ready, 1, memory_order_relaxed); return p; }\n"
-        "int main(void) { pthread_t t; pthread_create(&t, 0, writer, 0);\n"
+        "int main(void) { pthread_t t; others(); pthread_create(&t, 0, writer, 0);\n"
         "while (!__atomic_load_n(&ready, __ATOMIC_RELAXED)) {} return __atomic_load_n(&data, 0); "
         "}\n");
     expect_build(sandbox, FINDINGS, "main.c gcc -c main.c");

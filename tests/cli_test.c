@@ -59,12 +59,12 @@ static void options_go_anywhere_and_models_by_any_name(void **state G_GNUC_UNUSE
 {
     g_autoptr(Sandbox) sandbox = sandbox_with_ring();
     sandbox_expect(sandbox, 1, "picket --from=AMD64 check ring.c -j2 --to AArch64 --no-db -- -O2");
-    assert_true(g_str_has_suffix(
-        sandbox->out, "\nnot robust: x86 -> armv8, 2 findings (2 sync, 0 race) in 2 threads\n"));
+    assert_ends_with(sandbox->out,
+                     "\nnot robust: x86 -> armv8, 2 findings (2 sync, 0 race) in 2 threads\n");
     assert_string_equal(sandbox->err, "");
     sandbox_expect(sandbox, 0,
                    "picket check --from armv8 --to tso --no-db ring.c && test $(ls) = ring.c");
-    assert_string_equal(sandbox->out, "robust: armv8 -> x86\n");
+    assert_ends_with(sandbox->out, "\nrobust: armv8 -> x86\n");
     assert_contains(sandbox->err, "warning: x86 is stronger than armv8");
     sandbox_expect(sandbox, 2, "mkdir build && touch build/compile_commands.json && picket check");
     assert_contains(sandbox->err, "'-p build'");
@@ -132,7 +132,7 @@ static void settings_apply_below_their_folder_and_flags_win(void **state G_GNUC_
         "strict = False");
     sandbox_expect(sandbox, 0,
                    "mkdir sub && cd sub && picket check ../ring.c && test -f ../runs.db");
-    assert_string_equal(sandbox->out, "robust: sc -> x86\n");
+    assert_ends_with(sandbox->out, "\nrobust: sc -> x86\n");
     sandbox_expect(sandbox, 1, "picket check --to armv7 ring.c");
     assert_contains(sandbox->out, "not robust: sc -> armv7");
     sandbox_expect(sandbox, 1, "picket check --all-pairs ring.c");

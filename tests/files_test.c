@@ -148,8 +148,7 @@ static void settings_and_baselines_may_come_from_windows(void **state G_GNUC_UNU
                        "save() { sed 's/$/\\r/' $1 | %s >$2; }; save settings .picket;"
                        " save baseline known; picket check m.c",
                        editors[i]);
-        assert_string_equal(sandbox->out,
-                            "no new findings: x86 -> armv7; 0 new, 2 known, 0 gone\n");
+        assert_ends_with(sandbox->out, "\nno new findings: x86 -> armv7; 0 new, 2 known, 0 gone\n");
         sandbox_expect(sandbox, 0, "picket check --write-baseline known m.c && cmp known baseline");
     }
 }

@@ -10,6 +10,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "tests/support/pattern.h"
 #include <cmocka.h>
 
 /* AddressSanitizer reserves terabytes, so it has to watch the resident size itself. */
@@ -26,19 +27,7 @@
 #define SIZE(count) (count)
 #endif
 
-/* `work` stores to `data`, so the program needs one fence, before it sets `ready`. */
-static const char prologue[] =
-    "#include <pthread.h>\n#include <setjmp.h>\n"
-    "int data, ready, other;\n"
-    "void *reader(void *p) { return __atomic_load_n(&ready, __ATOMIC_ACQUIRE) && data ? p : 0; }\n";
-static const char epilogue[] =
-    "\nint main(int argc, char **argv) { pthread_t t; pthread_create(&t, 0, reader, 0);\n"
-    "  work(argc);\n  __atomic_store_n(&ready, 1, __ATOMIC_RELAXED);\n}\n";
-
-#define WORK "void work(int x) { "
-
-/* The text is `head`, `count` times `item`, `middle`, as many times `closer`, and `tail`. In an
- * item, @ stands for its number and ^ for the next. */
+/* See Pattern. */
 typedef struct {
     const char *name;
     int count;
@@ -85,26 +74,6 @@ static const Case cases[] = {
      "if (!setjmp(back)) leave();\n", .tail = "data = 1; }"},
 };
 
-static void append_repeated(GString *text, const char *pattern, int count)
-{
-    for (int number = 0; pattern && number < count; number++)
-        for (const char *at = pattern; *at; at++)
-            if (*at == '@' || *at == '^')
-                g_string_append_printf(text, "%d", number + (*at == '^'));
-            else
-                g_string_append_c(text, *at);
-}
-
-static void write_case(const Sandbox *sandbox, const Case *input)
-{
-    g_autoptr(GString) text = g_string_append(g_string_new(prologue), input->head);
-    append_repeated(text, input->item, input->count);
-    append_repeated(text, input->middle, 1);
-    append_repeated(text, input->closer, input->count);
-    g_string_append(g_string_append(text, input->tail), epilogue);
-    sandbox_write(sandbox, "big.c", text->str);
-}
-
 static void run_capped(Sandbox *sandbox, int status, const char *command)
 {
     sandbox_expect(sandbox, status, CAPS "picket %s --no-db big.c >out.txt", command);
@@ -123,7 +92,9 @@ static void input_is_decided_or_refused(void **state)
 {
     const Case *input = *state;
     g_autoptr(Sandbox) sandbox = sandbox_new();
-    write_case(sandbox, input);
+    pattern_write(sandbox,
+                  (Pattern){input->head, input->item, input->middle, input->closer, input->tail},
+                  input->count);
     if (input->refusal) {
         expect_refusal(sandbox, input->refusal);
         return;
@@ -137,7 +108,7 @@ static void an_oversized_file_is_refused(void **state)
 {
     (void)state;
     g_autoptr(Sandbox) sandbox = sandbox_new();
-    sandbox_write(sandbox, "big.c", prologue);
+    sandbox_write(sandbox, "big.c", "int data;\n");
     sandbox_expect(sandbox, 0, "truncate -s 257M big.c");
     expect_refusal(sandbox, "larger than the limit of 256 MB");
 }

@@ -121,7 +121,7 @@ static void other_files_are_refused_untouched(void **state G_GNUC_UNUSED)
     static const char *const damages[][2] = {
         {"echo notes >picket.db", "not a picket database"},
         {"printf ABCD" POKE(68), "not a picket database"},
-        {"printf '\\2'" POKE(63), "format 2"},
+        {"printf '\\11'" POKE(63), "format 9"},
         {"printf nonsense" POKE(12288), "damaged"},
         {"truncate -s 10000 picket.db", "damaged"},
     };

@@ -127,3 +127,8 @@ void check_contains(const char *text, const char *part, bool is_wanted, const ch
     fprintf(stderr, "\"%s\" is %s:\n%s\n", part, is_wanted ? "missing from" : "unwanted in", text);
     _fail(file, line);
 }
+
+const char *tail_of(const char *text, size_t length)
+{
+    return text + strlen(text) - MIN(length, strlen(text));
+}

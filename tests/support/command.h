@@ -38,6 +38,8 @@ void sandbox_expect(Sandbox *sandbox, int status, const char *format, ...) G_GNU
 
 #define assert_contains(text, part) check_contains(text, part, true, __FILE__, __LINE__)
 #define assert_lacks(text, part) check_contains(text, part, false, __FILE__, __LINE__)
+#define assert_ends_with(text, end) assert_string_equal(tail_of(text, strlen(end)), end)
+const char *tail_of(const char *text, size_t length);
 void check_contains(const char *text, const char *part, bool is_wanted, const char *file, int line);
 
 #endif
