@@ -88,7 +88,8 @@ static uint8_t after_edge(const Partners *p, Trail from, RunId to)
 }
 
 /* A later load of the same location sees the same write or a newer one, so if that load is ordered
- * before everything, the first one is too. ARMv8 promises the same after an update. */
+ * before everything, the first one is too. That holds for the read of an update too, but not for
+ * its write. */
 static bool is_lent_order(const Partners *p, Trail trail)
 {
     const Event *event = event_of(p, trail.node);
@@ -221,8 +222,8 @@ void partners_begin(Partners *p, RunId start)
     const Body *body = event_body(events, first);
     VarId base = address_of(body, event_node(events, first)->a).base;
     p->anchor = base == NO_ID ? ENTRY_NODE : body->anchor[base];
-    unsigned knowledge =
-        SAME_INVOCATION | SAME_ADDRESS | (event_reads(first) ? NOT_OVERWRITTEN : 0);
+    unsigned knowledge = SAME_INVOCATION | SAME_ADDRESS |
+                         (p->runs->nodes.at[start].half == HALF_READ ? NOT_OVERWRITTEN : 0);
     if (event_is_guarded_data(first))
         knowledge |= NO_MARKED_WRITE;
     else if (first->role != ROLE_WRITTEN)

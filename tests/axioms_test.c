@@ -36,7 +36,7 @@ static void classic_tests(void **state)
         {"SB+updates", "nnyyy", "Wx Rz Wz+ Ry=0 | Wy Rw Ww+ Rx=0"},
         {"SB+STLR+LDAR", "--n--", "Lx Ay=0 | Ly Ax=0"},
         {"SB+STLR+LDAPR", "--y--", "Lx Qy=0 | Ly Qx=0"},
-        {"SB+update+forwarding", "--n--", "Rx Wx+ Qx=1 Ry=0 | Wy F Rx=0"},
+        {"SB+update+forwarding", "--y--", "Rx Wx+ Qx=1 Ry=0 | Wy F Rx=0"},
         {"MP", "nnyyy", "Wx Wy | Ry=1 Rx=0"},
         {"MP+fence+addr", "nnnnn", "Wx F Wy | Ry=1 Rx=0@0"},
         {"MP+fence+ctrl", "nnyyy", "Wx F Wy | Ry=1 Rx=0?0"},
