@@ -20,13 +20,13 @@ LIBS = -L$(LLVM_DIR)/lib $(if $(filter /usr/lib/llvm-%,$(LLVM_DIR)),,$(RPATH)) -
 	$(shell pkg-config --libs $(PACKAGES)) -pthread
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-SOURCES := $(wildcard $(addsuffix /*.c,base cfg cfg/* alias analyzer analyzer/* report report/* cli))
+SOURCES := $(wildcard $(addsuffix /*.c,base cfg cfg/* alias alias/* analyzer analyzer/* report report/* cli))
 LIBRARY := $(filter-out cli/main.c,$(SOURCES))
 TESTS := $(wildcard tests/*_test.c)
 TEST_SUPPORT := $(wildcard tests/support/*.c)
 C_FILES := $(SOURCES) $(TESTS) $(TEST_SUPPORT)
 
-.PHONY: all test run-tests lint format clean
+.PHONY: all test run-tests lint lint-includes format clean
 .SECONDARY:
 
 all: $(BUILD)/picket
@@ -64,7 +64,15 @@ FORMATTED = $(C_FILES) $(wildcard $(addsuffix *.h,$(sort $(dir $(C_FILES)))))
 tidy/%:
 	clang-tidy-$(LLVM_VERSION) --quiet $* -- $(INCLUDES) $(WARNINGS)
 
-lint: $(C_FILES:%=tidy/%)
+# tsort fails on a circle: first of files, taking each with its header, and then of folders.
+lint-includes:
+	@mkdir -p $(BUILD)
+	grep -r '^#include "' --include='*.[ch]' base cfg alias analyzer report cli | \
+		sed -E 's/\.[ch]:#include "(.*)\.h"/ \1/' >$(BUILD)/includes
+	tsort $(BUILD)/includes >/dev/null
+	awk '{ sub("/[^/]*$$", "", $$1); sub("/[^/]*$$", "", $$2); print }' $(BUILD)/includes | tsort >/dev/null
+
+lint: lint-includes $(C_FILES:%=tidy/%)
 	clang-format-$(LLVM_VERSION) --dry-run --Werror $(FORMATTED)
 
 format:

@@ -1,9 +1,8 @@
 /* The functions that a call may reach when its pointer has lost its targets: those whose address is
  * taken, and whose type is the pointer's or is converted to it somewhere. */
-#ifndef PICKET_ALIAS_CALLEES_H
-#define PICKET_ALIAS_CALLEES_H
+#pragma once
 
-#include "alias/code.h"
+#include "alias/library/code.h"
 
 typedef struct {
     const Program *program;
@@ -17,5 +16,3 @@ Callees callees_new(const Program *program);
 void callees_clear(Callees *callees);
 
 bool callee_fits(Callees *callees, const Node *call, FunctionId id);
-
-#endif

@@ -1,6 +1,5 @@
 /* The call graph, and what follows from it: which threads run a body, and what runs only once. */
-#ifndef PICKET_ALIAS_CALLS_H
-#define PICKET_ALIAS_CALLS_H
+#pragma once
 
 #include "alias/points_to.h"
 
@@ -23,5 +22,3 @@ bool spot_runs_once(const Calls *calls, Spot spot);
 
 /* Whether a single thread, started once, is all that ever runs the body. */
 bool runs_in_one_thread(const Calls *calls, BodyId body);
-
-#endif

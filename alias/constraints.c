@@ -1,6 +1,7 @@
-#include "alias/constraints.h"
+/* What each operation of a body, other than a call or a spawn, does to pointers. */
+#include "alias/points_to.h"
 
-#include "alias/address.h"
+#include "cfg/body/values.h"
 
 enum {
     MAX_WORDS_MOVED = 64 /* a longer copy mixes its pointers */
@@ -13,20 +14,20 @@ typedef struct {
     const Body *body;
     BodyId id;
     bool *flows_on; /* for each variable: it is more than an address to load from or store to */
-} Visit;
+} Constrainer;
 
-static CellId cell_of(const Visit *v, VarId var)
+static CellId cell_of(const Constrainer *v, VarId var)
 {
     return variable_cell(v->pt, v->id, var);
 }
 
-static int64_t pointer_size(const Visit *v)
+static int64_t pointer_size(const Constrainer *v)
 {
     return v->pt->code->program->pointer_size;
 }
 
 /* A pointer that is stepped and kept, as in `p++`, may be stepped again without end. */
-static bool may_step_again(const Visit *v, const Node *node, int64_t step)
+static bool may_step_again(const Constrainer *v, const Node *node, int64_t step)
 {
     const Node *base = body_definition(v->body, address_of(v->body, node->a).base);
     bool is_container_of = step < -1 && ABS(node->imm) == 1;
@@ -43,13 +44,11 @@ static bool is_self_relative(const Body *body, const Node *node)
            address_of(body, offset->a).base == address_of(body, node->a).base;
 }
 
-static void note_rebasing(Visit *v, const Node *node)
+static void note_rebasing(Constrainer *v, const Node *node)
 {
     const Node *distance = body_definition(v->body, value_unconverted(v->body, node->b));
-    /* The difference of two pointers has no operator of its own. */
-    bool subtracts =
-        distance && distance->op == OP_ARITH &&
-        (distance->arith == ARITH_SUB || (distance->arith == ARITH_OTHER && distance->imm == 0));
+    bool subtracts = distance && distance->op == OP_ARITH &&
+                     (distance->arith == ARITH_SUB || distance->arith == ARITH_DISTANCE);
     if (!subtracts || node->a == NO_ID || distance->a == NO_ID || distance->b == NO_ID)
         return;
     bool adds = node->imm > 0;
@@ -58,49 +57,51 @@ static void note_rebasing(Visit *v, const Node *node)
                                           cell_of(v, adds ? distance->b : distance->a)});
 }
 
-static void visit_index(Visit *v, const Node *node)
+static void visit_index(Constrainer *v, const Node *node)
 {
     int64_t bytes = 0;
-    Step step = {STEP_INDEX, 0, node->imm};
+    PointerStep step = {STEP_INDEX, 0, node->imm};
     if (constant_step(v->body, node, &bytes))
-        step = (Step){may_step_again(v, node, bytes) ? STEP_INDEX : STEP_SHIFT, 0, bytes};
+        step = (PointerStep){may_step_again(v, node, bytes) ? STEP_INDEX : STEP_SHIFT, 0, bytes};
     solver_step(v->solver, cell_of(v, node->a), step, cell_of(v, node->dest));
     note_rebasing(v, node);
     if (body_constant(v->body, node->a, &bytes) ||
         is_self_relative(v->body, node)) /* the address is in b */
-        solver_step(v->solver, cell_of(v, node->b), (Step){STEP_ANYWHERE, 0, 0},
+        solver_step(v->solver, cell_of(v, node->b), (PointerStep){STEP_ANYWHERE, 0, 0},
                     cell_of(v, node->dest));
 }
 
-static void visit_array(Visit *v, const Node *node)
+static void visit_array(Constrainer *v, const Node *node)
 {
     /* A row of a matrix is no bound: people walk whole matrices from their first row. */
     const Node *array = body_definition(v->body, node->a);
     if (array && array->op == OP_MEMBER)
-        solver_step(v->solver, cell_of(v, node->a), (Step){STEP_ARRAY, 0, node->imm},
+        solver_step(v->solver, cell_of(v, node->a), (PointerStep){STEP_ARRAY, 0, node->imm},
                     cell_of(v, node->dest));
     else
         solver_copy(v->solver, cell_of(v, node->a), cell_of(v, node->dest));
 }
 
-static void visit_arith(Visit *v, const Node *node, CellId result)
+static void visit_arith(Constrainer *v, const Node *node, CellId result)
 {
-    bool keeps_pointer =
-        node->arith <= ARITH_OR || node->arith == ARITH_OTHER || node->arith == ARITH_CONVERT;
-    if (!keeps_pointer)
+    if (!arith_is(node, TRAIT_KEEPS_POINTERS))
         return;
-    Step anywhere = {STEP_ANYWHERE, 0, 0};
+    if (node->arith == ARITH_CONVERT && result != v->pt->lost) {
+        solver_copy(v->solver, cell_of(v, node->a), result);
+        return;
+    }
+    PointerStep anywhere = {STEP_ANYWHERE, 0, 0};
     solver_step(v->solver, cell_of(v, node->op == OP_UPDATE ? node->dest : node->a), anywhere,
                 result);
     solver_step(v->solver, cell_of(v, node->b), anywhere, result);
 }
 
-static bool is_narrow(const Visit *v, const Node *node)
+static bool is_narrow(const Constrainer *v, const Node *node)
 {
     return node->imm > 0 && node->imm < pointer_size(v);
 }
 
-static void move_bytes(Visit *v, CellId to, CellId from, int64_t size)
+static void move_bytes(Constrainer *v, CellId to, CellId from, int64_t size)
 {
     CellId value = solver_add_cells(v->solver, 1);
     solver_load(v->solver, from, size, value);
@@ -108,7 +109,7 @@ static void move_bytes(Visit *v, CellId to, CellId from, int64_t size)
 }
 
 /* A value narrower than a pointer holds part of one only on its way from memory to memory. */
-static void visit_store(Visit *v, const Node *node)
+static void visit_store(Constrainer *v, const Node *node)
 {
     const Node *value = body_definition(v->body, node->b);
     while (value && value->op == OP_ARITH && value->arith == ARITH_CONVERT)
@@ -119,7 +120,7 @@ static void visit_store(Visit *v, const Node *node)
         move_bytes(v, cell_of(v, node->a), cell_of(v, value->a), node->imm);
 }
 
-static void visit_load(Visit *v, const Node *node)
+static void visit_load(Constrainer *v, const Node *node)
 {
     const Node *address = body_definition(v->body, node->a);
     bool walks_bytes = address && (address->op == OP_INDEX || address->op == OP_PHI);
@@ -128,7 +129,7 @@ static void visit_load(Visit *v, const Node *node)
                     is_narrow(v, node) ? v->pt->lost : cell_of(v, node->dest));
 }
 
-static void visit_update(Visit *v, const Node *node)
+static void visit_update(Constrainer *v, const Node *node)
 {
     if (is_narrow(v, node))
         return;
@@ -141,7 +142,7 @@ static void visit_update(Visit *v, const Node *node)
     solver_store(v->solver, cell_of(v, node->a), node->imm, stored);
 }
 
-static void visit_move(Visit *v, const Node *node)
+static void visit_move(Constrainer *v, const Node *node)
 {
     int64_t word = pointer_size(v);
 
@@ -151,13 +152,13 @@ static void visit_move(Visit *v, const Node *node)
     }
     for (int64_t offset = 0; offset < node->imm; offset += word) {
         CellId to = solver_add_cells(v->solver, 2);
-        solver_step(v->solver, cell_of(v, node->a), (Step){STEP_SHIFT, 0, offset}, to);
-        solver_step(v->solver, cell_of(v, node->b), (Step){STEP_SHIFT, 0, offset}, to + 1);
+        solver_step(v->solver, cell_of(v, node->a), (PointerStep){STEP_SHIFT, 0, offset}, to);
+        solver_step(v->solver, cell_of(v, node->b), (PointerStep){STEP_SHIFT, 0, offset}, to + 1);
         move_bytes(v, to, to + 1, MIN(word, node->imm - offset));
     }
 }
 
-static void visit_pointer(Visit *v, const Node *node)
+static void visit_pointer(Constrainer *v, const Node *node)
 {
     Code *code = v->pt->code;
     CellId dest = cell_of(v, node->dest);
@@ -169,9 +170,10 @@ static void visit_pointer(Visit *v, const Node *node)
     else if (node->op == OP_FUNCTION && v->flows_on[node->dest])
         solver_point(v->solver, dest, place_start(code_function_object(code, node->detail)));
     else if (node->op == OP_MEMBER)
-        solver_step(v->solver, cell_of(v, node->a), (Step){STEP_MEMBER, node->detail, 0}, dest);
+        solver_step(v->solver, cell_of(v, node->a), (PointerStep){STEP_MEMBER, node->detail, 0},
+                    dest);
     else if (node->op == OP_INSIDE)
-        solver_step(v->solver, cell_of(v, node->a), (Step){STEP_INDEX, 0, 1}, dest);
+        solver_step(v->solver, cell_of(v, node->a), (PointerStep){STEP_INDEX, 0, 1}, dest);
     else if (node->op == OP_INDEX)
         visit_index(v, node);
     else if (node->op == OP_ARRAY)
@@ -180,7 +182,7 @@ static void visit_pointer(Visit *v, const Node *node)
         visit_arith(v, node, node->width >= pointer_size(v) ? dest : v->pt->lost);
 }
 
-static void note_base(Visit *v, const Node *access)
+static void note_base(Constrainer *v, const Node *access)
 {
     VarId base = address_of(v->body, access->a).base;
     const Node *source = body_definition(v->body, base);
@@ -191,7 +193,7 @@ static void note_base(Visit *v, const Node *access)
         VEC_PUSH(v->pt->bases, cell_of(v, base));
 }
 
-static void visit_node(Visit *v, const Node *node)
+static void visit_node(Constrainer *v, const Node *node)
 {
     if (node_makes_access(node) || (node->op == OP_CALL && node->detail != NO_ID))
         note_base(v, node);
@@ -229,7 +231,7 @@ static bool *find_flowing_values(const Body *body)
     mark(flows_on, body->result);
     for (NodeId id = body->nodes.count; id-- > 0;) {
         const Node *node = &body->nodes.at[id];
-        bool derives = node->op == OP_MEMBER || node->op == OP_ARRAY || node->op == OP_INDEX;
+        bool derives = node_is(node, TRAIT_DERIVES) && node->op != OP_INSIDE;
         if (node->op == OP_SPAWN || node->op == OP_ARITH || (derives && flows_on[node->dest]))
             mark(flows_on, node->a);
         if (node->op != OP_MOVE)
@@ -243,7 +245,7 @@ static bool *find_flowing_values(const Body *body)
 void constrain_body(PointsTo *pt, BodyId id)
 {
     const Body *body = pt->code->bodies.at[id];
-    Visit v = {pt, &pt->solver, body, id, find_flowing_values(body)};
+    Constrainer v = {pt, &pt->solver, body, id, find_flowing_values(body)};
     VEC_EACH (node, body->nodes)
         visit_node(&v, node);
     g_free(v.flows_on);

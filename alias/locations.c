@@ -1,7 +1,6 @@
 #include "alias/locations.h"
 
-#include "alias/address.h"
-#include "alias/typed_memory.h"
+#include "cfg/body/values.h"
 
 static void add_pointees(const PointsTo *pt, EdgeVec *edges, uint32_t from, SetId places)
 {

@@ -1,7 +1,6 @@
 /* The memory that accesses touch: which of it a second thread can reach, which accesses may touch
  * the same bytes, and which surely do. */
-#ifndef PICKET_ALIAS_LOCATIONS_H
-#define PICKET_ALIAS_LOCATIONS_H
+#pragma once
 
 #include "alias/calls.h"
 
@@ -56,4 +55,9 @@ bool access_may_touch(const Locations *l, Spot spot, const Footprint *footprint)
 /* Appends a description such as "ring+8..12". */
 void location_describe(const Locations *l, LocationId id, GString *out);
 
-#endif
+/* typed_memory.c. The member that stands for an access of `size` bytes (0: any number) through a
+ * pointer to `member`. NO_ID if that is, or if the access may reach beyond it. */
+MemberId member_accessed(const Program *program, MemberId member, int64_t size);
+
+/* Member -> itself, those that it holds and those that hold it. One more node leads to all. */
+Graph overlapping_members(const Program *program);

@@ -1,4 +1,6 @@
-#include "alias/lost.h"
+/* Pointers that leave the solver's sight: cut up, printed, or kept as a distance. Each pass here
+ * goes by what a pointer does not point to, so it waits until all else is known. */
+#include "alias/points_to.h"
 
 void recover_lost_pointers(PointsTo *pt)
 {

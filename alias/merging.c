@@ -1,8 +1,9 @@
-#include "alias/merging.h"
+/* Merging objects of which one set holds many. In a large program thousands of like objects may
+ * reach one parameter, and from there every other; as one object they cost nothing, and keep their
+ * members apart and, if they are all private, their privacy. */
+#include "alias/solver.h"
 
-enum {
-    MAX_ALIKE = 12
-};
+enum { MAX_ALIKE = 12 };
 
 typedef struct {
     uint64_t likeness;
@@ -26,7 +27,7 @@ static uint64_t likeness_of(const Object *object)
     return (object->storage == STORAGE_LITERAL ? 0 : trait << 3) | object->storage;
 }
 
-static void add_crowd(EdgeVec *merges, const Candidate *first, const Candidate *end)
+static void add_alike(EdgeVec *merges, const Candidate *first, const Candidate *end)
 {
     uint32_t before = merges->count;
     for (const Candidate *candidate = first + 1; candidate < end; candidate++)
@@ -36,7 +37,7 @@ static void add_crowd(EdgeVec *merges, const Candidate *first, const Candidate *
         merges->count = before;
 }
 
-EdgeVec find_crowds(const Solver *s, SetId places)
+EdgeVec find_alike(const Solver *s, SetId places)
 {
     EdgeVec merges = {0};
     if (set_members(s->sets, places).count <= MAX_ALIKE)
@@ -55,7 +56,7 @@ EdgeVec find_crowds(const Solver *s, SetId places)
         while (end < candidates.count &&
                candidates.at[end].likeness == candidates.at[first].likeness)
             end++;
-        add_crowd(&merges, candidates.at + first, candidates.at + end);
+        add_alike(&merges, candidates.at + first, candidates.at + end);
     }
     VEC_FREE(candidates);
     return merges;

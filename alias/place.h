@@ -2,8 +2,7 @@
  *
  * A place remembers the array that it is in, because C lets no index leave its array: that is what
  * keeps `ring->slot[i]` apart from `ring->head`, also in an array of rings. */
-#ifndef PICKET_ALIAS_PLACE_H
-#define PICKET_ALIAS_PLACE_H
+#pragma once
 
 #include "cfg/ir.h"
 
@@ -49,5 +48,3 @@ bool place_member(Place *place, int64_t offset, int64_t record_size, int64_t obj
 /* `size` is 0 for an access that may run to the end of the array. */
 Footprint place_footprint(Place place, int64_t size);
 bool footprints_overlap(const Footprint *a, const Footprint *b);
-
-#endif

@@ -1,7 +1,6 @@
 /* Whole-program points-to analysis. It finds the call graph on the way, and builds a body only for
  * what turns out to run. */
-#ifndef PICKET_ALIAS_POINTS_TO_H
-#define PICKET_ALIAS_POINTS_TO_H
+#pragma once
 
 #include "alias/callees.h"
 #include "alias/solver.h"
@@ -70,4 +69,19 @@ static inline ObjectId place_object(const PointsTo *pt, PlaceId place)
     return solver_object(&pt->solver, solver_place(&pt->solver, place)->object);
 }
 
-#endif
+/* lost.c. `p + (to - from)` may point into `to`, if `p` points into `from`. */
+void follow_rebasings(PointsTo *pt);
+
+/* A pointer that is used, though we have seen nothing put in it, may be any that we lost track of.
+ */
+void recover_lost_pointers(PointsTo *pt);
+
+/* Sets `is_lost` on the calls that have found no target, unless their pointer is surely null. */
+void find_lost_calls(PointsTo *pt);
+
+/* constraints.c */
+void constrain_body(PointsTo *pt, BodyId id);
+
+/* seeds.c. Those of the C library's variables, of variables that no given file defines, and of
+ * linker sections. Returns, for each symbol that bounds a section, the entries that lie there. */
+Graph seed_undefined_objects(Solver *solver);

@@ -1,6 +1,7 @@
-#include "alias/seeds.h"
+/* What pointers hold before anything runs, other than by an initial value in the source. */
+#include "alias/points_to.h"
 
-#include "alias/sections.h"
+#include "alias/library/sections.h"
 
 /* What a variable of the C library points to. */
 static Hidden system_pointee(const char *name)

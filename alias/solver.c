@@ -1,7 +1,5 @@
 #include "alias/solver.h"
 
-#include "alias/merging.h"
-
 enum {
     MAX_PLACES_OF_OBJECT = 1024, /* further ones are "anywhere in it" */
     FREE_WORK = 150000,
@@ -277,8 +275,8 @@ static void merge(Solver *s, ObjectId object, ObjectId into)
 static void thin_out(Solver *s, CellId id)
 {
     SetId places = current(s, s->cells.at[id].places);
-    if (intmap_add(&s->uncrowded, places)) {
-        EdgeVec merges = find_crowds(s, places);
+    if (intmap_add(&s->thinned, places)) {
+        EdgeVec merges = find_alike(s, places);
         VEC_EACH (pair, merges)
             merge(s, pair->from, pair->to);
         VEC_FREE(merges);
@@ -306,7 +304,7 @@ static bool record_holds(const Program *program, RecordId outer, RecordId inner)
 }
 
 /* Inside a union a pointer stays at the union's member, since the others lie over it. */
-static MemberId member_after(const Program *program, MemberId before, const Step *step)
+static MemberId member_after(const Program *program, MemberId before, const PointerStep *step)
 {
     if (step->kind != STEP_MEMBER)
         return step->kind == STEP_ANYWHERE || (step->kind == STEP_SHIFT && step->amount < 0)
@@ -343,11 +341,11 @@ static bool step_to_member(Solver *s, Place *place, MemberId id)
     return true;
 }
 
-static bool take_step(Solver *s, Place *place, const Step *step)
+static bool take_step(Solver *s, Place *place, const PointerStep *step)
 {
     MemberId member = member_after(s->code->program, place->member, step);
     place->object = solver_object(s, place->object);
-    switch ((StepKind)step->kind) {
+    switch ((PointerStepKind)step->kind) {
     case STEP_SHIFT:
         *place = place_shifted(*place, step->amount);
         break;
@@ -448,7 +446,7 @@ static void constrain(Solver *s, CellId cell, Constraint constraint)
         apply(s, constraint, s->cells.at[cell].propagated);
 }
 
-void solver_step(Solver *s, CellId from, Step step, CellId to)
+void solver_step(Solver *s, CellId from, PointerStep step, CellId to)
 {
     s->allowance += WORK_FOR_CONSTRAINT;
     if (from != NO_ID && to != NO_ID)
@@ -563,7 +561,7 @@ void solver_clear(Solver *s)
         intmap_clear(&s->pools[pool].arrived);
     }
     intmap_clear(&s->current);
-    intmap_clear(&s->uncrowded);
+    intmap_clear(&s->thinned);
     intmap_clear(&s->taken_for);
     intmap_clear(&s->data_counts);
     intmap_clear(&s->as_members);

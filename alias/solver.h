@@ -6,10 +6,9 @@
  * Two pools stand for many objects at once, so that those need not each point to all the others.
  * Whatever is written to an object in a pool joins the pool, and whatever is read from one is the
  * pool itself, so no pointer is ever dropped. */
-#ifndef PICKET_ALIAS_SOLVER_H
-#define PICKET_ALIAS_SOLVER_H
+#pragma once
 
-#include "alias/code.h"
+#include "alias/library/code.h"
 #include "alias/place.h"
 
 typedef uint32_t CellId; /* a variable or a piece of memory, and the places that it may hold */
@@ -21,14 +20,14 @@ typedef enum {
     STEP_ARRAY,
     STEP_MEMBER,
     STEP_ANYWHERE,
-} StepKind;
+} PointerStepKind;
 
 /* What an operation does to a pointer. */
 typedef struct {
-    uint32_t kind;   /* StepKind */
+    uint32_t kind;   /* PointerStepKind */
     MemberId member; /* of a STEP_MEMBER */
     int64_t amount;
-} Step;
+} PointerStep;
 
 typedef enum {
     POOL_UNKNOWN, /* HIDDEN_EXTERNAL: what code without source can reach */
@@ -38,7 +37,7 @@ typedef enum {
 
 typedef enum {
     CONSTRAINT_COPY,  /* `other` includes this cell */
-    CONSTRAINT_STEP,  /* the same, after the Step `detail` */
+    CONSTRAINT_STEP,  /* the same, after the PointerStep `detail` */
     CONSTRAINT_LOAD,  /* `other` includes what this cell points to, `detail` bytes of it */
     CONSTRAINT_STORE, /* the other way round */
     CONSTRAINT_WATCH, /* tells the watcher, with `detail`, of each new place */
@@ -103,7 +102,7 @@ typedef struct {
     uint32_t tightness; /* how often they have */
     IntMap current;     /* set -> the same with merged objects replaced; empty after each merge */
     bool has_merged;
-    IntMap uncrowded, taken_for, data_counts, as_members, stepped, readers, writers;
+    IntMap thinned, taken_for, data_counts, as_members, stepped, readers, writers;
     void (*watcher)(void *context, uint32_t detail, ObjectId object);
     void *watcher_context;
 } Solver;
@@ -117,7 +116,7 @@ CellId solver_add_cells(Solver *s, uint32_t count);
 /* Each of these ignores a cell that is NO_ID. A size of 0 reaches to the end of the array. */
 void solver_point(Solver *s, CellId cell, Place place);
 void solver_copy(Solver *s, CellId from, CellId to);
-void solver_step(Solver *s, CellId from, Step step, CellId to);
+void solver_step(Solver *s, CellId from, PointerStep step, CellId to);
 void solver_load(Solver *s, CellId address, int64_t size, CellId to);
 void solver_store(Solver *s, CellId address, int64_t size, CellId from);
 void solver_watch(Solver *s, CellId cell, uint32_t detail);
@@ -153,4 +152,6 @@ static inline ObjectId pool_object(Pool pool)
 /* The places that have been written to the memory that overlaps a footprint. */
 SetId solver_contents(const Solver *s, const Footprint *footprint);
 
-#endif
+/* merging.c: the stack or heap objects of one size in the set that should be merged, as edges to
+ * the one that is to stand for them. The set must hold no object that has been merged away. */
+EdgeVec find_alike(const Solver *s, SetId places);

@@ -1,4 +1,6 @@
-#include "alias/typed_memory.h"
+/* Memory that is told apart by type: `a->next` and `b->next` may be one location, whatever `a` and
+ * `b` point to, and `a->next` and `b->count` are not. */
+#include "alias/locations.h"
 
 /* The members of a union, and a run of bit-fields, all go by the first of them. */
 static MemberId first_at_offset(const Program *program, MemberId id)

@@ -1,27 +1,16 @@
 /* The pipeline, in order. */
-#include "analyzer/assumptions.h"
-#include "analyzer/coverage.h"
-#include "analyzer/dependencies.h"
-#include "analyzer/fresh.h"
-#include "analyzer/guards.h"
-#include "analyzer/ignored.h"
-#include "analyzer/marking.h"
-#include "analyzer/nested_locks.h"
-#include "analyzer/roots.h"
-#include "analyzer/stable.h"
-#include "analyzer/thread_names.h"
+#include "analyzer/analysis.h"
 
-bool event_takes_part(const Event *event)
-{
-    bool is_bare_access =
-        (event->kind == EVENT_LOAD || event->kind == EVENT_STORE) && event->order == ORDER_RELAXED;
-    return event->group != NO_ID || !is_bare_access;
-}
+#include "alias/library/build.h"
+#include "analyzer/events/dependencies.h"
+#include "analyzer/sharing/passes.h"
+
+#include <string.h>
 
 static bool takes_part(const void *context, Spot spot, const Node *node, const Event *event)
 {
-    (void)context, (void)spot, (void)node;
-    return event && event_takes_part(event);
+    (void)spot, (void)node;
+    return event && event_takes_part(context, event);
 }
 
 static void find_facts(Facts *facts, const Program *program, const AnalysisOptions *options)
@@ -33,22 +22,17 @@ static void find_facts(Facts *facts, const Program *program, const AnalysisOptio
     facts->events = events_new(&facts->locations);
     facts->naming = naming_new(&facts->events);
     facts->threads = threads_new(&facts->events);
-    facts->processes = processes_new(&facts->events);
-    find_fresh_accesses(&facts->events);
-    number_stable_loads(&facts->events);
-    find_locks_held(&facts->events, &facts->threads, &facts->guards);
-    find_ownership(&facts->events, &facts->guards);
-    find_tickets(&facts->events, &facts->guards);
-    drop_private_guards(&facts->events, &facts->processes, &facts->guards);
-    find_nested_locks(&facts->events);
-    bool *is_ignored = find_ignored_accesses(facts, options->ignored_objects);
+    facts->processes = processes_new(&facts->threads);
+    facts->is_fresh = find_fresh_accesses(&facts->events);
+    number_stable_loads(&facts->threads, facts->is_fresh);
+    facts->guards = guards_new(&facts->threads, &facts->processes, facts->is_fresh);
+    g_autofree bool *is_ignored = find_ignored_accesses(&facts->naming, options->ignored_objects);
     facts->conflicts =
-        conflicts_new(&facts->events, &facts->threads, &facts->processes, is_ignored);
-    g_free(is_ignored);
-    if (options->assume_race_free)
-        mark_synchronising_accesses(&facts->conflicts);
-    find_dependencies(&facts->events);
-    facts->flow = flow_new(&facts->events, takes_part, NULL);
+        conflicts_new(&facts->guards, &facts->processes, facts->is_fresh, is_ignored);
+    facts->is_marked = find_synchronising_accesses(&facts->conflicts, options->assume_race_free);
+    g_autofree bool *is_nested = find_nested_locks(&facts->events);
+    facts->shapes = find_shapes(&facts->events, is_nested);
+    facts->flow = flow_new(&facts->events, takes_part, facts);
 }
 
 Analysis *analysis_new(const Program *program, const AnalysisOptions *options, GError **error)
@@ -65,9 +49,10 @@ Analysis *analysis_new(const Program *program, const AnalysisOptions *options, G
     analysis->facts = g_new0(Facts, 1);
     analysis->facts->roots = roots;
     find_facts(analysis->facts, program, options);
-    summarise_threads(analysis);
-    analysis->coverage = find_coverage(analysis, &analysis->unreached);
-    collect_assumptions(analysis);
+    analysis->threads = summarise_threads(&analysis->facts->threads);
+    analysis->coverage = find_coverage(analysis->facts->code, &analysis->unreached);
+    analysis->assumptions =
+        collect_assumptions(analysis->facts, &analysis->threads, &analysis->unreached);
     return analysis;
 }
 
@@ -79,7 +64,10 @@ void analysis_free(Analysis *analysis)
     flow_clear(&facts->flow);
     conflicts_clear(&facts->conflicts);
     naming_clear(&facts->naming);
-    interner_clear(&facts->guards);
+    guards_clear(&facts->guards);
+    g_free(facts->is_fresh);
+    g_free(facts->is_marked);
+    g_free(facts->shapes);
     threads_clear(&facts->threads);
     processes_clear(&facts->processes);
     events_clear(&facts->events);
@@ -94,4 +82,24 @@ void analysis_free(Analysis *analysis)
     VEC_FREE(analysis->endpoints);
     VEC_FREE(analysis->assumptions);
     g_free(analysis);
+}
+
+void assume_once(Analysis *analysis, const char *text)
+{
+    VEC_EACH (assumption, analysis->assumptions)
+        if (strcmp(assumption->text, text) == 0)
+            return;
+    VEC_PUSH(analysis->assumptions, (Assumption){.text = text, .function = NO_ID});
+}
+
+EndpointId analysis_endpoint(Analysis *analysis, EventId id)
+{
+    Facts *facts = analysis->facts;
+    if (facts->naming.of_event[id] != NO_ID)
+        return facts->naming.of_event[id];
+    Endpoint endpoint = naming_describe(&facts->naming, &facts->events.all.at[id]);
+    endpoint.is_marked = facts->is_marked[id];
+    const AnalysisOptions *options = &analysis->options;
+    return naming_endpoint(&facts->naming, &analysis->endpoints, endpoint, id,
+                           options->waives && options->waives(options->waives_context, &endpoint));
 }

@@ -33,14 +33,14 @@ void graph_clear(Graph *graph)
 /* Tarjan's algorithm, with its recursion on the heap: paths here are millions of nodes long. */
 typedef struct {
     uint32_t node, edge, number;
-} Frame;
+} Descent;
 
 typedef struct {
     const Graph *graph;
     Components result;
     uint32_t *low;
     IdVec open;
-    VEC(Frame) frames;
+    VEC(Descent) frames;
     uint32_t numbered, components, closed;
 } Tarjan;
 
@@ -48,7 +48,7 @@ static void open_node(Tarjan *t, uint32_t node)
 {
     t->low[node] = t->numbered;
     VEC_PUSH(t->open, node);
-    VEC_PUSH(t->frames, (Frame){node, t->graph->first[node], t->numbered++});
+    VEC_PUSH(t->frames, (Descent){node, t->graph->first[node], t->numbered++});
 }
 
 static void close_component(Tarjan *t, uint32_t root)
@@ -68,7 +68,7 @@ static void explore(Tarjan *t, uint32_t root)
 {
     open_node(t, root);
     while (t->frames.count > 0) {
-        Frame *frame = &VEC_LAST(t->frames);
+        Descent *frame = &VEC_LAST(t->frames);
         uint32_t node = frame->node;
         if (frame->edge == t->graph->first[node + 1]) {
             if (t->low[node] == frame->number)

@@ -1,6 +1,5 @@
 /* A directed graph in compressed rows; also serves as any table from an id to a list of ids. */
-#ifndef PICKET_BASE_GRAPH_H
-#define PICKET_BASE_GRAPH_H
+#pragma once
 
 #include "base/sets.h"
 
@@ -47,5 +46,3 @@ void graph_spread(const Graph *graph, bool *marked);
 /* The length of the shortest path to each node from any of `sources`, within one `region`, which
  * may be NULL; NO_ID if there is none. */
 uint32_t *graph_distances(const Graph *graph, const IdVec *sources, const uint32_t *region);
-
-#endif

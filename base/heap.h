@@ -1,6 +1,5 @@
 /* A priority queue of ids: the lowest priority first and, among equals, the lowest id. */
-#ifndef PICKET_BASE_HEAP_H
-#define PICKET_BASE_HEAP_H
+#pragma once
 
 #include "base/vec.h"
 
@@ -8,5 +7,3 @@ typedef VEC(uint64_t) Heap;
 
 void heap_push(Heap *heap, uint32_t priority, uint32_t id);
 uint32_t heap_pop(Heap *heap);
-
-#endif

@@ -2,10 +2,7 @@
 
 #include <string.h>
 
-enum {
-    BLOCK_SIZE = 1 << 16,
-    ALIGNMENT = 8
-};
+enum { BLOCK_SIZE = 1 << 16, ALIGNMENT = 8 };
 
 static uint64_t hash_words(const char *bytes, size_t size)
 {

@@ -1,7 +1,6 @@
 /* Gives each distinct value a small id, counting from 0, so that values compare and hash as
  * integers. Values are compared as bytes: a struct must have no padding. A zeroed one is empty. */
-#ifndef PICKET_BASE_INTERNER_H
-#define PICKET_BASE_INTERNER_H
+#pragma once
 
 #include "base/intmap.h"
 
@@ -26,5 +25,3 @@ static inline const void *interned(const Interner *interner, uint32_t id)
 {
     return interner->values.at[id].bytes;
 }
-
-#endif

@@ -1,7 +1,6 @@
 /* A hash map from 64-bit keys to ids. The solvers' inner loops live on it, and GHashTable would
  * call through a pointer, and on 32-bit hosts allocate, for each key. A zeroed one is empty. */
-#ifndef PICKET_BASE_INTMAP_H
-#define PICKET_BASE_INTMAP_H
+#pragma once
 
 #include "base/vec.h"
 
@@ -36,5 +35,3 @@ bool intmap_add(IntMap *map, uint64_t key);
 /* Empties the map in constant time, keeping its memory. */
 void intmap_reset(IntMap *map);
 void intmap_clear(IntMap *map);
-
-#endif

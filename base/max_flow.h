@@ -1,6 +1,5 @@
 /* Minimum cuts, by Dinic's algorithm. */
-#ifndef PICKET_BASE_MAX_FLOW_H
-#define PICKET_BASE_MAX_FLOW_H
+#pragma once
 
 #include "base/graph.h"
 
@@ -21,5 +20,3 @@ void network_add(Network *network, uint32_t from, uint32_t to, int64_t capacity)
 /* Frees the network, and returns for each of its `count` nodes whether it is on the source's side
  * of the minimum cut that is nearest the source. No path may be wholly UNLIMITED. */
 bool *network_cut(Network *network, uint32_t count, uint32_t source, uint32_t sink);
-
-#endif

@@ -1,15 +1,12 @@
 /* Immutable sets of ids, each stored once. Analyses give the same few sets to very many program
  * points, so sharing them saves memory, and remembering each operation's result saves time. */
-#ifndef PICKET_BASE_SETS_H
-#define PICKET_BASE_SETS_H
+#pragma once
 
 #include "base/interner.h"
 
 typedef uint32_t SetId;
 
-enum {
-    EMPTY_SET = 0
-};
+enum { EMPTY_SET = 0 };
 
 /* A set's members in rising order. They never move, and suit VEC_EACH. */
 typedef struct {
@@ -54,5 +51,3 @@ void gather_set(Gathering *gathering, const Sets *sets, SetId set);
 
 /* Frees the gathering. */
 SetId set_gathered(Sets *sets, Gathering *gathering);
-
-#endif

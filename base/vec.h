@@ -1,7 +1,6 @@
 /* A growable array that keeps its element type, which GArray loses. A zeroed one is empty.
  * The macros evaluate the array argument more than once. */
-#ifndef PICKET_BASE_VEC_H
-#define PICKET_BASE_VEC_H
+#pragma once
 
 #include <glib.h>
 #include <stdbool.h>
@@ -57,5 +56,3 @@ void ids_sort_unique(IdVec *ids);
 
 /* `count` ids, all NO_ID. Free with g_free. */
 __attribute__((returns_nonnull)) uint32_t *ids_new_unset(size_t count);
-
-#endif

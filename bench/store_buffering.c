@@ -5,10 +5,7 @@
 #include <stdatomic.h>
 #include <stdio.h>
 
-enum {
-    ROUNDS = 1000000,
-    CACHE_LINE = 64
-};
+enum { ROUNDS = 1000000, CACHE_LINE = 64 };
 
 static _Alignas(CACHE_LINE) atomic_int x;
 static _Alignas(CACHE_LINE) atomic_int y;

@@ -1,7 +1,6 @@
 /* Some names have several definitions, of which the compiler, the linker or the loader picks one.
  * Such a name stands for a function that may call any of them. */
-#ifndef PICKET_CFG_CHOOSER_H
-#define PICKET_CFG_CHOOSER_H
+#pragma once
 
 #include "cfg/ir.h"
 
@@ -14,5 +13,3 @@ typedef VEC(Chooser) Choosers;
 
 /* Gives each its graph, with the parameters of the variant that has most, and frees the list. */
 void choosers_define(Program *program, Choosers *choosers);
-
-#endif

@@ -1,36 +1,7 @@
 /* The IR as text, one node a line. docs/ir.md explains the notation. */
-#include "cfg/parse.h"
+#include "cfg/program.h"
 
 #include <inttypes.h>
-
-static const char *const op_names[] = {
-    [OP_NOP] = "nop",           [OP_CONST] = "const",   [OP_UNKNOWN] = "unknown",
-    [OP_COPY] = "copy",         [OP_ARITH] = "arith",   [OP_OBJECT] = "object",
-    [OP_FUNCTION] = "function", [OP_MEMBER] = "member", [OP_ARRAY] = "array",
-    [OP_INDEX] = "index",       [OP_LOAD] = "load",     [OP_STORE] = "store",
-    [OP_UPDATE] = "update",     [OP_CAS] = "cas",       [OP_FENCE] = "fence",
-    [OP_MOVE] = "move",         [OP_CALL] = "call",     [OP_BRANCH] = "branch",
-    [OP_CHOICE] = "choice",     [OP_SITE] = "site",     [OP_PHI] = "phi",
-};
-
-static const char *const arith_names[] = {
-    [ARITH_ADD] = "add",
-    [ARITH_SUB] = "sub",
-    [ARITH_MUL] = "mul",
-    [ARITH_AND] = "and",
-    [ARITH_OR] = "or",
-    [ARITH_EQ] = "eq",
-    [ARITH_NE] = "ne",
-    [ARITH_LT] = "lt",
-    [ARITH_LE] = "le",
-    [ARITH_BELOW] = "below",
-    [ARITH_BELOW_EQ] = "below_eq",
-    [ARITH_NOT] = "not",
-    [ARITH_TRUTH] = "truth",
-    [ARITH_CONVERT] = "convert",
-    [ARITH_OTHER] = "other",
-    [ARITH_OPAQUE] = "opaque",
-};
 
 static const char *const order_names[] = {
     [ORDER_RELAXED] = "relaxed", [ORDER_CONSUME] = "consume", [ORDER_ACQUIRE] = "acquire",
@@ -71,53 +42,46 @@ static void dump_access(const Access *access, Op op, GString *out)
 
 static void dump_detail(const Program *program, const Node *node, GString *out)
 {
-    switch ((Op)node->op) {
-    case OP_CONST:
-    case OP_MEMBER:
-    case OP_ARRAY:
-    case OP_INDEX:
-    case OP_MOVE:
+    DetailTable table = op_infos[node->op].detail;
+    if (node->op == OP_CONST || node->op == OP_MOVE ||
+        (node_is(node, TRAIT_DERIVES) && node_is(node, TRAIT_PURE)) ||
+        node->arith == ARITH_DISTANCE)
         g_string_append_printf(out, " %" PRId64, node->imm);
-        break;
-    case OP_OBJECT:
+    if (node->arith == ARITH_EXTRACT || node->arith == ARITH_INSERT)
+        g_string_append_printf(out, " bits %" PRId64 "+%u", node->imm, node->detail);
+    if (table == IN_OBJECTS && node->detail < program->objects.count)
         g_string_append_printf(out, " %s", program->objects.at[node->detail].name);
-        break;
-    case OP_FUNCTION:
+    else if (table == IN_FUNCTIONS && node->detail < program->functions.count)
         g_string_append_printf(out, " %s", program->functions.at[node->detail].name);
-        break;
-    case OP_LOAD:
-    case OP_STORE:
-    case OP_UPDATE:
-    case OP_CAS:
-    case OP_FENCE:
+    else if (table == IN_MEMBERS)
+        g_string_append_printf(out, " %s.%s", member_record(program, node->detail)->name,
+                               program->members.at[node->detail].name);
+    else if (table == IN_ACCESSES && node->detail < program->accesses.count)
         dump_access(&program->accesses.at[node->detail], node->op, out);
-        break;
-    case OP_CALL:
+    else if (table == IN_CALLS && node->detail != NO_ID)
         dump_position(program->calls.at[node->detail].position, out);
-        break;
-    case OP_SITE:
+    else if (table == IN_SITES)
         dump_position(program->sites.at[node->detail].position, out);
-        break;
-    default:
-        break;
-    }
 }
 
-static void dump_node(const Program *program, const Function *function, NodeId id, GString *out)
+void node_dump(const Program *program, const Node *node, NodeId id, const IdVec *operands,
+               GString *out)
 {
-    const Node *node = &function->nodes.at[id];
     g_string_append_printf(out, "%5u:", id);
     dump_variable(node->dest, out);
-    g_string_append_printf(out, "%s %s", node->dest == NO_ID ? "" : " =", op_names[node->op]);
+    g_string_append_printf(out, "%s %s", node->dest == NO_ID ? "" : " =", op_infos[node->op].name);
     if (node->arith != ARITH_NONE)
-        g_string_append_printf(out, " %s", arith_names[node->arith]);
+        g_string_append_printf(out, " %s %c%u", arith_infos[node->arith].name,
+                               node->is_signed ? 'i' : 'u', 8U * node->width);
     dump_variable(node->a, out);
     dump_variable(node->b, out);
     for (uint32_t i = 0; i < node->extra.count; i++)
-        dump_variable(function->operands.at[node->extra.first + i], out);
+        dump_variable(operands->at[node->extra.first + i], out);
     dump_detail(program, node, out);
-    if (node->next == NO_ID)
-        g_string_append(out, id == EXIT_NODE ? " -> return" : " -> never");
+    if (node->op == OP_PHI)
+        g_string_append_printf(out, " at %u", node->detail);
+    else if (node->next == NO_ID)
+        g_string_append(out, node->op == OP_NOP ? " -> return" : " -> never");
     else if (node->next != id + 1 || node->other != NO_ID)
         g_string_append_printf(out, " -> %u", node->next);
     if (node->other != NO_ID)
@@ -127,6 +91,13 @@ static void dump_node(const Program *program, const Function *function, NodeId i
 
 void program_dump(const Program *program, GString *out)
 {
+    VEC_EACH (object, program->objects) {
+        bool is_shown = object->storage != STORAGE_LITERAL && object->image.size > 0;
+        for (uint32_t i = 0; is_shown && i < object->image.size; i++)
+            g_string_append_printf(out, "%s%s %02x", i ? "" : object->name, i ? "" : " =",
+                                   object->image.bytes[i]);
+        g_string_append(out, is_shown ? "\n" : "");
+    }
     VEC_EACH (function, program->functions) {
         if (function->nodes.count == 0)
             continue;
@@ -141,7 +112,7 @@ void program_dump(const Program *program, GString *out)
                                    function->position.line);
         g_string_append_c(out, '\n');
         for (NodeId id = 0; id < function->nodes.count; id++)
-            dump_node(program, function, id, out);
+            node_dump(program, &function->nodes.at[id], id, &function->operands, out);
         g_string_append_c(out, '\n');
     }
 }

@@ -1,11 +1,8 @@
 /* One translation unit, lowered but not yet linked. Nothing of libclang is left in it. */
-#ifndef PICKET_CFG_FRAGMENT_H
-#define PICKET_CFG_FRAGMENT_H
+#pragma once
 
 #include "cfg/chooser.h"
-#include "cfg/input/command.h"
 #include "cfg/program.h"
-#include "cfg/unit/probes.h"
 
 /* Of two definitions of one name the stronger wins. */
 typedef enum {
@@ -54,10 +51,4 @@ typedef struct {
     Numbering linked_functions, linked_objects;
 } Fragment;
 
-/* Needs a large stack. */
-bool fragment_parse(Fragment *fragment, const Command *command, const ParseRequest *request,
-                    Probes *probes, GError **error);
-
 void fragment_clear(Fragment *fragment);
-
-#endif

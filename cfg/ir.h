@@ -6,12 +6,13 @@
  * The value of a struct or union expression is the address of a temporary object that holds it;
  * such values are passed and returned that way too, and the receiver makes its own copy.
  *
+ * A variable holds an integer or a pointer in 64 bits, extended as its type's sign says. An
+ * operation reads its operands, and gives its result, by its own `width` and `is_signed`.
+ *
  * Strings belong to the program. */
-#ifndef PICKET_CFG_IR_H
-#define PICKET_CFG_IR_H
+#pragma once
 
 #include "base/vec.h"
-#include "cfg/position.h"
 #include "cfg/site.h"
 
 typedef uint32_t FunctionId; /* in Program.functions */
@@ -40,10 +41,9 @@ typedef enum {
     OP_NOP,
     OP_CONST,    /* dest = imm */
     OP_UNKNOWN,  /* dest = a value that holds no pointer, and is not zero if imm is 1 */
-    OP_COPY,     /* dest = a, unchanged: also casts that keep every value, or go to or from a
-                    pointer-sized integer of either sign */
-    OP_ARITH,    /* dest = a `arith` b, an integer of `width` bytes; b is NO_ID if unary */
-    OP_OBJECT,   /* dest = the address of object `detail` */
+    OP_COPY,     /* dest = a, unchanged: also casts that keep all 64 bits */
+    OP_ARITH,    /* dest = a `arith` b; b is NO_ID if unary */
+    OP_OBJECT,   /* dest = the address of object `detail`; a string literal is imm bytes into it */
     OP_FUNCTION, /* dest = the address of function `detail` */
     OP_MEMBER,   /* dest = a + imm, the address of member `detail` */
     OP_ARRAY,    /* dest = a, the start of an array of imm bytes; imm is 0 if its end is open, as
@@ -62,7 +62,19 @@ typedef enum {
     OP_BRANCH,   /* on to `next` if a is not zero, else to `other` */
     OP_CHOICE,   /* on to `next` or `other`, for no visible reason */
     OP_SITE,     /* a fence can be written here: site `detail` */
-    OP_PHI,      /* dest = one of `extra`. Only alias/ makes these */
+    /* Only bodies have the rest; see body/body.h. */
+    OP_PHI,         /* dest = one of `extra`, by the edge that leads to node `detail` */
+    OP_INSIDE,      /* dest = somewhere in the array, or else the object, that a points into */
+    OP_ALLOCATE,    /* dest = new memory of a * b bytes (either may be NO_ID): object `detail` */
+    OP_SYNC,        /* the Sync `variant` on the object at a; access `detail` has the position */
+    OP_SPAWN,       /* starts thread `imm`, which calls a(b); access `detail` has the position */
+    OP_NAME,        /* a call has named what a points to: `detail`, in Program.argument_names */
+    OP_ASSUME,      /* the code's assumption `detail` applies */
+    OP_SYSTEM_CALL, /* dest = function `imm`(extra...), call `detail`, until its number is known */
+    OP_PAUSE,       /* the thread sleeps or yields */
+    OP_FORKED,      /* a fork has returned: imm is 1 in the child. `detail` tells forks apart */
+    OP_USE,         /* what follows may depend on the value a */
+    OP_LOCK_KIND,   /* some mutex is to be of the type a */
 } Op;
 
 typedef enum {
@@ -70,33 +82,50 @@ typedef enum {
     ARITH_ADD,
     ARITH_SUB,
     ARITH_MUL,
+    ARITH_DIV,
+    ARITH_REM,
     ARITH_AND,
     ARITH_OR,
-    ARITH_EQ,
+    ARITH_XOR, /* ~a is a ^ -1 */
+    ARITH_NAND,
+    ARITH_SHL,
+    ARITH_SHR,
+    ARITH_MIN,
+    ARITH_MAX,
+    ARITH_EQ, /* a comparison has the width and sign of its operands */
     ARITH_NE,
-    ARITH_LT, /* signed; a > b is lowered as b < a */
+    ARITH_LT, /* a > b is b < a */
     ARITH_LE,
-    ARITH_BELOW, /* unsigned */
-    ARITH_BELOW_EQ,
-    ARITH_NOT,     /* !a */
-    ARITH_TRUTH,   /* a != 0 */
-    ARITH_CONVERT, /* an integer conversion that may change the value */
-    ARITH_OTHER,   /* the result depends on both, and holds any pointer that they hold */
-    ARITH_OPAQUE,  /* depends on both, and holds no pointer: floating point */
+    ARITH_NOT,      /* !a */
+    ARITH_TRUTH,    /* a != 0 */
+    ARITH_CONVERT,  /* an integer conversion that may change the value */
+    ARITH_DISTANCE, /* the pointers' difference, in elements of imm bytes */
+    ARITH_EXTRACT,  /* the `detail` bits of a from bit imm on: a bit-field, out of its run */
+    ARITH_INSERT,   /* a, with b in those bits */
+    ARITH_OTHER,    /* depends on both, and holds any pointer that they hold: vectors, assembly */
+    ARITH_OPAQUE,   /* depends on both, and holds no pointer: floating point */
 } Arith;
 
-/* Operands that an operation does not use are NO_ID. On ARITH_OTHER and ARITH_CONVERT, an `imm`
- * other than 0 names the exact operation: with equal widths and operands, the results are equal. */
+/* Operands that an operation does not use are NO_ID. */
 typedef struct {
     uint8_t op;    /* Op */
     uint8_t arith; /* Arith */
-    uint8_t width;
+    uint8_t width; /* in bytes, of arithmetic and of the scalar that is accessed */
+    bool is_signed;
     VarId dest, a, b;
     Slice extra;        /* in Function.operands */
     NodeId next, other; /* `next` is NO_ID at the exit and after a call that never returns */
     uint32_t detail;
+    uint8_t variant; /* only in a body */
     int64_t imm;
 } Node;
+
+/* The constant part of an initial value. What lies past `size` is zero. */
+typedef struct {
+    const uint8_t *bytes;
+    uint32_t size;
+    bool is_lost; /* it is too large to keep, or has a constant that we cannot tell */
+} Image;
 
 /* A struct or union type. Files that declare it alike share one. */
 typedef struct {
@@ -151,10 +180,12 @@ typedef struct {
     uint64_t size; /* bytes, 0 if not known; for a bit-field, those of its run of bit-fields */
     AccessStyle style;
     MemoryOrder order, failure_order; /* relaxed unless atomic */
-    bool is_record; /* several scalars, as of a record or vector, in no stated order */
-    bool is_strong; /* a compare-exchange that fails only on an unexpected value */
-    bool is_blind;  /* an ARM update that gives no value back, so DMB LD takes it for no load */
-    SiteId site;    /* rewrites this access's order, or this fence; NO_ID if nothing can */
+    bool is_record;             /* several scalars, as of a record or vector, in no stated order */
+    bool is_strong;             /* a compare-exchange that fails only on an unexpected value */
+    bool is_volatile_by_holder; /* only because the record that holds it is */
+    Image filling;              /* of the store with which an aggregate's initial value begins */
+    bool is_blind; /* an ARM update that gives no value back, so DMB LD takes it for no load */
+    SiteId site;   /* rewrites this access's order, or this fence; NO_ID if nothing can */
 } Access;
 
 typedef struct {
@@ -179,6 +210,7 @@ typedef struct {
     Position position;
     uint64_t size;       /* 0 if not known */
     const char *section; /* that an attribute puts it in, or NULL */
+    Image image; /* of a static or thread object; for string literals, all of them in a row */
     Storage storage;
     FunctionId owner;           /* of a stack object */
     Position first_declaration; /* of a static or thread object, which may be an extern one */
@@ -201,10 +233,7 @@ typedef struct {
 } Parameter;
 
 /* A function with source starts at node 0 and returns from node 1, both OP_NOP. */
-enum {
-    ENTRY_NODE = 0,
-    EXIT_NODE = 1
-};
+enum { ENTRY_NODE = 0, EXIT_NODE = 1 };
 
 typedef struct {
     const char *name; /* a builtin has its plain name: "memcpy" for __builtin_memcpy */
@@ -223,7 +252,8 @@ typedef struct {
     bool is_assembly;  /* no source: stands for one assembly statement that is not understood */
     bool is_weak;      /* a file that was not given may replace it */
     bool is_constructor, is_destructor;
-    bool is_initializer; /* stores one file's static initial values, before anything runs */
+    bool is_initializer; /* stores the addresses among one file's static initial values, before
+                            anything runs */
     /* From Clang's capability attributes. The lock is argument `lock_parameter` if that is not
      * NO_ID, else object `lock_object`. */
     LockRole lock_role;
@@ -269,5 +299,3 @@ static inline const Record *member_record(const Program *program, MemberId membe
 }
 
 void program_free(Program *program);
-
-#endif

@@ -1,5 +1,4 @@
-#ifndef PICKET_CFG_POSITION_H
-#define PICKET_CFG_POSITION_H
+#pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -17,5 +16,3 @@ static inline bool position_equal(Position a, Position b)
 {
     return a.file == b.file && a.line == b.line && a.column == b.column;
 }
-
-#endif

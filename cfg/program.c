@@ -3,6 +3,7 @@
 
 #include "base/interner.h"
 
+#include "base/intmap.h"
 #include <stdlib.h>
 #include <string.h>
 
@@ -118,4 +119,21 @@ FunctionId *function_originals(const Program *program)
     interner_clear(&places);
     VEC_FREE(first_at);
     return original;
+}
+
+Image program_image(Program *program, Image image)
+{
+    if (image.size > 0)
+        image.bytes = (const uint8_t *)g_string_chunk_insert_len(
+            program->strings, (const char *)image.bytes, image.size);
+    return image;
+}
+
+int position_compare(const Program *program, Position a, Position b)
+{
+    if (a.line > 0 && b.line > 0 && a.file != b.file)
+        return g_strcmp0(program->files.at[a.file].path, program->files.at[b.file].path);
+    uint64_t first = key_of(a.line, a.column);
+    uint64_t second = key_of(b.line, b.column);
+    return (first > second) - (first < second);
 }

@@ -1,14 +1,15 @@
 /* What the passes that build a program share. */
-#ifndef PICKET_CFG_PROGRAM_H
-#define PICKET_CFG_PROGRAM_H
+#pragma once
 
-#include "cfg/ir.h"
+#include "cfg/ops.h"
 
 Program *program_new(void);
 
 /* The program's one copy of `text`, so equal strings have equal addresses. NULL stays NULL. */
 const char *program_intern(Program *program, const char *text);
 
+/* A copy whose bytes belong to the program. */
+Image program_image(Program *program, Image image);
 void program_assume(Program *program, Position position, FunctionId function, const char *format,
                     ...) G_GNUC_PRINTF(4, 5);
 
@@ -38,4 +39,10 @@ char *path_resolve(const char *directory, const char *path);
  * of a static function. Free with g_free. */
 FunctionId *function_originals(const Program *program);
 
-#endif
+/* These append text, for `picket dump`. */
+void program_dump(const Program *program, GString *out);
+void node_dump(const Program *program, const Node *node, NodeId id, const IdVec *operands,
+               GString *out);
+
+/* By file name, line and column. */
+int position_compare(const Program *program, Position a, Position b);

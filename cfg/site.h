@@ -1,6 +1,5 @@
 /* A place where the source can be edited to add, strengthen or remove ordering. */
-#ifndef PICKET_CFG_SITE_H
-#define PICKET_CFG_SITE_H
+#pragma once
 
 #include "cfg/position.h"
 
@@ -50,5 +49,3 @@ typedef struct {
     bool sees_stdatomic;
     bool needs_conversion; /* an atomic lvalue, from which the wrong type would be deduced */
 } Site;
-
-#endif

@@ -1,6 +1,5 @@
 /* The words that the user gave, on the command line or in settings, before they mean anything. */
-#ifndef PICKET_CLI_ARGUMENTS_H
-#define PICKET_CLI_ARGUMENTS_H
+#pragma once
 
 #include "base/error.h"
 #include "cli/flags.h"
@@ -20,5 +19,3 @@ void arguments_clear(Arguments *arguments);
 
 /* Adds the settings of `path` that apply to the command and that no flag overrides. */
 bool settings_read(Arguments *arguments, const char *path, GError **error);
-
-#endif

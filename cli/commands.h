@@ -1,6 +1,5 @@
 /* One function for each command. */
-#ifndef PICKET_CLI_COMMANDS_H
-#define PICKET_CLI_COMMANDS_H
+#pragma once
 
 #include "cli/options.h"
 
@@ -20,5 +19,3 @@ ExitCode command_dump(const Options *options, GError **error);
 
 /* Of one command, or of all for COMMAND_NONE. */
 void help_write(FILE *out, Command command);
-
-#endif

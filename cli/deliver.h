@@ -1,10 +1,7 @@
 /* Hands a revision to the user, as a patch or in the files themselves. */
-#ifndef PICKET_CLI_DELIVER_H
-#define PICKET_CLI_DELIVER_H
+#pragma once
 
 #include "cli/revision.h"
 
 /* Stores the run first. After a failure no file has changed. */
 bool deliver(const Revision *revision, Report *report, GError **error);
-
-#endif

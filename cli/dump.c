@@ -1,4 +1,5 @@
 /* picket dump: the program as one stage of the analysis sees it. */
+#include "cfg/body/inline.h"
 #include "cli/commands.h"
 #include "cli/session.h"
 
@@ -12,6 +13,9 @@ ExitCode command_dump(const Options *options, GError **error)
         program_dump(session.program, text);
     else if (!session_analyse(&session, options, error))
         return CODE_ERROR;
+    else if (g_str_equal(options->subject, "ssa"))
+        VEC_EACH (id, session.analysis->facts->pt->reached)
+            body_dump(session.program, session.analysis->facts->code->bodies.at[*id], text);
     else if (g_str_equal(options->subject, "alias"))
         analysis_dump_alias(session.analysis, text);
     else

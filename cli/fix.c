@@ -6,9 +6,7 @@
 #include "cli/record.h"
 #include "report/gate/identity.h"
 
-enum {
-    MOST_REWRITES = 5
-};
+enum { MOST_REWRITES = 5 };
 
 typedef struct {
     Baseline *baseline;
@@ -31,9 +29,10 @@ static void waive_known(void *context, const Analysis *analysis, Verdict *verdic
 {
     const Baseline *baseline = context;
     g_autofree Label *labels = identify_findings(analysis, verdict);
-    baseline_match_twins(baseline, verdict, labels);
+    baseline_match(baseline, analysis, verdict, labels);
     for (uint32_t i = 0; i < verdict->findings.count; i++)
-        verdict->findings.at[i].is_waived |= baseline_has(baseline, verdict->models, labels[i].id);
+        verdict->findings.at[i].is_waived |=
+            baseline_accepts(baseline, verdict->models, &labels[i]);
 }
 
 /* Another strategy has the first go, and only that: it would fence the same accesses again. */
@@ -73,8 +72,10 @@ static void note_last_plan(Fix *fix, Plan *plan)
     record_finish(fix->result.rest, session, fix->result.options);
     /* A patch has not been applied yet, so the user still sees the old lines. */
     if (!options_have(fix->result.options, FLAG_IN_PLACE))
-        VEC_EACH (endpoint, fix->result.rest->endpoints)
+        VEC_EACH (endpoint, fix->result.rest->endpoints) {
             endpoint->position.line = revision_original_line(&fix->revision, endpoint->position);
+            endpoint->shown.line = revision_original_line(&fix->revision, endpoint->shown);
+        }
     fix->result.is_minimal &= fix->rewrites == 1;
     fix->result.gave_up = plan->repairs.count > 0;
 }

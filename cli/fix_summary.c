@@ -2,9 +2,7 @@
 
 #include "report/advice.h"
 
-enum {
-    MOST_LISTED = 20
-};
+enum { MOST_LISTED = 20 };
 
 static bool is_in_system_header(const Report *report, const Endpoint *endpoint)
 {

@@ -1,6 +1,5 @@
 /* What `fix` tells the user at its end: its edits, what it left, and the verdict after it. */
-#ifndef PICKET_CLI_FIX_SUMMARY_H
-#define PICKET_CLI_FIX_SUMMARY_H
+#pragma once
 
 #include "cli/options.h"
 
@@ -15,5 +14,3 @@ typedef struct {
 
 /* On standard error. Returns whether all is repaired. */
 bool fix_print_summary(const FixResult *fix);
-
-#endif

@@ -1,6 +1,5 @@
 /* The commands and their flags, as one table that parsing, settings and --help all read. */
-#ifndef PICKET_CLI_FLAGS_H
-#define PICKET_CLI_FLAGS_H
+#pragma once
 
 #include <stdbool.h>
 
@@ -72,5 +71,3 @@ extern const Flag flags[FLAG_COUNT];
 extern const char *const command_names[]; /* ends with NULL */
 
 bool flag_applies(FlagId flag, Command command);
-
-#endif

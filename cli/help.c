@@ -9,7 +9,7 @@ static const struct {
     [COMMAND_PRUNE] = {"--to MODEL,... INPUT", "weaken fences that no such model needs"},
     [COMMAND_EXPLAIN] = {"[OPTIONS] ID", "draw one stored finding"},
     [COMMAND_REPORT] = {"[OPTIONS]", "print, list or compare stored runs"},
-    [COMMAND_DUMP] = {"cfg|alias|threads INPUT", "show how picket sees the program"},
+    [COMMAND_DUMP] = {"STAGE INPUT", "show its cfg, ssa, alias or threads"},
 };
 
 static const struct {

@@ -7,9 +7,7 @@
 
 #define SETTINGS_NAME ".picket"
 
-enum {
-    MOST_JOBS = 1024
-};
+enum { MOST_JOBS = 1024 };
 
 bool options_have(const Options *options, FlagId flag)
 {
@@ -126,9 +124,9 @@ static bool read_operands(Options *options, GError **error)
     if (command == COMMAND_EXPLAIN || command == COMMAND_REPORT)
         return !*operands || error_set(error, "'%s' reads the database and takes no '%s'",
                                        command_names[command], *operands);
-    static const char *const stages[] = {"cfg", "alias", "threads", NULL};
+    static const char *const stages[] = {"cfg", "ssa", "alias", "threads", NULL};
     if (command == COMMAND_DUMP && name_index(stages, options->subject) < 0)
-        return error_set(error, "'dump' needs cfg, alias or threads before the files");
+        return error_set(error, "'dump' needs cfg, ssa, alias or threads before the files");
     options->parse.files = *operands ? operands : NULL;
     return *operands || options_have(options, FLAG_BUILD_DIR) || reject_no_input(error);
 }

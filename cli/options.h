@@ -1,9 +1,7 @@
 /* What the user asked for: the command line and the project's settings, checked and typed. */
-#ifndef PICKET_CLI_OPTIONS_H
-#define PICKET_CLI_OPTIONS_H
+#pragma once
 
-#include "analyzer/repair.h"
-#include "cfg/parse.h"
+#include "cfg/front/parse.h"
 #include "cli/arguments.h"
 #include "report/formats/text.h"
 
@@ -38,5 +36,3 @@ void options_clear(Options *options);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Options, options_clear)
 
 bool options_have(const Options *options, FlagId flag);
-
-#endif

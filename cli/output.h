@@ -1,6 +1,5 @@
 /* Results go to standard output, and all else to standard error. */
-#ifndef PICKET_CLI_OUTPUT_H
-#define PICKET_CLI_OUTPUT_H
+#pragma once
 
 #include "cli/options.h"
 
@@ -15,5 +14,3 @@ void output_error(const GError *error);
 
 /* Makes a lack of memory end the process as bad input does, where GLib would abort it. */
 void output_fatal_errors(void);
-
-#endif

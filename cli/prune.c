@@ -1,5 +1,4 @@
 /* picket prune: weaken the program's own fences where no listed processor needs them. */
-#include "analyzer/mapping/prune.h"
 #include "cli/commands.h"
 #include "cli/deliver.h"
 #include "cli/record.h"

@@ -1,6 +1,5 @@
 /* The report of this run, from its start to its place in the database. */
-#ifndef PICKET_CLI_RECORD_H
-#define PICKET_CLI_RECORD_H
+#pragma once
 
 #include "cli/session.h"
 
@@ -11,5 +10,3 @@ Report *record_begin(const Options *options);
 void record_finish(Report *report, const Session *session, const Options *options);
 
 bool record_store(Report *report, const Options *options, GError **error);
-
-#endif

@@ -5,9 +5,7 @@
 #include "report/store/store.h"
 #include "report/story.h"
 
-enum {
-    MOST_GONE_LISTED = 20
-};
+enum { MOST_GONE_LISTED = 20 };
 
 static bool list_runs(Store *store, GError **error)
 {

@@ -1,6 +1,5 @@
 /* The sources as `fix` or `prune` has rewritten them so far, in memory. */
-#ifndef PICKET_CLI_REVISION_H
-#define PICKET_CLI_REVISION_H
+#pragma once
 
 #include "cli/session.h"
 
@@ -25,5 +24,3 @@ bool revision_apply(Revision *revision, const Plan *plan, Report *report, GError
 
 /* The line of the original text that a position in the current one comes from. */
 uint32_t revision_original_line(Revision *revision, Position position);
-
-#endif

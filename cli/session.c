@@ -73,7 +73,7 @@ Result session_label(const Session *session, const Baseline *baseline, Verdict *
     Result result = {.verdict = *verdict, .labels = identify_findings(session->analysis, verdict)};
     *verdict = (Verdict){0};
     if (baseline) {
-        baseline_match_twins(baseline, &result.verdict, result.labels);
+        baseline_match(baseline, session->analysis, &result.verdict, result.labels);
         baseline_apply(baseline, &result);
     }
     return result;

@@ -1,6 +1,5 @@
 /* The steps that several commands share: parse, analyse, and label the findings. */
-#ifndef PICKET_CLI_SESSION_H
-#define PICKET_CLI_SESSION_H
+#pragma once
 
 #include "cli/options.h"
 #include "report/gate/baseline.h"
@@ -25,5 +24,3 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Session, session_clear)
 
 /* Takes the verdict, and labels its findings. `baseline` may be NULL. */
 Result session_label(const Session *session, const Baseline *baseline, Verdict *verdict);
-
-#endif

@@ -4,7 +4,7 @@
 
 static bool can_take_order(const Endpoint *endpoint)
 {
-    return event_is_access(endpoint->kind) && !endpoint->library &&
+    return kind_is_access(endpoint->kind) && !endpoint->library &&
            (endpoint->style == ACCESS_ATOMIC || endpoint->style == ACCESS_VOLATILE);
 }
 
@@ -22,7 +22,7 @@ static Advice advise_one_end(const Endpoint *at, bool acquires, bool shares_line
     else if (can_take_order(at))
         g_string_append_printf(text, ", or make this %s %s", story_noun(at->kind),
                                acquires ? "an acquire" : "a release");
-    return (Advice){at->position, g_string_free(text, FALSE)};
+    return (Advice){at->shown, g_string_free(text, FALSE)};
 }
 
 Advice advice_for(const FindingView *view)
@@ -30,12 +30,12 @@ Advice advice_for(const FindingView *view)
     const Endpoint *first = view->first;
     const Endpoint *second = view->second;
     PairKind kind = view->finding->kind;
-    bool shares_line = first->position.file == second->position.file &&
-                       first->position.line == second->position.line;
+    bool shares_line =
+        first->shown.file == second->shown.file && first->shown.line == second->shown.line;
     if (kind == PAIR_STORE_LOAD) {
         bool are_seq_cst = first->order == ORDER_SEQ_CST && second->order == ORDER_SEQ_CST;
         bool takes_orders = can_take_order(first) && can_take_order(second) && !are_seq_cst;
-        return (Advice){first->position,
+        return (Advice){first->shown,
                         g_strdup_printf("a seq_cst fence after this %s%s", story_noun(first->kind),
                                         takes_orders ? ", or make both accesses seq_cst" : "")};
     }

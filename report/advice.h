@@ -1,6 +1,5 @@
 /* Repairs in words: the one that a finding calls for, and those that picket made. */
-#ifndef PICKET_REPORT_ADVICE_H
-#define PICKET_REPORT_ADVICE_H
+#pragma once
 
 #include "report/report.h"
 
@@ -19,5 +18,3 @@ char *edit_describe(const Edit *edit);
 
 /* "1 acquire fence, 2 release fences in 2 files". Free with g_free. */
 char *edits_describe(const Report *report);
-
-#endif

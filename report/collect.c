@@ -43,6 +43,8 @@ static void quote_sources(Report *report, const Program *program)
     IdVec *wanted = g_new0(IdVec, report->files.count + 1);
     VEC_EACH (endpoint, report->endpoints)
         want_lines(report, wanted, endpoint->position);
+    VEC_EACH (frame, report->frames)
+        want_lines(report, wanted, frame->position);
     VEC_EACH (edit, report->edits)
         want_lines(report, wanted, edit->position);
     for (FileId id = 0; id < report->files.count; id++) {
@@ -87,12 +89,17 @@ void report_collect(Report *report, const Analysis *analysis, const char *root)
         copy.name = intern_name(report, copy.name);
         VEC_PUSH(report->threads, copy);
     }
+    VEC_EACH (frame, analysis->facts ? analysis->facts->naming.frames : (Frames){0})
+        VEC_PUSH(report->frames,
+                 (Frame){frame->position, frame->outer, intern_name(report, frame->function)});
     VEC_EACH (endpoint, analysis->endpoints) {
         Endpoint copy = *endpoint;
         copy.function = intern_name(report, copy.function);
         copy.object = intern_name(report, copy.object ? copy.object : copy.variable);
         copy.variable = intern_name(report, copy.variable);
         copy.library = report_intern(report, copy.library);
+        copy.inner_object = copy.inner_variable = NULL;
+        endpoint_settle(&copy, &report->frames);
         VEC_PUSH(report->endpoints, copy);
     }
     VEC_EACH (assumption, analysis->assumptions) {

@@ -1,11 +1,8 @@
 /* Fills a report from a finished analysis. */
-#ifndef PICKET_REPORT_COLLECT_H
-#define PICKET_REPORT_COLLECT_H
+#pragma once
 
 #include "report/report.h"
 
 /* Copies the files, threads, endpoints and assumptions, and quotes the lines around them and around
  * the report's edits. Call it once, after the last check. `root` is the project's real path. */
 void report_collect(Report *report, const Analysis *analysis, const char *root);
-
-#endif

@@ -5,12 +5,6 @@ bool pair_starts_with_store(PairKind kind)
     return kind == PAIR_STORE_LOAD || kind == PAIR_STORE_STORE;
 }
 
-bool event_is_access(EventKind kind)
-{
-    return kind == EVENT_LOAD || kind == EVENT_STORE || kind == EVENT_UPDATE ||
-           kind == EVENT_FAILED_CAS;
-}
-
 const Endpoint *endpoint_at(const FindingView *view, EndpointId id)
 {
     return &view->report->endpoints.at[id];
@@ -34,7 +28,7 @@ Link link_after(const FindingView *view, uint32_t visit)
     EventKind to = link_target(view, visit)->kind;
     if (!view->finding->is_confirmed && visit > 0 && visit + 1 < view->finding->cycle.count)
         return LINK_UNKNOWN;
-    if (!event_is_access(from) || !event_is_access(to))
+    if (!kind_is_access(from) || !kind_is_access(to))
         return LINK_SYNCHRONISES;
     /* A cycle leaves an update by its write, and enters it by its read if it can. */
     if (from != EVENT_STORE && from != EVENT_UPDATE)

@@ -1,6 +1,5 @@
 /* The shape of a finding's cycle: its visits to threads, and the links between them. */
-#ifndef PICKET_REPORT_CYCLE_H
-#define PICKET_REPORT_CYCLE_H
+#pragma once
 
 #include "report/report.h"
 
@@ -14,9 +13,6 @@ typedef enum {
 } Link;
 
 bool pair_starts_with_store(PairKind kind);
-
-/* Whether the event reads or writes memory that the user names, and is no synchronisation. */
-bool event_is_access(EventKind kind);
 
 const Endpoint *endpoint_at(const FindingView *view, EndpointId id);
 
@@ -37,5 +33,3 @@ const char *link_label(Link link);
 
 /* The variable that the finding synchronises through: that of its marked end. */
 const char *finding_variable(const FindingView *view);
-
-#endif

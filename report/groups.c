@@ -10,10 +10,10 @@ enum {
 
 static uint32_t distance(const Endpoint *a, const Endpoint *b)
 {
-    if (a->position.file != b->position.file || a->function != b->function)
+    if (a->shown.file != b->shown.file || a->shown_function != b->shown_function)
         return FAR_APART;
-    uint32_t from = a->position.line;
-    uint32_t to = b->position.line;
+    uint32_t from = a->shown.line;
+    uint32_t to = b->shown.line;
     return MIN(to >= from ? to - from : from - to + FAR_APART / 4, FAR_APART);
 }
 
@@ -35,8 +35,8 @@ static uint64_t difficulty(const FindingView *view)
 
 static int compare_groups(const void *left, const void *right)
 {
-    const Group *a = left;
-    const Group *b = right;
+    const FindingGroup *a = left;
+    const FindingGroup *b = right;
     if (a->finding_class != b->finding_class)
         return a->finding_class == CLASS_SYNC ? -1 : 1;
     if (a->findings.count != b->findings.count)
@@ -44,7 +44,7 @@ static int compare_groups(const void *left, const void *right)
     return strcmp(a->variable, b->variable);
 }
 
-static void choose_example(const Report *report, const Result *result, Group *group)
+static void choose_example(const Report *report, const Result *result, FindingGroup *group)
 {
     uint64_t least = UINT64_MAX;
     VEC_EACH (index, group->findings) {
@@ -57,9 +57,9 @@ static void choose_example(const Report *report, const Result *result, Group *gr
     }
 }
 
-Groups groups_of(const Report *report, const Result *result)
+FindingGroups groups_of(const Report *report, const Result *result)
 {
-    Groups groups = {0};
+    FindingGroups groups = {0};
     /* The report's strings are interned, so the address identifies a variable. */
     g_autoptr(GHashTable) sync = g_hash_table_new(NULL, NULL);
     g_autoptr(GHashTable) race = g_hash_table_new(NULL, NULL);
@@ -67,7 +67,7 @@ Groups groups_of(const Report *report, const Result *result)
         FindingView view = report_finding(report, result, i);
         if (view.label.status != STATUS_NEW)
             continue;
-        Group fresh = {finding_variable(&view), view.finding->finding_class, {0}, i};
+        FindingGroup fresh = {finding_variable(&view), view.finding->finding_class, {0}, i};
         GHashTable *numbers = fresh.finding_class == CLASS_SYNC ? sync : race;
         uint32_t number = GPOINTER_TO_UINT(g_hash_table_lookup(numbers, fresh.variable));
         if (number == 0 || number > groups.count) {
@@ -82,7 +82,7 @@ Groups groups_of(const Report *report, const Result *result)
     return groups;
 }
 
-void groups_clear(Groups *groups)
+void groups_clear(FindingGroups *groups)
 {
     VEC_EACH (group, *groups)
         VEC_FREE(group->findings);

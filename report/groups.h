@@ -1,6 +1,5 @@
 /* Many findings have few causes: they are grouped by the variable that synchronises. */
-#ifndef PICKET_REPORT_GROUPS_H
-#define PICKET_REPORT_GROUPS_H
+#pragma once
 
 #include "report/report.h"
 
@@ -9,13 +8,11 @@ typedef struct {
     FindingClass finding_class;
     IdVec findings;
     uint32_t example; /* the finding that is easiest to follow */
-} Group;
+} FindingGroup;
 
-typedef VEC(Group) Groups;
+typedef VEC(FindingGroup) FindingGroups;
 
-/* Groups the new findings: sync before race, and then the largest first. */
-Groups groups_of(const Report *report, const Result *result);
-void groups_clear(Groups *groups);
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Groups, groups_clear)
-
-#endif
+/* FindingGroups the new findings: sync before race, and then the largest first. */
+FindingGroups groups_of(const Report *report, const Result *result);
+void groups_clear(FindingGroups *groups);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(FindingGroups, groups_clear)

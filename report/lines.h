@@ -1,6 +1,5 @@
 /* Walks over a text whose lines end as they may for the compiler: with LF, CR LF or CR. */
-#ifndef PICKET_REPORT_LINES_H
-#define PICKET_REPORT_LINES_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -19,5 +18,3 @@ LineReader lines_of(const char *text, size_t size);
 
 /* False after the last line. */
 bool lines_next(LineReader *lines);
-
-#endif

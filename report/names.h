@@ -1,7 +1,6 @@
 /* The words that stand for enumerators in JSON, baselines and the database. They are promises: add
  * to them, but never change one. Each table is indexed by its enumeration and ends with NULL. */
-#ifndef PICKET_REPORT_NAMES_H
-#define PICKET_REPORT_NAMES_H
+#pragma once
 
 extern const char *const pair_kind_names[];
 extern const char *const class_names[];
@@ -13,5 +12,3 @@ extern const char *const repair_names[];
 
 /* The index of `name` in the table, or -1. */
 int name_index(const char *const *names, const char *name);
-
-#endif

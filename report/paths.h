@@ -1,6 +1,5 @@
 /* Where a file lies in relation to its project. */
-#ifndef PICKET_REPORT_PATHS_H
-#define PICKET_REPORT_PATHS_H
+#pragma once
 
 #include "base/error.h"
 
@@ -15,5 +14,3 @@ char *path_current(void);
 
 /* Fails, with the cause, unless a file can be made at `path`. */
 bool path_check_folder(const char *path, GError **error);
-
-#endif

@@ -30,6 +30,7 @@ void report_free(Report *report)
     VEC_FREE(report->files);
     VEC_FREE(report->threads);
     VEC_FREE(report->endpoints);
+    VEC_FREE(report->frames);
     VEC_FREE(report->results);
     VEC_FREE(report->edits);
     VEC_FREE(report->assumptions);

@@ -2,10 +2,9 @@
  * nor the analysis, so every format is rendered alike from a fresh run and from a stored one.
  *
  * Strings belong to the report, and are valid UTF-8 whatever bytes the source had. */
-#ifndef PICKET_REPORT_REPORT_H
-#define PICKET_REPORT_REPORT_H
+#pragma once
 
-#include "analyzer/repair.h"
+#include "analyzer/repair/repair.h"
 
 #include <inttypes.h>
 
@@ -14,9 +13,7 @@
 /* 48 bits, so that ids stay apart among a million findings. */
 typedef uint64_t FindingId;
 #define PRI_FINDING "012" PRIx64
-enum {
-    FINDING_ID_DIGITS = 12
-};
+enum { FINDING_ID_DIGITS = 12 };
 
 typedef enum {
     STATUS_NEW,     /* fails the check */
@@ -26,6 +23,7 @@ typedef enum {
 
 typedef struct {
     FindingId id;
+    FindingId listed; /* what a baseline of format 1 calls it, while one is applied; else 0 */
     Status status;
     /* These two tell twins apart: findings that differ only in their place. They are not stored. */
     uint32_t first_twin; /* the index of the first of them, which may be this finding */
@@ -80,7 +78,8 @@ typedef struct {
 
     VEC(ReportFile) files;
     VEC(ThreadSummary) threads;
-    VEC(Endpoint) endpoints;
+    Endpoints endpoints;
+    Frames frames;
     VEC(Result) results;
     VEC(Edit) edits;
     Remarks assumptions;
@@ -121,5 +120,3 @@ Tally result_tally(const Result *result);
 bool report_has_new_findings(const Report *report);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Report, report_free)
-
-#endif

@@ -25,7 +25,7 @@ char *story_label(const Endpoint *endpoint)
 {
     const char *kind = event_names[endpoint->kind];
     const char *detail = endpoint->library;
-    if (!event_is_access(endpoint->kind))
+    if (!kind_is_access(endpoint->kind))
         detail = NULL;
     else if (endpoint->style == ACCESS_ATOMIC)
         detail = order_name(endpoint->order);
@@ -56,7 +56,7 @@ static char *describe(const Endpoint *endpoint)
         preposition = "to";
     else if (kind == EVENT_WAIT || kind == EVENT_BARRIER || kind == EVENT_FAILED_CAS)
         preposition = "on";
-    bool is_indirect = endpoint->library && event_is_access(kind);
+    bool is_indirect = endpoint->library && kind_is_access(kind);
     return g_strdup_printf("%s %s '%s'%s%s", story_noun(kind), preposition, endpoint->object,
                            is_indirect ? " by " : "", is_indirect ? endpoint->library : "");
 }
@@ -99,7 +99,7 @@ static void append_action(GString *text, const char *verb, const Endpoint *endpo
     if (endpoint->kind != EVENT_START && endpoint->kind != EVENT_EXIT)
         g_string_append_printf(text, " '%s'", endpoint->object);
     g_string_append(text, " here");
-    if (endpoint->library && event_is_access(endpoint->kind))
+    if (endpoint->library && kind_is_access(endpoint->kind))
         g_string_append_printf(text, " (in %s)", endpoint->library);
 }
 
@@ -173,8 +173,8 @@ static char *tell_second(const FindingView *view)
     g_string_printf(text, "the later %s", story_noun(view->second->kind));
     if (view->finding->first == view->finding->second)
         g_string_append(text, " is the same one, the next time that it runs");
-    else if (!g_str_equal(view->first->function, view->second->function))
-        g_string_append_printf(text, ", in '%s'", view->second->function);
+    else if (!g_str_equal(view->first->shown_function, view->second->shown_function))
+        g_string_append_printf(text, ", in '%s'", view->second->shown_function);
     /* Without this, a reader who knows the reference's basic rules would doubt the finding. */
     const char *reference = model_name(view->models.reference);
     if (view->visits[0].on_reference == RULE_FENCE)

@@ -1,7 +1,6 @@
 /* A finding in words: what may be reordered, and how another thread sees that.
  * Every format takes its sentences from here. Returned strings are freed with g_free. */
-#ifndef PICKET_REPORT_STORY_H
-#define PICKET_REPORT_STORY_H
+#pragma once
 
 #include "report/cycle.h"
 
@@ -34,5 +33,3 @@ char *story_rule(const FindingView *view, uint32_t visit, bool on_target);
 
 /* "s" unless the count is 1. */
 const char *plural(uint64_t count);
-
-#endif

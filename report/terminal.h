@@ -1,7 +1,6 @@
 /* Writes lines for people. The user's names pass through here, so nothing in them can move the
  * cursor or forge a line. */
-#ifndef PICKET_REPORT_TERMINAL_H
-#define PICKET_REPORT_TERMINAL_H
+#pragma once
 
 #include "report/report.h"
 
@@ -49,5 +48,3 @@ unsigned text_width(const char *text);
 
 /* A copy that takes at most `width` columns, ending in "..." if it was cut. */
 char *text_shorten(const char *text, unsigned width);
-
-#endif

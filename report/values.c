@@ -19,7 +19,7 @@ static CycleVisit cycle_visit(const FindingView *view, uint32_t index)
 static bool may_be_wide(const FindingView *view, uint32_t visit)
 {
     const Endpoint *access = endpoint_at(view, view->visits[visit].entry);
-    return visit_is_single(view, visit) && event_is_access(access->kind) &&
+    return visit_is_single(view, visit) && kind_is_access(access->kind) &&
            access->style != ACCESS_ATOMIC;
 }
 
@@ -78,7 +78,7 @@ EventValues values_at(const Outcome *outcome, const Step *step)
 
 char *values_describe(const FindingView *view, const Outcome *outcome, const Step *step)
 {
-    if (!outcome || !event_is_access(view->report->endpoints.at[step->endpoint].kind))
+    if (!outcome || !kind_is_access(view->report->endpoints.at[step->endpoint].kind))
         return g_strdup("");
     EventValues values = values_at(outcome, step);
     EventValues later = outcome->visits[step->visit].exit;

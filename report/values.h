@@ -1,8 +1,7 @@
 /* The concrete outcome of a finding's cycle, value by value. */
-#ifndef PICKET_REPORT_VALUES_H
-#define PICKET_REPORT_VALUES_H
+#pragma once
 
-#include "analyzer/exact/outcome.h"
+#include "analyzer/models/outcome.h"
 #include "report/story.h"
 
 /* False if the cycle is unconfirmed, too long, or has no such outcome on its own. */
@@ -21,5 +20,3 @@ EventValues values_at(const Outcome *outcome, const Step *step);
 /* "writes 1", "reads 1, writes 2" or "reads 1, then 0"; "" for a synchronisation or a NULL outcome.
  */
 char *values_describe(const FindingView *view, const Outcome *outcome, const Step *step);
-
-#endif

@@ -94,7 +94,7 @@ static void a_records_lock_guards_that_record_only(void **state)
     assert_true(*other && !strstr(other, "holds"));
 }
 
-static void a_crowd_of_private_objects_stays_private(void **state)
+static void a_like_objects_of_private_objects_stays_private(void **state)
 {
     (void)state;
     g_autoptr(GString) text =
@@ -117,7 +117,7 @@ int main(void)
         cmocka_unit_test(memory_allocated_in_a_loop_is_not_one_location),
         cmocka_unit_test(a_lock_is_held_only_where_the_try_succeeded),
         cmocka_unit_test(a_records_lock_guards_that_record_only),
-        cmocka_unit_test(a_crowd_of_private_objects_stays_private),
+        cmocka_unit_test(a_like_objects_of_private_objects_stays_private),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,5 +1,5 @@
 /* Threads, Ordered, the search, and the options that bear on them. */
-#include "analyzer/ordered.h"
+#include "analyzer/models/ordered.h"
 #include "tests/support/analyse.h"
 
 #include <setjmp.h>

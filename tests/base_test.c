@@ -6,11 +6,7 @@
 
 #include <cmocka.h>
 
-enum {
-    SEED = 1,
-    TRIALS = 300,
-    NODES = 8
-};
+enum { SEED = 1, TRIALS = 300, NODES = 8 };
 
 static uint32_t below(GRand *random, uint32_t limit)
 {

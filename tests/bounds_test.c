@@ -103,7 +103,7 @@ static const Case cases[] = {
                  .tail = "other = n->value; return p; }" WORK
                          "{" START("fill") "} {" START("deep") "} }"},
      .flags = "--trust-deps"},
-    {"the distance to a store that lends order", 100, 5,
+    {"the distance to an ordered store to one location", 100, 5,
      .pattern = {.head = WORK "data = 1;" RELEASE, FENCE, .tail = "}"}},
     {"steps in search of such a store", 5000, 5,
      .pattern = {.head = WORK "data = 1;", FENCE, .tail = RELEASE "}"}},

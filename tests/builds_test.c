@@ -11,12 +11,7 @@
 #define CHECK "picket check --no-db --strict -p ."
 #define FENCE "__atomic_thread_fence(__ATOMIC_RELEASE);"
 
-enum {
-    ROBUST = 0,
-    FINDINGS = 1,
-    REFUSED = 2,
-    ASSUMED = 3
-};
+enum { ROBUST = 0, FINDINGS = 1, REFUSED = 2, ASSUMED = 3 };
 
 /* Passes a message, with `between` between the two stores. */
 static void write_main(const Sandbox *sandbox, const char *top, const char *between)

@@ -37,9 +37,7 @@ static void origins_lead_back_to_the_old_lines(void **state G_GNUC_UNUSED)
     VEC_FREE(origins);
 }
 
-enum {
-    MOST_LINES = 40
-};
+enum { MOST_LINES = 40 };
 
 typedef struct {
     int count;

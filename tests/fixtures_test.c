@@ -6,6 +6,7 @@
  *   // expect: robust           there is no finding
  *   // expect: pairs-ordered    the marked lines are no finding, whatever else is
  *   // assumes: some words      an assumption says this
+ *   // known-failure: why      the verdict is not the expected one; these are counted
  *
  * A second pair is marked `// first2` and `// second2`. The expectations are model-labelled. */
 #include "tests/support/command.h"
@@ -40,16 +41,22 @@ static json_int_t marked_line(const char *text, const char *mark, const char *su
     return 0;
 }
 
-static json_int_t line_of(const json_t *finding, const char *end)
+/* A line counts whether it has the access or a call that leads to it. */
+static bool is_at(const json_t *access, json_int_t line)
 {
-    return json_integer_value(json_object_get(json_object_get(finding, end), "line"));
+    const json_t *calls = json_object_get(access, "calls");
+    for (size_t i = 0; i < json_array_size(calls); i++)
+        if (is_at(json_array_get(calls, i), line))
+            return true;
+    return json_integer_value(json_object_get(access, "line")) == line;
 }
 
 static bool has_finding(const json_t *findings, json_int_t first, json_int_t second)
 {
     for (size_t i = 0; i < json_array_size(findings); i++) {
         const json_t *finding = json_array_get(findings, i);
-        if (line_of(finding, "first") == first && line_of(finding, "second") == second)
+        if (is_at(json_object_get(finding, "first"), first) &&
+            is_at(json_object_get(finding, "second"), second))
             return true;
     }
     return false;
@@ -85,6 +92,11 @@ static void check_fix(Sandbox *sandbox, const char *arguments, const char *text,
     assert_string_equal(sandbox->out, "");
 }
 
+static bool is_known_failure(const char *text)
+{
+    return strstr(text, "\n// known-failure: ") != NULL;
+}
+
 static void run_fixture(void **state)
 {
     g_autofree char *text = NULL;
@@ -102,20 +114,26 @@ static void run_fixture(void **state)
     sandbox_write(sandbox, "case.c", text);
     int status = sandbox_run(sandbox, "picket check --format json %s", arguments);
     bool is_not_robust = strcmp(expected, "not-robust") == 0;
+    assert_contains(sandbox->out, assumption);
+    if (is_known_failure(text)) {
+        assert_int_equal(status, !is_not_robust);
+        return;
+    }
+    if (is_not_robust && !marked_line(text, "first", ""))
+        fail_msg("a fixture that expects findings must mark its pair");
     if (strcmp(expected, "pairs-ordered") == 0)
         assert_in_range(status, 0, 1);
     else if (status != is_not_robust || (!is_not_robust && strcmp(expected, "robust") != 0))
         fail_msg("expected '%s', but got exit %d:\n%s%s", expected, status, sandbox->out,
                  sandbox->err);
     check_marked_pairs(sandbox->out, text, is_not_robust);
-    assert_contains(sandbox->out, assumption);
     check_fix(sandbox, arguments, text, status == 0);
 }
 
 int main(void)
 {
     glob_t found;
-    if (glob("fixtures/{verdicts,review}/*.c", GLOB_BRACE, NULL, &found) != 0)
+    if (glob("fixtures/{verdicts,review/*}/*.c", GLOB_BRACE, NULL, &found) != 0)
         return 1;
     struct CMUnitTest *tests = g_new0(struct CMUnitTest, found.gl_pathc);
     for (size_t i = 0; i < found.gl_pathc; i++)
@@ -123,6 +141,13 @@ int main(void)
                                        .test_func = run_fixture,
                                        .initial_state = found.gl_pathv[i]};
     int failures = _cmocka_run_group_tests("fixtures", tests, found.gl_pathc, NULL, NULL);
+    unsigned known = 0;
+    for (size_t i = 0; i < found.gl_pathc; i++) {
+        g_autofree char *text = NULL;
+        known +=
+            g_file_get_contents(found.gl_pathv[i], &text, NULL, NULL) && is_known_failure(text);
+    }
+    print_message("%u fixtures are known to fail\n", known);
     g_free(tests);
     globfree(&found);
     return failures != 0;

@@ -146,7 +146,7 @@ static void sarif_has_what_github_needs(void **state G_GNUC_UNUSED)
 {
     g_autoptr(Report) report = sample_report(HOSTILE);
     report->files.at[0].lines.at[0].text = "/*\xc3\xa9*/data = 42; x";
-    report->endpoints.at[0].position.column = 7;
+    report->endpoints.at[0].shown.column = 7;
     g_autofree char *text = sample_render(sarif_write, report);
     json_t *root = json_loads(text, JSON_REJECT_DUPLICATES, NULL);
     const char *help, *rule, *fingerprint, *uri;

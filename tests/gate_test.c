@@ -59,7 +59,7 @@ static void a_baseline_counts_new_known_and_gone(void **state G_GNUC_UNUSED)
     g_autoptr(Report) report = sample_report("flag");
     assert_true(baseline_write(path, report, NULL));
     g_autofree char *text = sandbox_read(sandbox, "base");
-    assert_string_equal(text, "# picket baseline 1\n"
+    assert_string_equal(text, "# picket baseline 2\n"
                               "x86 armv8 ring.c pop load-load flag data ~0000 abc000000002\n"
                               "x86 armv8 ring.c push store-store data flag ~0000 abc000000001\n");
     g_autoptr(Baseline) baseline = baseline_read(path, NULL);
@@ -109,7 +109,7 @@ static void a_baseline_may_be_saved_on_windows(void **state G_GNUC_UNUSED)
 static void a_bad_baseline_names_its_line(void **state G_GNUC_UNUSED)
 {
     static const char *const texts[] = {"#\n<<<<<<< HEAD\n", "\nx86 armv8 a.c 123\n",
-                                        "\nx86 armv8\n", "\r\n# picket baseline 2\n",
+                                        "\nx86 armv8\n", "\r\n# picket baseline 9\n",
                                         "\npower armv8 00000000002b"};
     for (size_t i = 0; i < G_N_ELEMENTS(texts); i++) {
         g_autoptr(GError) error = NULL;
@@ -170,8 +170,9 @@ static void unused_comments_are_reported(void **state G_GNUC_UNUSED)
 
 static void twins_get_back_the_ids_of_their_wording(void **state G_GNUC_UNUSED)
 {
-    const char *text = "x86 armv8 ~000a 000000000001\nx86 armv8 ~000b 000000000002\n"
-                       "x86 armv8 ~000c 000000000003\nx86 armv8 ~000d 000000000009\n";
+    const char *text =
+        "# picket baseline 2\nx86 armv8 ~000a 000000000001\nx86 armv8 ~000b 000000000002\n"
+        "x86 armv8 ~000c 000000000003\nx86 armv8 ~000d 000000000009\n";
     g_autoptr(Baseline) baseline = parse(text, strlen(text), NULL);
     /* Four twins, with one added at the top and two exchanged, and then a finding of other names.
      */
@@ -180,7 +181,7 @@ static void twins_get_back_the_ids_of_their_wording(void **state G_GNUC_UNUSED)
                       {.id = 3, .wording = 0xb},
                       {.id = 4, .wording = 0xa},
                       {.id = 9, .first_twin = 4, .wording = 0xa}};
-    baseline_match_twins(baseline, &(Verdict){.models = models, .findings.count = 5}, labels);
+    baseline_match(baseline, NULL, &(Verdict){.models = models, .findings.count = 5}, labels);
     static const FindingId expected[] = {4, 3, 2, 1, 9};
     for (size_t i = 0; i < G_N_ELEMENTS(expected); i++)
         assert_int_equal(labels[i].id, expected[i]);

@@ -1,5 +1,5 @@
 /* The model table, and fixed programs, against what Clang and GCC really emit. */
-#include "analyzer/model.h"
+#include "analyzer/models/model.h"
 #include "tests/support/command.h"
 
 #include <setjmp.h>

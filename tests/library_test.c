@@ -1,5 +1,5 @@
 /* What library functions read, write and pass on, read off `dump alias` of a tiny program each. */
-#include "analyzer/analysis.h"
+#include "analyzer/cycles/verdict.h"
 #include "tests/support/parse.h"
 
 #include <setjmp.h>

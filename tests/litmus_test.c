@@ -1,6 +1,6 @@
 /* The exact engine on C operations, and the outcomes that it gives to cycles. */
-#include "analyzer/exact/litmus.h"
-#include "analyzer/exact/outcome.h"
+#include "analyzer/models/litmus.h"
+#include "analyzer/models/outcome.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
@@ -8,12 +8,7 @@
 
 #include <cmocka.h>
 
-enum {
-    X,
-    Y,
-    M,
-    N
-};
+enum { X, Y, M, N };
 
 /* The result points at the operation. */
 static LitmusOp *add(Litmus *litmus, uint32_t thread, LitmusKind kind, uint32_t location)
@@ -155,7 +150,7 @@ static void large_programs_are_undecided(void **state)
     }
 }
 
-static CycleVisit visit(ThreadId thread, EventKind entry, EventKind exit, Rule reference,
+static CycleVisit visit(uint32_t thread, EventKind entry, EventKind exit, Rule reference,
                         Rule target)
 {
     return (CycleVisit){thread,    0,     {entry, ORDER_RELAXED}, {exit, ORDER_RELAXED},

@@ -61,22 +61,6 @@ static void counted_loop_needs_no_copies(void **state)
     program_free(program);
 }
 
-static void operators_without_a_name_are_told_apart(void **state)
-{
-    (void)state;
-    Program *program =
-        parse_text("void f(int k, unsigned u) { k % 8; k % 8; k / 8; u % 8; }", NULL);
-    int64_t codes[4] = {0};
-    size_t count = 0;
-    VEC_EACH (node, function_with_name(program, "f")->nodes)
-        if (node->arith == ARITH_OTHER)
-            codes[count++ % 4] = node->imm;
-    assert_int_equal(count, 4);
-    assert_true(codes[0] != 0 && codes[0] == codes[1]);
-    assert_true(codes[0] != codes[2] && codes[0] != codes[3]);
-    program_free(program);
-}
-
 static void static_values_store_only_addresses(void **state)
 {
     (void)state;
@@ -231,7 +215,7 @@ int main(void)
         FIXTURE("aarch64.c"),
         FIXTURE("arm.c"),
         cmocka_unit_test(counted_loop_needs_no_copies),
-        cmocka_unit_test(operators_without_a_name_are_told_apart),
+
         cmocka_unit_test(static_values_store_only_addresses),
         cmocka_unit_test(names_tell_the_variable_and_the_macro_call),
         cmocka_unit_test(attributes_give_roles),

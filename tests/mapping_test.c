@@ -1,7 +1,6 @@
 /* The mapping schemes, fence elimination and prune on single functions. A function is shown as its
  * loads (R), stores (W), updates (U), calls (C) and fences, with the plan's edits in brackets. */
-#include "analyzer/mapping/mapping.h"
-#include "analyzer/mapping/prune.h"
+#include "analyzer/repair/repair.h"
 #include "tests/support/command.h"
 #include "tests/support/parse.h"
 

@@ -5,11 +5,7 @@
 
 #include <cmocka.h>
 
-enum {
-    SEED = 1,
-    TRIALS = 20000,
-    OBJECT_SIZE = 96
-};
+enum { SEED = 1, TRIALS = 20000, OBJECT_SIZE = 96 };
 
 /* A real pointer, the array that it is in, and the place that stands for it. */
 typedef struct {

@@ -1,5 +1,5 @@
 /* Which fences and orders a repair chooses, and where. */
-#include "analyzer/repair.h"
+#include "analyzer/repair/repair.h"
 #include "tests/support/analyse.h"
 
 #include <setjmp.h>
@@ -112,9 +112,7 @@ static void a_cycle_with_a_short_cut_needs_no_fence_of_its_own(void **state)
 static void a_large_problem_gets_a_valid_cut(void **state)
 {
     (void)state;
-    enum {
-        CELLS = 700
-    };
+    enum { CELLS = 700 };
     g_autoptr(GString) text =
         g_string_new("volatile int ready; int cell[1000]; void *r(void *p) { long n = 0;"
                      "if (__atomic_load_n(&ready, 2)) for (int i = 0; i < 1000; i++) n += cell[i];"

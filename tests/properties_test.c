@@ -1,7 +1,6 @@
 /* Random programs, put through the real front end, analysis and rewriter, against the exact engine.
  * PICKET_SEEDS sets how many; a failure prints its program. */
-#include "analyzer/mapping/mapping.h"
-#include "analyzer/mapping/prune.h"
+#include "analyzer/repair/repair.h"
 #include "report/rewrite/rewrite.h"
 #include "tests/support/parse.h"
 #include "tests/support/random_program.h"

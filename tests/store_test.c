@@ -8,6 +8,7 @@
 #include <stdarg.h>
 #include <stdint.h>
 
+#include "report/store/store.h"
 #include <cmocka.h>
 #include <errno.h>
 #include <signal.h>

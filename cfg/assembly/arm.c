@@ -22,7 +22,7 @@ typedef struct {
     Form form;
     bool acquires, releases, is_conditional;
     uint32_t memory; /* which operand */
-    Step step;
+    AsmStep step;
 } MemoryInstruction;
 
 static bool matches(const char *pattern, const char *text)
@@ -31,7 +31,7 @@ static bool matches(const char *pattern, const char *text)
 }
 
 /* NO_ID for a constant, a shift, or the zero register. */
-static Register register_of(Reader *reader, const char *text)
+static Register register_of(AsmReader *reader, const char *text)
 {
     uint32_t number = operand_number(reader, text[0] == '#' ? text + 1 : text);
     if (number != NO_ID)
@@ -43,7 +43,7 @@ static Register register_of(Reader *reader, const char *text)
     return is_register ? register_named(reader, text) : NO_ID;
 }
 
-bool arm_translate_barrier(Reader *reader, const Line *line)
+bool arm_translate_barrier(AsmReader *reader, const AsmLine *line)
 {
     const char *option = line->count ? line->operands[line->count - 1] : "sy";
     if (!strcmp(line->mnemonic, "mcr") && line->count == 6 && !strcmp(line->operands[3], "c7") &&
@@ -61,7 +61,7 @@ bool arm_translate_barrier(Reader *reader, const Line *line)
     return true;
 }
 
-static uint64_t register_size(const Reader *reader, const char *text)
+static uint64_t register_size(const AsmReader *reader, const char *text)
 {
     if (reader->statement->dialect == DIALECT_ARM)
         return 4;
@@ -72,10 +72,10 @@ static uint64_t register_size(const Reader *reader, const char *text)
 }
 
 /* [base], [base, #offset], [base, index], or an operand. False if the base is written back. */
-static bool read_address(Reader *reader, const Line *line, MemoryInstruction *instruction)
+static bool read_address(AsmReader *reader, const AsmLine *line, MemoryInstruction *instruction)
 {
     const char *text = line->operands[instruction->memory];
-    Step *step = &instruction->step;
+    AsmStep *step = &instruction->step;
     if (text[0] != '[') {
         step->address = register_of(reader, text);
     } else if (g_str_has_suffix(text, "]")) {
@@ -124,7 +124,7 @@ static void read_mnemonic(const char *mnemonic, MemoryInstruction *instruction, 
     }
 }
 
-static uint32_t memory_operand_of(const Reader *reader, const Line *line)
+static uint32_t memory_operand_of(const AsmReader *reader, const AsmLine *line)
 {
     for (uint32_t i = 0; i < line->count; i++)
         if (line->operands[i][0] == '[' || is_memory_operand(reader, line->operands[i]))
@@ -133,7 +133,7 @@ static uint32_t memory_operand_of(const Reader *reader, const Line *line)
 }
 
 /* The form is FORM_NONE if the line is no access that we know. */
-static MemoryInstruction read_access(Reader *reader, const Line *line)
+static MemoryInstruction read_access(AsmReader *reader, const AsmLine *line)
 {
     MemoryInstruction instruction = {.memory = memory_operand_of(reader, line),
                                      .step = step_of(STEP_LOAD)};
@@ -162,8 +162,8 @@ static MemoryOrder order_of(bool acquires, bool releases)
 }
 
 /* Operands `first` up to `end`, in one new register. */
-static Register gather(Reader *reader, const Line *line, uint32_t first, uint32_t end,
-                       StepKind kind)
+static Register gather(AsmReader *reader, const AsmLine *line, uint32_t first, uint32_t end,
+                       AsmStepKind kind)
 {
     Register all = new_register(reader);
     for (uint32_t i = first; i < end; i++)
@@ -173,7 +173,8 @@ static Register gather(Reader *reader, const Line *line, uint32_t first, uint32_
 }
 
 /* Adds the access, and gives its old value to operands `first` up to `end`. */
-static void add_reading(Reader *reader, const Line *line, Step step, uint32_t first, uint32_t end)
+static void add_reading(AsmReader *reader, const AsmLine *line, AsmStep step, uint32_t first,
+                        uint32_t end)
 {
     step.dest = new_register(reader);
     add_step(reader, step);
@@ -182,19 +183,19 @@ static void add_reading(Reader *reader, const Line *line, Step step, uint32_t fi
                     register_of(reader, line->operands[i]), step.dest, NO_ID);
 }
 
-static bool is_branch(const Line *line)
+static bool is_branch(const AsmLine *line)
 {
     return line->mnemonic && line->count > 0 && strchr("bct", line->mnemonic[0]) &&
            matches("^(b\\.?(" CONDITIONS ")?|[ct]bn?z)$", line->mnemonic);
 }
 
-static bool is_plain_move(const Line *line)
+static bool is_plain_move(const AsmLine *line)
 {
     return !strcmp(line->mnemonic, "mov") && line->count == 2;
 }
 
 /* A conditional or partial write keeps what the register held, so all but moves are taken to. */
-static void translate_compute(Reader *reader, const Line *line)
+static void translate_compute(AsmReader *reader, const AsmLine *line)
 {
     if (line->count < 2 || g_str_has_prefix(line->mnemonic, "cm") ||
         is_one_of(line->mnemonic, " tst teq ccmp ccmn msr "))
@@ -208,7 +209,7 @@ static void translate_compute(Reader *reader, const Line *line)
 }
 
 /* The nearest line in that direction that touches memory, if it has this form; else NO_ID. */
-static uint32_t find_partner(Reader *reader, uint32_t index, int direction, Form form)
+static uint32_t find_partner(AsmReader *reader, uint32_t index, int direction, Form form)
 {
     for (int64_t i = (int64_t)index + direction; i >= 0 && i < reader->lines.count; i += direction)
         if (memory_operand_of(reader, &reader->lines.at[i]) != NO_ID)
@@ -216,9 +217,9 @@ static uint32_t find_partner(Reader *reader, uint32_t index, int direction, Form
     return NO_ID;
 }
 
-static bool is_written_between(Reader *reader, uint32_t first, uint32_t end, Register wanted)
+static bool is_written_between(AsmReader *reader, uint32_t first, uint32_t end, Register wanted)
 {
-    for (const Line *line = &reader->lines.at[first]; line < &reader->lines.at[end]; line++)
+    for (const AsmLine *line = &reader->lines.at[first]; line < &reader->lines.at[end]; line++)
         if (line->count > 1 && !is_branch(line) && !g_str_has_prefix(line->mnemonic, "cm") &&
             register_of(reader, line->operands[0]) == wanted)
             return true;
@@ -227,12 +228,12 @@ static bool is_written_between(Reader *reader, uint32_t first, uint32_t end, Reg
 
 /* What the store writes is either a register as it was, or made from the old value and the inputs
  * of the instructions between. */
-static void translate_exclusive_pair(Reader *reader, uint32_t load, uint32_t store)
+static void translate_exclusive_pair(AsmReader *reader, uint32_t load, uint32_t store)
 {
-    const Line *lines = reader->lines.at;
+    const AsmLine *lines = reader->lines.at;
     MemoryInstruction reading = read_access(reader, &lines[load]);
     MemoryInstruction writing = read_access(reader, &lines[store]);
-    Step step = reading.step;
+    AsmStep step = reading.step;
     step.kind = writing.is_conditional ? STEP_CAS : STEP_UPDATE;
     step.a = gather(reader, &lines[store], 1, writing.memory, STEP_COPY);
     bool is_computed = false;
@@ -240,7 +241,7 @@ static void translate_exclusive_pair(Reader *reader, uint32_t load, uint32_t sto
         is_computed |=
             is_written_between(reader, load, store, register_of(reader, lines[store].operands[i]));
     step.expected = new_register(reader);
-    for (const Line *line = &lines[load + 1]; line < &lines[store]; line++) {
+    for (const AsmLine *line = &lines[load + 1]; line < &lines[store]; line++) {
         if (is_branch(line))
             step.kind = STEP_CAS;
         if (is_branch(line) || line->count < 2)
@@ -258,10 +259,11 @@ static void translate_exclusive_pair(Reader *reader, uint32_t load, uint32_t sto
     add_reading(reader, &lines[load], step, 0, reading.memory);
 }
 
-static void translate_exclusive_store(Reader *reader, uint32_t index, MemoryInstruction instruction)
+static void translate_exclusive_store(AsmReader *reader, uint32_t index,
+                                      MemoryInstruction instruction)
 {
-    const Line *line = &reader->lines.at[index];
-    Step step = instruction.step;
+    const AsmLine *line = &reader->lines.at[index];
+    AsmStep step = instruction.step;
     if (find_partner(reader, index, -1, FORM_LOAD_EXCLUSIVE) == NO_ID) {
         step.kind = STEP_CAS;
         step.a = gather(reader, line, 1, instruction.memory, STEP_COPY);
@@ -271,9 +273,9 @@ static void translate_exclusive_store(Reader *reader, uint32_t index, MemoryInst
 }
 
 /* An update is blind, and does not acquire, if its old value goes to the zero register. */
-static void translate_atomic(Reader *reader, const Line *line, MemoryInstruction instruction)
+static void translate_atomic(AsmReader *reader, const AsmLine *line, MemoryInstruction instruction)
 {
-    Step step = instruction.step;
+    AsmStep step = instruction.step;
     uint32_t half = instruction.memory / 2;
     step.is_blind = instruction.form == FORM_BLIND_UPDATE ||
                     g_str_has_suffix(line->operands[instruction.form != FORM_CAS], "zr");
@@ -294,19 +296,19 @@ static void translate_atomic(Reader *reader, const Line *line, MemoryInstruction
 }
 
 /* The pair becomes one update, which has no room for a barrier between its halves. */
-static bool has_barrier_between(const Reader *reader, uint32_t first, uint32_t end)
+static bool has_barrier_between(const AsmReader *reader, uint32_t first, uint32_t end)
 {
-    for (const Line *line = &reader->lines.at[first]; line < &reader->lines.at[end]; line++)
+    for (const AsmLine *line = &reader->lines.at[first]; line < &reader->lines.at[end]; line++)
         if (line->mnemonic && is_one_of(line->mnemonic, " dmb dsb mcr "))
             return true;
     return false;
 }
 
-static bool translate_access(Reader *reader, uint32_t index)
+static bool translate_access(AsmReader *reader, uint32_t index)
 {
-    const Line *line = &reader->lines.at[index];
+    const AsmLine *line = &reader->lines.at[index];
     MemoryInstruction instruction = read_access(reader, line);
-    Step *step = &instruction.step;
+    AsmStep *step = &instruction.step;
     step->order = order_of(instruction.acquires, instruction.releases);
     Form form = instruction.form;
     uint32_t store =
@@ -332,9 +334,9 @@ static bool translate_access(Reader *reader, uint32_t index)
     return true;
 }
 
-static bool translate_branch(Reader *reader, uint32_t index)
+static bool translate_branch(AsmReader *reader, uint32_t index)
 {
-    const Line *line = &reader->lines.at[index];
+    const AsmLine *line = &reader->lines.at[index];
     uint32_t label = find_label(reader, index, line->operands[line->count - 1]);
     uint32_t store = find_partner(reader, index, -1, FORM_STORE_EXCLUSIVE);
     bool is_always = !strcmp(line->mnemonic, "b");
@@ -351,7 +353,7 @@ static bool translate_branch(Reader *reader, uint32_t index)
 }
 
 /* A bare word that is not listed may be an assembler's macro, which could do anything. */
-static bool does_more_than_it_shows(const Line *line)
+static bool does_more_than_it_shows(const AsmLine *line)
 {
     static const char *const patterns[] = {"bl*",     "bx*",    "br*",   "*ret*", "s[vm]c*", "swi*",
                                            "hvc",     "*push*", "vpop*", "pop*",  "[di]c",   "mcr*",
@@ -361,9 +363,9 @@ static bool does_more_than_it_shows(const Line *line)
     return matches_any(patterns, line->mnemonic) || !strcmp(line->operands[0], "pc");
 }
 
-bool arm_translate(Reader *reader, uint32_t index)
+bool arm_translate(AsmReader *reader, uint32_t index)
 {
-    const Line *line = &reader->lines.at[index];
+    const AsmLine *line = &reader->lines.at[index];
     const char *mnemonic = line->mnemonic;
     if (is_one_of(mnemonic, " prfm prfum pld pldw pli ") || g_str_has_prefix(mnemonic, "it"))
         return true;

@@ -1,8 +1,7 @@
 /* Inline assembly for x86 and ARM, reduced to what ordering and pointers need: accesses, fences,
  * jumps, and which registers a value came from. Any text is accepted, and at worst not understood.
  */
-#ifndef PICKET_CFG_ASSEMBLY_ASSEMBLY_H
-#define PICKET_CFG_ASSEMBLY_ASSEMBLY_H
+#pragma once
 
 #include "cfg/ir.h"
 
@@ -42,10 +41,10 @@ typedef enum {
     STEP_LABEL,
     STEP_JUMP,
     STEP_BRANCH, /* to `label` if a is zero; if a is NO_ID, for no visible reason */
-} StepKind;
+} AsmStepKind;
 
 typedef struct {
-    StepKind kind;
+    AsmStepKind kind;
     Arith arith;
     Register dest, a, b;
     Register expected; /* what decides whether a STEP_CAS stores */
@@ -57,10 +56,10 @@ typedef struct {
     uint64_t size;   /* 0 if not known */
     MemoryOrder order, failure_order;
     uint32_t label; /* below Assembly.label_count */
-} Step;
+} AsmStep;
 
 typedef struct {
-    VEC(Step) steps;
+    VEC(AsmStep) steps;
     IdVec homes; /* for each operand, its register; tied operands share one */
     uint32_t register_count, label_count;
     bool has_hidden_results; /* an instruction may write registers that it does not name */
@@ -75,5 +74,3 @@ void assembly_clear(Assembly *assembly);
 
 /* Whether the operand can only be in memory. */
 bool constraint_is_memory(Dialect dialect, const char *constraint);
-
-#endif

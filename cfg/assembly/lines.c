@@ -62,14 +62,14 @@ GStrv split_operands(const char *text)
 }
 
 /* `pending` carries prefixes over from a line that held nothing else. */
-static void read_line(Lines *lines, const char *text, Line *pending)
+static void read_line(Lines *lines, const char *text, AsmLine *pending)
 {
     for (text += strspn(text, " "); *text; text += strspn(text, " ")) {
         size_t length = MAX(strcspn(text, " :$%[("), 1);
         g_autofree char *word = g_strndup(text, length);
         text += length;
         if (*text == ':') {
-            VEC_PUSH(*lines, (Line){.label = g_steal_pointer(&word)});
+            VEC_PUSH(*lines, (AsmLine){.label = g_steal_pointer(&word)});
             text++;
         } else if (!strcmp(word, "lock")) {
             pending->is_locked = true;
@@ -80,7 +80,7 @@ static void read_line(Lines *lines, const char *text, Line *pending)
             pending->operands = split_operands(text);
             pending->count = g_strv_length(pending->operands);
             VEC_PUSH(*lines, *pending);
-            *pending = (Line){0};
+            *pending = (AsmLine){0};
             return;
         }
     }
@@ -90,7 +90,7 @@ void template_read(Lines *lines, const AsmStatement *statement)
 {
     g_autofree char *text = normalize(statement);
     g_auto(GStrv) rows = g_strsplit(text, "\n", -1);
-    Line pending = {0};
+    AsmLine pending = {0};
     for (char **row = rows; *row; row++)
         read_line(lines, *row, &pending);
     if (pending.is_locked) /* for whatever instruction the compiler puts next */

@@ -1,6 +1,5 @@
 /* What the two instruction sets share: lines, registers, labels and the steps so far. */
-#ifndef PICKET_CFG_ASSEMBLY_READER_H
-#define PICKET_CFG_ASSEMBLY_READER_H
+#pragma once
 
 #include "cfg/assembly/assembly.h"
 #include "cfg/text/patterns.h"
@@ -13,16 +12,16 @@ typedef struct {
     GStrv operands;
     uint32_t count;
     bool is_locked, is_repeated; /* x86 prefixes */
-} Line;
+} AsmLine;
 
-typedef VEC(Line) Lines;
+typedef VEC(AsmLine) Lines;
 
 typedef struct {
     const AsmStatement *statement;
     Assembly *out;
     Lines lines;
     GHashTable *registers; /* name -> Register + 1 */
-} Reader;
+} AsmReader;
 
 void template_read(Lines *lines, const AsmStatement *statement);
 void template_clear(Lines *lines);
@@ -31,33 +30,31 @@ void template_clear(Lines *lines);
 GStrv split_operands(const char *text);
 
 /* The operand that `text` is exactly a reference to, or NO_ID. */
-uint32_t operand_number(const Reader *reader, const char *text);
-bool is_memory_operand(const Reader *reader, const char *text);
+uint32_t operand_number(const AsmReader *reader, const char *text);
+bool is_memory_operand(const AsmReader *reader, const char *text);
 
 /* Of the two registers that an address is the sum of, the one that holds the pointer. */
-Register pointer_among(const Reader *reader, Register base, Register index);
+Register pointer_among(const AsmReader *reader, Register base, Register index);
 
-Register register_named(Reader *reader, const char *name);
-Register new_register(Reader *reader);
+Register register_named(AsmReader *reader, const char *name);
+Register new_register(AsmReader *reader);
 
 /* Takes any base. */
 bool read_number(const char *text, int64_t *value);
 
-/* Line n has label n, and the end has the next. NO_ID if `target` leads out of the statement. */
-uint32_t find_label(const Reader *reader, uint32_t line, const char *target);
+/* AsmLine n has label n, and the end has the next. NO_ID if `target` leads out of the statement. */
+uint32_t find_label(const AsmReader *reader, uint32_t line, const char *target);
 
-Step step_of(StepKind kind);
-void add_step(Reader *reader, Step step);
-void add_compute(Reader *reader, StepKind kind, Register dest, Register a, Register b);
-void add_fence(Reader *reader, MemoryOrder order, bool is_ordinary);
-bool add_jump(Reader *reader, StepKind kind, uint32_t label, Register condition);
+AsmStep step_of(AsmStepKind kind);
+void add_step(AsmReader *reader, AsmStep step);
+void add_compute(AsmReader *reader, AsmStepKind kind, Register dest, Register a, Register b);
+void add_fence(AsmReader *reader, MemoryOrder order, bool is_ordinary);
+bool add_jump(AsmReader *reader, AsmStepKind kind, uint32_t label, Register condition);
 
 /* Each returns false if it does not understand the instruction. */
-bool x86_translate(Reader *reader, uint32_t line);
-bool arm_translate(Reader *reader, uint32_t line);
-bool arm_translate_barrier(Reader *reader, const Line *line);
+bool x86_translate(AsmReader *reader, uint32_t line);
+bool arm_translate(AsmReader *reader, uint32_t line);
+bool arm_translate_barrier(AsmReader *reader, const AsmLine *line);
 
 /* The name of the register that a constraint asks for, or NULL. */
 const char *x86_register_of(const char *constraint);
-
-#endif

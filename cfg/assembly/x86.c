@@ -6,12 +6,12 @@
 #include <string.h>
 
 typedef struct {
-    Reader *reader;
-    const Line *line;
+    AsmReader *reader;
+    const AsmLine *line;
     char *verb;      /* the mnemonic without its size */
     uint32_t memory; /* which operand is in memory, or NO_ID */
-    Step access;
-} Instruction;
+    AsmStep access;
+} X86Instruction;
 
 const char *x86_register_of(const char *constraint)
 {
@@ -26,7 +26,7 @@ const char *x86_register_of(const char *constraint)
 }
 
 /* All widths of a machine register are one. NO_ID for a constant. */
-static Register register_of(Reader *reader, const char *text)
+static Register register_of(AsmReader *reader, const char *text)
 {
     uint32_t number = operand_number(reader, text[0] == '#' ? text + 1 : text);
     if (number != NO_ID)
@@ -44,7 +44,7 @@ static Register register_of(Reader *reader, const char *text)
     return register_named(reader, name + is_wide);
 }
 
-static bool is_memory(const Reader *reader, const char *text)
+static bool is_memory(const AsmReader *reader, const char *text)
 {
     const char *modifier = strchr(text, ':'); /* these print an address, or a bare symbol */
     if (operand_number(reader, text) != NO_ID)
@@ -54,7 +54,7 @@ static bool is_memory(const Reader *reader, const char *text)
 }
 
 /* offset(base, index, scale), or an operand. */
-static void read_address(Reader *reader, const char *text, Step *access)
+static void read_address(AsmReader *reader, const char *text, AsmStep *access)
 {
     uint32_t number = operand_number(reader, text);
     const char *open = strrchr(text, '(');
@@ -81,7 +81,7 @@ static uint64_t suffix_size(char suffix)
     return !found ? 0 : suffix == 'b' ? 1 : suffix == 'w' ? 2 : suffix == 'l' ? 4 : 8;
 }
 
-static void read_size(Instruction *instruction)
+static void read_size(X86Instruction *instruction)
 {
     static const char sized[] =
         " mov movnti xchg xadd cmpxchg inc dec add sub adc sbb and or xor neg "
@@ -104,15 +104,15 @@ static void read_size(Instruction *instruction)
 }
 
 /* The operands other than the memory one and `except`, in one register; NO_ID if there are none. */
-static Register sources_of(const Instruction *instruction, uint32_t except)
+static Register sources_of(const X86Instruction *instruction, uint32_t except)
 {
-    Reader *reader = instruction->reader;
+    AsmReader *reader = instruction->reader;
     Register all = NO_ID;
     for (uint32_t i = 0; i < instruction->line->count; i++) {
         const char *text = instruction->line->operands[i];
         Register source =
             i == instruction->memory || i == except ? NO_ID : register_of(reader, text);
-        Step constant = step_of(STEP_CONSTANT);
+        AsmStep constant = step_of(STEP_CONSTANT);
         if (i != except && text[0] == '#' && read_number(text + 1, &constant.offset)) {
             source = constant.dest = new_register(reader);
             add_step(reader, constant);
@@ -127,9 +127,9 @@ static Register sources_of(const Instruction *instruction, uint32_t except)
     return all;
 }
 
-static Register add_access(const Instruction *instruction, StepKind kind, Register value)
+static Register add_access(const X86Instruction *instruction, AsmStepKind kind, Register value)
 {
-    Step step = instruction->access;
+    AsmStep step = instruction->access;
     step.kind = kind;
     step.a = value;
     step.dest = kind == STEP_STORE ? NO_ID : new_register(instruction->reader);
@@ -137,9 +137,9 @@ static Register add_access(const Instruction *instruction, StepKind kind, Regist
     return step.dest;
 }
 
-static void translate_compare_exchange(Instruction *instruction)
+static void translate_compare_exchange(X86Instruction *instruction)
 {
-    Reader *reader = instruction->reader;
+    AsmReader *reader = instruction->reader;
     bool is_pair = strcmp(instruction->verb, "cmpxchg") != 0;
     Register desired = is_pair ? new_register(reader) : sources_of(instruction, NO_ID);
     if (is_pair)
@@ -155,14 +155,14 @@ static void translate_compare_exchange(Instruction *instruction)
         add_compute(reader, STEP_COMPUTE, register_named(reader, "dx"), old, NO_ID);
 }
 
-static void set_flags(Reader *reader, Register a, Register b)
+static void set_flags(AsmReader *reader, Register a, Register b)
 {
     add_compute(reader, STEP_COMPUTE, register_named(reader, "zero"), a, b);
 }
 
-static void translate_locked(Instruction *instruction)
+static void translate_locked(X86Instruction *instruction)
 {
-    Reader *reader = instruction->reader;
+    AsmReader *reader = instruction->reader;
     const char *verb = instruction->verb;
     instruction->access.order = ORDER_SEQ_CST;
     if (instruction->access.address == register_named(reader, "sp")) {
@@ -182,9 +182,9 @@ static void translate_locked(Instruction *instruction)
 }
 
 /* What the instruction makes of `value`, which is its other operands, and the last one's `old`. */
-static Register add_result(const Instruction *instruction, Register value, Register old)
+static Register add_result(const X86Instruction *instruction, Register value, Register old)
 {
-    Reader *reader = instruction->reader;
+    AsmReader *reader = instruction->reader;
     const char *verb = instruction->verb;
     if (is_one_of(verb, " mov movnti movq movd ") && value != NO_ID)
         return value;
@@ -202,16 +202,16 @@ static Register add_result(const Instruction *instruction, Register value, Regis
 }
 
 /* One register stands for all that has been pushed. */
-static Register add_stack_traffic(Reader *reader, Register value)
+static Register add_stack_traffic(AsmReader *reader, Register value)
 {
     Register stack = register_named(reader, "stack");
     add_compute(reader, STEP_COMPUTE, stack, stack, value);
     return stack;
 }
 
-static void translate_plain(Instruction *instruction)
+static void translate_plain(X86Instruction *instruction)
 {
-    Reader *reader = instruction->reader;
+    AsmReader *reader = instruction->reader;
     const char *verb = instruction->verb;
     uint32_t last = instruction->line->count - 1, memory = instruction->memory;
     bool only_writes =
@@ -241,7 +241,7 @@ static void translate_plain(Instruction *instruction)
         add_compute(reader, STEP_COPY, dest, result, NO_ID);
 }
 
-static bool does_more_than_it_shows(const Line *line)
+static bool does_more_than_it_shows(const AsmLine *line)
 {
     static const char *const patterns[] = {
         "*call*",     "*ret",    "*ret[lq]",   "sys*",     "int",       "loop*",
@@ -254,7 +254,7 @@ static bool does_more_than_it_shows(const Line *line)
 }
 
 /* A word that is not listed may be an assembler's macro, which could do anything. */
-static bool translate_bare(Reader *reader, const char *verb)
+static bool translate_bare(AsmReader *reader, const char *verb)
 {
     static const struct {
         const char *verbs;
@@ -279,15 +279,15 @@ static bool translate_bare(Reader *reader, const char *verb)
 }
 
 /* A bit's number in a register may lead beyond the operand. */
-static bool reaches_past_operand(const Instruction *instruction)
+static bool reaches_past_operand(const X86Instruction *instruction)
 {
     return is_one_of(instruction->verb, " bt bts btr btc ") && instruction->line->count == 2 &&
            instruction->line->operands[0][0] != '#';
 }
 
-bool x86_translate(Reader *reader, uint32_t index)
+bool x86_translate(AsmReader *reader, uint32_t index)
 {
-    const Line *line = &reader->lines.at[index];
+    const AsmLine *line = &reader->lines.at[index];
     if (does_more_than_it_shows(line))
         return false;
     if (line->mnemonic[0] == 'j')
@@ -295,7 +295,7 @@ bool x86_translate(Reader *reader, uint32_t index)
                add_jump(reader, strcmp(line->mnemonic, "jmp") ? STEP_BRANCH : STEP_JUMP,
                         find_label(reader, index, line->operands[0]), NO_ID);
     g_autofree char *verb = g_strdup(line->mnemonic);
-    Instruction instruction = {reader, line, verb, NO_ID, step_of(STEP_LOAD)};
+    X86Instruction instruction = {reader, line, verb, NO_ID, step_of(STEP_LOAD)};
     for (uint32_t i = 0; i < line->count; i++) {
         if (!is_memory(reader, line->operands[i]))
             continue;

@@ -13,7 +13,7 @@
 typedef struct {
     const ParseRequest *request;
     Program *program;
-    Commands *commands;
+    CompileCommands *commands;
     CommandLine given;       /* after `--` */
     GHashTable *wanted;      /* the real paths of the files named along with a database */
     GHashTable *settled;     /* those of the files that have a command, or were left out */
@@ -80,7 +80,7 @@ static const char *borrowed_headers(const Collector *collector, const CommandLin
                : NULL;
 }
 
-static void command_clear(Command *command)
+static void command_clear(CompileCommand *command)
 {
     g_free(command->file);
     g_free(command->directory);
@@ -90,7 +90,7 @@ static void command_clear(Command *command)
 }
 
 /* Takes the command and the flags. One that is the same as an earlier one counts once. */
-static void add_command(const Collector *collector, Command command, GPtrArray *flags)
+static void add_command(const Collector *collector, CompileCommand command, GPtrArray *flags)
 {
     g_ptr_array_extend(flags, collector->given.flags, copy_text, NULL);
     precompiled_replace(collector->precompiled, flags, command.directory);
@@ -116,8 +116,8 @@ static bool collect_files(const Collector *collector, GError **error)
         if (!is_overlaid && !source_check(*file, error))
             return false;
         add_command(collector,
-                    (Command){.file = g_strconcat(**file == '-' ? "./" : "", *file, NULL),
-                              .gcc_headers = g_strdup(borrowed_headers(collector, NULL))},
+                    (CompileCommand){.file = g_strconcat(**file == '-' ? "./" : "", *file, NULL),
+                                     .gcc_headers = g_strdup(borrowed_headers(collector, NULL))},
                     g_ptr_array_new_with_free_func(g_free));
     }
     return collector->commands->count > 0 || error_set(error, "no input files");
@@ -143,8 +143,8 @@ static void add_compilation(const Collector *collector, const Recipe *recipe, co
     const char *headers =
         compiler->gcc_headers ? compiler->gcc_headers : borrowed_headers(collector, &recipe->line);
     add_command(collector,
-                (Command){g_strdup(file), g_strdup(recipe->directory), NULL,
-                          g_strdup(compiler->gcc_version), g_strdup(headers)},
+                (CompileCommand){g_strdup(file), g_strdup(recipe->directory), NULL,
+                                 g_strdup(compiler->gcc_version), g_strdup(headers)},
                 flags);
 }
 
@@ -271,7 +271,7 @@ static char *database_path(const char *given)
                : g_build_filename(given, "compile_commands.json", NULL);
 }
 
-bool commands_collect(Commands *commands, const ParseRequest *request, Program *program,
+bool commands_collect(CompileCommands *commands, const ParseRequest *request, Program *program,
                       GError **error)
 {
     g_autofree char *database = database_path(request->build_dir);
@@ -290,7 +290,7 @@ bool commands_collect(Commands *commands, const ParseRequest *request, Program *
     return ok;
 }
 
-void commands_clear(Commands *commands)
+void commands_clear(CompileCommands *commands)
 {
     VEC_EACH (command, *commands)
         command_clear(command);

@@ -1,8 +1,8 @@
 /* What to parse, and with which flags. */
-#ifndef PICKET_CFG_INPUT_COMMAND_H
-#define PICKET_CFG_INPUT_COMMAND_H
+#pragma once
 
-#include "cfg/parse.h"
+#include "cfg/ir.h"
+#include "cfg/request.h"
 
 typedef struct {
     char *file;        /* absolute, or as the user named it */
@@ -10,15 +10,13 @@ typedef struct {
     GStrv flags;       /* as in CommandLine */
     char *gcc_version; /* of the GCC that builds the file, or NULL */
     char *gcc_headers; /* a folder of headers that Clang may lack, or NULL */
-} Command;
+} CompileCommand;
 
-typedef VEC(Command) Commands;
+typedef VEC(CompileCommand) CompileCommands;
 
 /* One command for each way in which a C file of the request is compiled. What a compile database
  * has in other languages becomes an assumption of `program`. */
-bool commands_collect(Commands *commands, const ParseRequest *request, Program *program,
+bool commands_collect(CompileCommands *commands, const ParseRequest *request, Program *program,
                       GError **error);
 
-void commands_clear(Commands *commands);
-
-#endif
+void commands_clear(CompileCommands *commands);

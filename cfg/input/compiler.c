@@ -6,9 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    C23 = 202311
-};
+enum { C23 = 202311 };
 
 /* "aarch64-linux-gnu-gcc-12" gives "aarch64-linux-gnu". */
 static char *target_of(const char *name)

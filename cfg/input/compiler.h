@@ -1,8 +1,7 @@
 /* What is known of the compiler that a command names. Its name may imply a target, and GCC is asked
  * for the rest. A database may come from anywhere, so a program is run only if it is named like GCC
  * and is installed on the user's PATH, and it gets none of the database's flags. */
-#ifndef PICKET_CFG_INPUT_COMPILER_H
-#define PICKET_CFG_INPUT_COMPILER_H
+#pragma once
 
 #include <glib.h>
 #include <stdbool.h>
@@ -20,5 +19,3 @@ typedef struct {
 /* `program` is a path that starts from `directory`, or a name. */
 Compiler *compiler_ask(const char *program, const char *directory);
 void compiler_free(Compiler *compiler);
-
-#endif

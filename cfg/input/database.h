@@ -1,7 +1,6 @@
 /* Reads compile_commands.json. libclang can too, but it rejects a database for an unknown key,
  * prints its complaints itself, and makes up commands for files that are not listed. */
-#ifndef PICKET_CFG_INPUT_DATABASE_H
-#define PICKET_CFG_INPUT_DATABASE_H
+#pragma once
 
 #include "base/vec.h"
 #include "cfg/input/flags.h"
@@ -18,5 +17,3 @@ typedef VEC(Recipe) Recipes;
 
 bool recipes_load(Recipes *recipes, const char *path, GError **error);
 void recipes_clear(Recipes *recipes);
-
-#endif

@@ -5,9 +5,7 @@
 
 #include <string.h>
 
-enum {
-    RESPONSE_FILE_DEPTH = 4
-};
+enum { RESPONSE_FILE_DEPTH = 4 };
 
 /* The flags whose value matters and may be the next word, and how we spell each before its value. A
  * name with two dashes may also be followed by `=`. */

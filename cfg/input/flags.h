@@ -1,6 +1,5 @@
 /* From a compiler's command line, GCC's as well, to flags that libclang can take. */
-#ifndef PICKET_CFG_INPUT_FLAGS_H
-#define PICKET_CFG_INPUT_FLAGS_H
+#pragma once
 
 #include <glib.h>
 #include <stdbool.h>
@@ -33,5 +32,3 @@ const char *flags_find(const char *const *flags, const char *const *patterns);
 
 /* Whether Clang might refuse the flag where GCC takes it, and C can be parsed without it. */
 bool flag_is_dispensable(const char *flag);
-
-#endif

@@ -1,6 +1,5 @@
 /* A precompiled header may be stale, or another compiler's, so the header is read in its place. */
-#ifndef PICKET_CFG_INPUT_PRECOMPILED_H
-#define PICKET_CFG_INPUT_PRECOMPILED_H
+#pragma once
 
 #include "cfg/input/database.h"
 
@@ -15,5 +14,3 @@ void precompiled_replace(GHashTable *headers, GPtrArray *flags, const char *dire
 /* CMake's header of headers declares itself the system's, and with it all that it includes. Returns
  * its text without that; NULL for any other file. */
 GBytes *precompiled_wrapper_text(const char *path);
-
-#endif

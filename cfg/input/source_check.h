@@ -1,6 +1,5 @@
 /* Refuses, in plain words, files on which a compiler would only stumble. */
-#ifndef PICKET_CFG_INPUT_SOURCE_CHECK_H
-#define PICKET_CFG_INPUT_SOURCE_CHECK_H
+#pragma once
 
 #include <glib.h>
 #include <stdbool.h>
@@ -9,5 +8,3 @@
 const char *other_language_of(const char *path);
 
 bool source_check(const char *path, GError **error);
-
-#endif

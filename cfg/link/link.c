@@ -53,6 +53,7 @@ static void link_accesses_and_calls(Program *program, const Fragment *fragment)
     VEC_EACH (access, from->accesses) {
         link_position(fragment, &access->position);
         link_name(program, fragment, &access->name);
+        access->filling = program_image(program, access->filling);
         access->site = translate(fragment->linked_sites, access->site);
         VEC_PUSH(program->accesses, *access);
     }
@@ -72,33 +73,17 @@ static void link_accesses_and_calls(Program *program, const Fragment *fragment)
 /* The fragment's accesses and calls are yet to be appended to the program's. */
 static void link_node(const Program *program, const Fragment *fragment, Node *node)
 {
-    switch ((Op)node->op) {
-    case OP_OBJECT:
-        node->detail = fragment->linked_objects.referred[node->detail];
-        break;
-    case OP_FUNCTION:
-        node->detail = fragment->linked_functions.referred[node->detail];
-        break;
-    case OP_MEMBER:
-        node->detail = fragment->linked_members[node->detail];
-        break;
-    case OP_LOAD:
-    case OP_STORE:
-    case OP_UPDATE:
-    case OP_CAS:
-    case OP_FENCE:
-        node->detail += program->accesses.count;
-        break;
-    case OP_CALL:
-        node->detail += program->calls.count;
-        break;
-    case OP_SITE:
-        node->detail = fragment->linked_sites[node->detail];
-        node->op = node->detail == NO_ID ? OP_NOP : OP_SITE;
-        break;
-    default:
-        break;
-    }
+    const uint32_t *const linked[] = {[IN_OBJECTS] = fragment->linked_objects.referred,
+                                      [IN_FUNCTIONS] = fragment->linked_functions.referred,
+                                      [IN_MEMBERS] = fragment->linked_members,
+                                      [IN_SITES] = fragment->linked_sites};
+    DetailTable table = op_infos[node->op].detail;
+    if (table == IN_ACCESSES || table == IN_CALLS)
+        node->detail += table == IN_CALLS ? program->calls.count : program->accesses.count;
+    else if (linked[table])
+        node->detail = linked[table][node->detail];
+    if (node->op == OP_SITE && node->detail == NO_ID)
+        node->op = OP_NOP;
 }
 
 static void link_functions(Program *program, const Fragment *fragment)
@@ -143,6 +128,7 @@ static void link_objects(Program *program, const Fragment *fragment)
         *object = fragment->program->objects.at[id];
         object->name = program_intern(program, object->name);
         object->section = program_intern(program, object->section);
+        object->image = program_image(program, object->image);
         object->owner = translate(fragment->linked_functions.placed, object->owner);
         link_position(fragment, &object->position);
         link_position(fragment, &object->first_declaration);

@@ -1,6 +1,5 @@
 /* Joins fragments into one program. They are taken in order, so the result is always the same. */
-#ifndef PICKET_CFG_LINK_LINK_H
-#define PICKET_CFG_LINK_LINK_H
+#pragma once
 
 #include "cfg/fragment.h"
 
@@ -30,5 +29,3 @@ void link_sites(Program *program, Fragments *fragments);
 
 /* Sets each fragment's `linked_members`. */
 void link_records(Program *program, Fragments *fragments);
-
-#endif

@@ -1,6 +1,5 @@
 /* Records of different files are one type if their names and members agree (C11 6.2.7). */
 #include "cfg/link/link.h"
-#include "cfg/program.h"
 
 #include <inttypes.h>
 

@@ -152,6 +152,7 @@ static void note_second_definition(const Claim *claim, Claimant second)
 static void merge_object(Object *merged, const Object *other)
 {
     merged->size = MAX(merged->size, other->size);
+    merged->image.is_lost |= !merged->is_zeroed || !other->is_zeroed;
     merged->is_zeroed &= other->is_zeroed;
     if (other->storage == STORAGE_STATIC)
         merged->storage = STORAGE_STATIC;

@@ -1,14 +1,14 @@
 /* An asm statement: its inputs are evaluated, its steps become nodes, and its outputs are stored.
  * One that is not understood becomes a call of a function without source. */
 #include "cfg/assembly/assembly.h"
-#include "cfg/lower/flow.h"
+#include "cfg/lower/jumps.h"
 
 #include <string.h>
 
 typedef struct {
     const Syntax *expression;
-    Place place; /* of an output or a memory operand */
-    VarId value; /* on entry; a memory operand's address; NO_ID for a pure output */
+    Lvalue lvalue; /* of an output or a memory operand */
+    VarId value;   /* on entry; a memory operand's address; NO_ID for a pure output */
     bool is_memory;
 } Bound;
 
@@ -19,7 +19,7 @@ typedef struct {
     VEC(Bound) bindings;
     Assembly assembly;
     VarId first_register;
-    Label first_label;
+    JumpLabel first_label;
 } Inlined;
 
 static Dialect dialect_of(const Unit *unit)
@@ -63,15 +63,15 @@ static void bind_operands(Inlined *inlined)
         bool is_output = i < clang_Cursor_getGCCAssemblyNumOutputs(statement->cursor);
         Bound bound = {.expression = expression, .value = NO_ID};
         bound.is_memory = constraint_is_memory(dialect_of(builder->unit), constraint) &&
-                          syntax_is_place(expression);
+                          syntax_is_lvalue(expression);
         if (is_output || bound.is_memory)
-            bound.place = lower_place(builder, expression);
+            bound.lvalue = lower_lvalue(builder, expression);
         if (bound.is_memory)
-            bound.value = bound.place.address;
+            bound.value = bound.lvalue.address;
         else if (!is_output)
             bound.value = lower_operand(builder, expression);
         else if (constraint[0] == '+')
-            bound.value = place_read(builder, &bound.place);
+            bound.value = lvalue_read(builder, &bound.lvalue);
         VEC_PUSH(inlined->bindings, bound);
         VEC_PUSH(inlined->operands, (AsmOperand){constraint, expression->type->size, is_output,
                                                  expression->type->class == TYPE_POINTER});
@@ -82,14 +82,14 @@ static void store_output(const Inlined *inlined, uint32_t index, VarId value)
 {
     const Bound *bound = &inlined->bindings.at[index];
     if (inlined->operands.at[index].is_output && !bound->is_memory)
-        place_write(inlined->builder, &bound->place,
-                    type_is_aggregate(bound->place.type) ? NO_ID : value);
+        lvalue_write(inlined->builder, &bound->lvalue,
+                     type_is_aggregate(bound->lvalue.type) ? NO_ID : value);
 }
 
 static Name name_of_operand(Unit *unit, const Bound *bound)
 {
     if (bound->is_memory)
-        return name_of_place(unit, bound->expression);
+        return name_of_lvalue(unit, bound->expression);
     bool points = bound->expression->type->class == TYPE_POINTER;
     return points ? name_of_pointee(unit, bound->expression) : (Name){0};
 }
@@ -98,7 +98,8 @@ static void lower_as_call(const Inlined *inlined)
 {
     Builder *builder = inlined->builder;
     Unit *unit = builder->unit;
-    Arguments arguments = {0};
+    CallArguments arguments = {0};
+    Type word = {.size = unit->program->pointer_size};
     VEC_EACH (bound, inlined->bindings)
         if (bound->value != NO_ID)
             arguments_add(&arguments, bound->value, name_of_operand(unit, bound));
@@ -109,8 +110,7 @@ static void lower_as_call(const Inlined *inlined)
                              function.position, true);
     VEC_EACH (bound, inlined->bindings)
         if (bound->value != NO_ID)
-            result =
-                emit_arith(builder, ARITH_OTHER, result, bound->value, unit->program->pointer_size);
+            result = emit_arith(builder, ARITH_OTHER, result, bound->value, &word);
     builder->variables.at[result].is_named = true;
     for (uint32_t i = 0; i < inlined->bindings.count; i++)
         store_output(inlined, i, result);
@@ -122,7 +122,7 @@ static VarId variable_of(const Inlined *inlined, Register number)
 }
 
 /* It is named after the operand that holds its address. */
-static Place place_of(const Inlined *inlined, const Step *step)
+static Lvalue place_of(const Inlined *inlined, const AsmStep *step)
 {
     static const Type word = {.class = TYPE_UNSIGNED};
     Builder *builder = inlined->builder;
@@ -131,23 +131,24 @@ static Place place_of(const Inlined *inlined, const Step *step)
         address = emit_index(
             builder, address,
             step->is_indexed ? emit_unknown(builder) : emit_constant(builder, step->offset), 1);
-    Place place = place_in_memory(address, &word, inlined->statement);
-    place.size = step->size;
+    Lvalue lvalue = lvalue_in_memory(address, &word, inlined->statement);
+    lvalue.size = step->size;
     for (uint32_t i = 0; i < inlined->bindings.count; i++) {
         if (inlined->assembly.homes.at[i] == step->address) {
-            place.naming = inlined->bindings.at[i].expression;
-            place.is_pointee = !inlined->bindings.at[i].is_memory;
+            lvalue.naming = inlined->bindings.at[i].expression;
+            lvalue.is_pointee = !inlined->bindings.at[i].is_memory;
         }
     }
-    return place;
+    return lvalue;
 }
 
-static VarId lower_cas(const Inlined *inlined, const Step *step, const Place *place, Access access)
+static VarId lower_cas(const Inlined *inlined, const AsmStep *step, const Lvalue *lvalue,
+                       Access access)
 {
     Builder *builder = inlined->builder;
-    Label outcomes[] = {new_label(builder), new_label(builder)}, end = new_label(builder);
+    JumpLabel outcomes[] = {new_label(builder), new_label(builder)}, end = new_label(builder);
     VarId expected = variable_of(inlined, step->expected);
-    VarId old = emit_cas(builder, place, variable_of(inlined, step->a), access,
+    VarId old = emit_cas(builder, lvalue, variable_of(inlined, step->a), access,
                          new_operands(builder, &expected, 1), outcomes[false]);
     for (int is_stored = 1; is_stored >= 0; is_stored--) {
         place_label(builder, outcomes[is_stored]);
@@ -159,29 +160,29 @@ static VarId lower_cas(const Inlined *inlined, const Step *step, const Place *pl
     return old;
 }
 
-static VarId lower_access(const Inlined *inlined, const Step *step)
+static VarId lower_access(const Inlined *inlined, const AsmStep *step)
 {
     Builder *builder = inlined->builder;
-    Place place = place_of(inlined, step);
-    Access access = place_access(builder, &place);
+    Lvalue lvalue = place_of(inlined, step);
+    Access access = lvalue_access(builder, &lvalue);
     access.style = step->is_data ? ACCESS_PLAIN : ACCESS_ASSEMBLY;
     access.order = step->order;
     access.failure_order = step->failure_order;
     access.is_blind = step->is_blind;
     access.site = NO_ID;
     if (step->kind == STEP_LOAD)
-        return emit_load(builder, &place, access, (Slice){0});
+        return emit_load(builder, &lvalue, access, (Slice){0});
     if (step->kind == STEP_CAS)
-        return lower_cas(inlined, step, &place, access);
+        return lower_cas(inlined, step, &lvalue, access);
     if (step->kind == STEP_UPDATE)
-        return emit_update(builder, &place, step->arith, variable_of(inlined, step->a), access,
+        return emit_update(builder, &lvalue, step->arith, variable_of(inlined, step->a), access,
                            (Slice){0});
-    emit_store(builder, &place, variable_of(inlined, step->a), access, (Slice){0});
+    emit_store(builder, &lvalue, variable_of(inlined, step->a), access, (Slice){0});
     return NO_ID;
 }
 
 /* Only a statement that is nothing but an ordinary fence can be replaced by another fence. */
-static void lower_fence(const Inlined *inlined, const Step *step)
+static void lower_fence(const Inlined *inlined, const AsmStep *step)
 {
     bool is_alone = inlined->assembly.is_ordinary_fence;
     VEC_EACH (bound, inlined->bindings)
@@ -194,10 +195,10 @@ static void lower_fence(const Inlined *inlined, const Step *step)
 }
 
 /* Returns the value for its `dest`. */
-static VarId lower_asm_step(const Inlined *inlined, const Step *step)
+static VarId lower_asm_step(const Inlined *inlined, const AsmStep *step)
 {
     Builder *builder = inlined->builder;
-    Label label = inlined->first_label + step->label;
+    JumpLabel label = inlined->first_label + step->label;
     switch (step->kind) {
     case STEP_CONSTANT:
         return emit_constant(builder, step->offset);
@@ -206,7 +207,7 @@ static VarId lower_asm_step(const Inlined *inlined, const Step *step)
     case STEP_COMPUTE:
         return emit_arith(builder, step->arith, variable_of(inlined, step->a),
                           step->b == NO_ID ? NO_ID : variable_of(inlined, step->b),
-                          builder->unit->program->pointer_size);
+                          &(Type){.size = builder->unit->program->pointer_size});
     case STEP_FENCE:
         lower_fence(inlined, step);
         return NO_ID;
@@ -258,7 +259,8 @@ static void lower_understood(Inlined *inlined)
     for (uint32_t i = 0; i < inlined->bindings.count; i++) {
         VarId value = variable_of(inlined, assembly->homes.at[i]);
         if (assembly->has_hidden_results && inlined->operands.at[i].is_output)
-            value = emit_arith(builder, ARITH_OTHER, value, NO_ID, inlined->operands.at[i].size);
+            value = emit_arith(builder, ARITH_OTHER, value, NO_ID,
+                               inlined->bindings.at[i].expression->type);
         store_output(inlined, i, value);
     }
 }
@@ -315,7 +317,7 @@ void lower_assembly(Builder *builder, const Syntax *statement)
         lower_as_call(&inlined);
     }
     if (clang_Cursor_isGCCAssemblyHasGoto(statement->cursor))
-        emit_choice(builder, builder->flow->dispatch);
+        emit_choice(builder, builder->jumps->dispatch);
     assembly_clear(&inlined.assembly);
     VEC_FREE(inlined.operands);
     VEC_FREE(inlined.bindings);

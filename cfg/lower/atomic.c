@@ -23,14 +23,14 @@ typedef struct {
     bool is_c11;
     bool is_generic; /* values are passed and returned through pointers */
     VarId operands[AT_COUNT];
-    Place place;
+    Lvalue lvalue;
     Access access;
     Slice orders;
 } Atomic;
 
-static Access atomic_access(Builder *builder, const Place *place, MemoryOrder order)
+static Access atomic_access(Builder *builder, const Lvalue *lvalue, MemoryOrder order)
 {
-    Access access = place_access(builder, place);
+    Access access = lvalue_access(builder, lvalue);
     access.style = ACCESS_ATOMIC;
     access.order = order;
     access.is_record = false;
@@ -42,8 +42,8 @@ static Arith arith_named(const char *verb)
     static const struct {
         const char *word;
         Arith arith;
-    } words[] = {{"nand", ARITH_OTHER}, {"xor", ARITH_OTHER}, {"add", ARITH_ADD},
-                 {"sub", ARITH_SUB},    {"and", ARITH_AND},   {"or", ARITH_OR}};
+    } words[] = {{"nand", ARITH_NAND}, {"xor", ARITH_XOR}, {"min", ARITH_MIN}, {"max", ARITH_MAX},
+                 {"add", ARITH_ADD},   {"sub", ARITH_SUB}, {"and", ARITH_AND}, {"or", ARITH_OR}};
     g_auto(GStrv) parts = g_strsplit(verb, "_", -1);
     const char *word = strcmp(parts[0], "fetch") ? parts[0] : parts[g_strv_length(parts) - 1];
     for (size_t i = 0; i < G_N_ELEMENTS(words); i++)
@@ -55,40 +55,40 @@ static Arith arith_named(const char *verb)
 /* fetch_add gives the old value, and add_fetch the new. */
 static VarId emit_fetch(Builder *builder, const Atomic *atomic, VarId operand)
 {
-    const Type *type = atomic->place.type;
+    const Type *type = atomic->lvalue.type;
     Arith arith = type->class == TYPE_FLOAT ? ARITH_OPAQUE : arith_named(atomic->verb);
     if (atomic->is_c11 && type->class == TYPE_POINTER)
         operand = scale_index(builder, operand, type);
     VarId old =
-        emit_update(builder, &atomic->place, arith, operand, atomic->access, atomic->orders);
+        emit_update(builder, &atomic->lvalue, arith, operand, atomic->access, atomic->orders);
     if (g_str_has_prefix(atomic->verb, "fetch"))
         return old;
-    return emit_arith(builder, arith, old, operand, type->size);
+    return emit_arith(builder, arith, old, operand, type);
 }
 
 /* The caller's own variable behind a pointer operand. It has the atomic object's size. */
-static Place plain_operand(Builder *builder, const Atomic *atomic, uint32_t index)
+static Lvalue plain_operand(Builder *builder, const Atomic *atomic, uint32_t index)
 {
-    Place place = place_behind(builder, syntax_child(atomic->expression, index),
-                               atomic->operands[index], atomic->expression);
-    place.size = atomic->place.size;
-    return place;
+    Lvalue lvalue = lvalue_behind(builder, syntax_child(atomic->expression, index),
+                                  atomic->operands[index], atomic->expression);
+    lvalue.size = atomic->lvalue.size;
+    return lvalue;
 }
 
 static VarId input_value(Builder *builder, const Atomic *atomic, uint32_t index)
 {
     if (!atomic->is_generic)
         return atomic->operands[index];
-    Place place = plain_operand(builder, atomic, index);
-    return place_read(builder, &place);
+    Lvalue lvalue = plain_operand(builder, atomic, index);
+    return lvalue_read(builder, &lvalue);
 }
 
 static VarId output_value(Builder *builder, const Atomic *atomic, uint32_t index, VarId value)
 {
     if (!atomic->is_generic)
         return value;
-    Place place = plain_operand(builder, atomic, index);
-    place_write(builder, &place, value);
+    Lvalue lvalue = plain_operand(builder, atomic, index);
+    lvalue_write(builder, &lvalue, value);
     return NO_ID;
 }
 
@@ -111,17 +111,17 @@ static bool is_known_strong(const Builder *builder, const Atomic *atomic)
 
 static VarId lower_compare_exchange(Builder *builder, Atomic *atomic)
 {
-    Place expected = plain_operand(builder, atomic, AT_VALUE);
-    note_expected(builder, atomic, place_read(builder, &expected),
+    Lvalue expected = plain_operand(builder, atomic, AT_VALUE);
+    note_expected(builder, atomic, lvalue_read(builder, &expected),
                   is_known_strong(builder, atomic));
     VarId desired = input_value(builder, atomic, AT_DESIRED);
     VarId result = new_variable(builder);
-    Label failed = new_label(builder), end = new_label(builder);
-    VarId old = emit_cas(builder, &atomic->place, desired, atomic->access, atomic->orders, failed);
+    JumpLabel failed = new_label(builder), end = new_label(builder);
+    VarId old = emit_cas(builder, &atomic->lvalue, desired, atomic->access, atomic->orders, failed);
     emit_assign(builder, result, emit_constant(builder, 1));
     emit_jump(builder, end);
     place_label(builder, failed);
-    place_write(builder, &expected, old);
+    lvalue_write(builder, &expected, old);
     emit_assign(builder, result, emit_constant(builder, 0));
     place_label(builder, end);
     return result;
@@ -130,13 +130,13 @@ static VarId lower_compare_exchange(Builder *builder, Atomic *atomic)
 static VarId lower_flag(Builder *builder, Atomic *atomic, bool is_set)
 {
     static const Type flag = {.class = TYPE_BOOL, .size = 1};
-    atomic->place.type = &flag;
-    atomic->place.size = atomic->access.size = 1;
+    atomic->lvalue.type = &flag;
+    atomic->lvalue.size = atomic->access.size = 1;
     VarId value = emit_constant(builder, is_set);
     if (is_set)
-        return emit_update(builder, &atomic->place, ARITH_NONE, value, atomic->access,
+        return emit_update(builder, &atomic->lvalue, ARITH_NONE, value, atomic->access,
                            atomic->orders);
-    emit_store(builder, &atomic->place, value, atomic->access, atomic->orders);
+    emit_store(builder, &atomic->lvalue, value, atomic->access, atomic->orders);
     return NO_ID;
 }
 
@@ -151,7 +151,7 @@ static OrderUse order_use(const char *verb)
 /* `failure_order` is NO_ID if the operation cannot fail. */
 static void set_orders(Builder *builder, Atomic *atomic, VarId order, VarId failure_order)
 {
-    atomic->access = atomic_access(builder, &atomic->place,
+    atomic->access = atomic_access(builder, &atomic->lvalue,
                                    read_order(builder, &order, order_use(atomic->verb)));
     atomic->access.site = atomic->expression->order_site;
     if (failure_order != NO_ID)
@@ -164,10 +164,10 @@ static void set_orders(Builder *builder, Atomic *atomic, VarId order, VarId fail
 static VarId lower_operation(Builder *builder, Atomic *atomic)
 {
     const char *verb = atomic->verb;
-    const Place *place = &atomic->place;
+    const Lvalue *lvalue = &atomic->lvalue;
     if (g_str_has_prefix(verb, "load"))
         return output_value(builder, atomic, AT_VALUE,
-                            emit_load(builder, place, atomic->access, atomic->orders));
+                            emit_load(builder, lvalue, atomic->access, atomic->orders));
     if (g_str_has_prefix(verb, "compare_exchange"))
         return lower_compare_exchange(builder, atomic);
     if (!strcmp(verb, "test_and_set") || !strcmp(verb, "clear"))
@@ -176,10 +176,10 @@ static VarId lower_operation(Builder *builder, Atomic *atomic)
     if (g_str_has_prefix(verb, "exchange"))
         return output_value(
             builder, atomic, AT_FAILURE_ORDER,
-            emit_update(builder, place, ARITH_NONE, value, atomic->access, atomic->orders));
+            emit_update(builder, lvalue, ARITH_NONE, value, atomic->access, atomic->orders));
     if (!g_str_has_prefix(verb, "store"))
         return emit_fetch(builder, atomic, value);
-    emit_store(builder, place, value, atomic->access, atomic->orders);
+    emit_store(builder, lvalue, value, atomic->access, atomic->orders);
     return NO_ID;
 }
 
@@ -196,12 +196,12 @@ VarId lower_atomic(Builder *builder, const Syntax *expression)
         atomic.operands[*at] = *at < expression->children.count
                                    ? lower_operand(builder, syntax_child(expression, *at))
                                    : NO_ID;
-    atomic.place = place_behind(builder, syntax_child(expression, AT_POINTER),
-                                atomic.operands[AT_POINTER], expression);
+    atomic.lvalue = lvalue_behind(builder, syntax_child(expression, AT_POINTER),
+                                  atomic.operands[AT_POINTER], expression);
     if (!strcmp(atomic.verb, "init")) {
-        Access access = atomic_access(builder, &atomic.place, ORDER_RELAXED);
+        Access access = atomic_access(builder, &atomic.lvalue, ORDER_RELAXED);
         access.style = ACCESS_PLAIN;
-        emit_store(builder, &atomic.place, atomic.operands[1], access, (Slice){0});
+        emit_store(builder, &atomic.lvalue, atomic.operands[1], access, (Slice){0});
         return NO_ID;
     }
     bool can_fail = g_str_has_prefix(atomic.verb, "compare_exchange");
@@ -215,8 +215,8 @@ static VarId lower_sync_cas(Builder *builder, Atomic *atomic)
     atomic->access.failure_order = ORDER_SEQ_CST;
     note_expected(builder, atomic, atomic->operands[1], true);
     VarId result = *atomic->verb == 'b' ? new_variable(builder) : NO_ID;
-    Label outcomes[] = {new_label(builder), new_label(builder)}, end = new_label(builder);
-    VarId old = emit_cas(builder, &atomic->place, atomic->operands[2], atomic->access,
+    JumpLabel outcomes[] = {new_label(builder), new_label(builder)}, end = new_label(builder);
+    VarId old = emit_cas(builder, &atomic->lvalue, atomic->operands[2], atomic->access,
                          atomic->orders, outcomes[false]);
     for (int succeeded = 1; succeeded >= 0; succeeded--) {
         place_label(builder, outcomes[succeeded]);
@@ -244,20 +244,20 @@ static VarId lower_sync(Builder *builder, const Syntax *call, const char *sized_
     while (pointer->kind == SYNTAX_IMPLICIT_CAST &&
            syntax_child(pointer, 0)->type->class == TYPE_POINTER)
         pointer = syntax_child(pointer, 0);
-    atomic.place = place_behind(builder, pointer, atomic.operands[0], call);
+    atomic.lvalue = lvalue_behind(builder, pointer, atomic.operands[0], call);
     if (!strcmp(verb, "lock_release")) {
-        emit_store(builder, &atomic.place, emit_constant(builder, 0),
-                   atomic_access(builder, &atomic.place, ORDER_RELEASE), (Slice){0});
+        emit_store(builder, &atomic.lvalue, emit_constant(builder, 0),
+                   atomic_access(builder, &atomic.lvalue, ORDER_RELEASE), (Slice){0});
         return NO_ID;
     }
     bool only_acquires = !strcmp(verb, "lock_test_and_set");
     atomic.access =
-        atomic_access(builder, &atomic.place, only_acquires ? ORDER_ACQUIRE : ORDER_SEQ_CST);
+        atomic_access(builder, &atomic.lvalue, only_acquires ? ORDER_ACQUIRE : ORDER_SEQ_CST);
     emit_possible_fence(builder, atomic.access.position);
     if (strstr(verb, "compare_and_swap"))
         return lower_sync_cas(builder, &atomic);
     VarId result = only_acquires || !strcmp(verb, "swap")
-                       ? emit_update(builder, &atomic.place, ARITH_NONE, atomic.operands[1],
+                       ? emit_update(builder, &atomic.lvalue, ARITH_NONE, atomic.operands[1],
                                      atomic.access, (Slice){0})
                        : emit_fetch(builder, &atomic, atomic.operands[1]);
     emit_possible_fence(builder, atomic.access.position);
@@ -269,8 +269,8 @@ static VarId lower_flag_function(Builder *builder, const Syntax *call, bool is_s
     const Syntax *pointer = syntax_child(call, 1);
     Atomic atomic = {.expression = call,
                      .verb = is_set ? "test_and_set" : "clear",
-                     .place =
-                         place_behind(builder, pointer, lower_operand(builder, pointer), call)};
+                     .lvalue =
+                         lvalue_behind(builder, pointer, lower_operand(builder, pointer), call)};
     VarId order = call->children.count > 2 ? lower_value(builder, syntax_last(call))
                                            : emit_constant(builder, ORDER_SEQ_CST);
     set_orders(builder, &atomic, order, NO_ID);

@@ -1,9 +1,7 @@
 /* Emits nodes, and tidies the graph at the end. */
 #include "cfg/lower/builder.h"
 
-enum {
-    SEPARATE_LANDINGS = 16
-};
+enum { SEPARATE_LANDINGS = 16 };
 
 void builder_init(Builder *builder, Unit *unit, FunctionId id, CXCursor definition)
 {
@@ -38,19 +36,19 @@ Slice new_operands(Builder *builder, const VarId *operands, uint32_t count)
     return slice;
 }
 
-Label new_label(Builder *builder)
+JumpLabel new_label(Builder *builder)
 {
     return VEC_PUSH(builder->function.nodes, node_of(OP_NOP));
 }
 
-void emit_jump(Builder *builder, Label target)
+void emit_jump(Builder *builder, JumpLabel target)
 {
     if (builder->current != NO_ID)
         builder->function.nodes.at[builder->current].next = target;
     builder->current = NO_ID;
 }
 
-void place_label(Builder *builder, Label label)
+void place_label(Builder *builder, JumpLabel label)
 {
     emit_jump(builder, label);
     builder->current = label;
@@ -92,25 +90,20 @@ VarId emit_unknown(Builder *builder)
     return emit_value(builder, node_of(OP_UNKNOWN));
 }
 
-Node arith_node(Arith arith, VarId a, VarId b, uint64_t width)
+Node arith_node(Arith arith, VarId a, VarId b, const Type *type)
 {
     Node node = node_of(OP_ARITH);
     node.arith = (uint8_t)arith;
-    node.width = (uint8_t)MIN(width, UINT8_MAX);
+    node.width = (uint8_t)MIN(type->size, UINT8_MAX);
+    node.is_signed = type->class == TYPE_SIGNED;
     node.a = a;
     node.b = b;
     return node;
 }
 
-VarId emit_arith(Builder *builder, Arith arith, VarId a, VarId b, uint64_t width)
+VarId emit_arith(Builder *builder, Arith arith, VarId a, VarId b, const Type *type)
 {
-    return emit_value(builder, arith_node(arith, a, b, width));
-}
-
-VarId emit_exact(Builder *builder, Node node, int code, const Type *first, const Type *second)
-{
-    node.imm = code * 4 + (first->class == TYPE_SIGNED) * 2 + (second->class == TYPE_SIGNED);
-    return emit_value(builder, node);
+    return emit_value(builder, arith_node(arith, a, b, type));
 }
 
 VarId emit_object(Builder *builder, ObjectId object)
@@ -214,14 +207,14 @@ void emit_sites(Builder *builder, const IdVec *sites)
     }
 }
 
-void emit_choice(Builder *builder, Label other)
+void emit_choice(Builder *builder, JumpLabel other)
 {
     Node node = node_of(OP_CHOICE);
     node.other = other;
     emit(builder, node);
 }
 
-void emit_branch_away(Builder *builder, VarId condition, Label other)
+void emit_branch_away(Builder *builder, VarId condition, JumpLabel other)
 {
     Node node = node_of(OP_BRANCH);
     node.a = condition;
@@ -229,7 +222,7 @@ void emit_branch_away(Builder *builder, VarId condition, Label other)
     emit(builder, node);
 }
 
-void emit_branch(Builder *builder, VarId condition, Label yes, Label no)
+void emit_branch(Builder *builder, VarId condition, JumpLabel yes, JumpLabel no)
 {
     int64_t value = 1;
     if (!constant_of(builder, condition, &value))
@@ -249,7 +242,7 @@ Position position_of(Builder *builder, const Syntax *syntax)
 }
 
 /* Any call after a setjmp may come back to it through longjmp. */
-static void add_returns_to(Builder *builder, Label landing)
+static void add_returns_to(Builder *builder, JumpLabel landing)
 {
     Function *function = &builder->function;
     uint32_t count = function->nodes.count;
@@ -268,7 +261,7 @@ static void add_returns_to(Builder *builder, Label landing)
 /* Each landing costs a node for every call, so past a few they share one. */
 static void merge_landings(Builder *builder)
 {
-    Label shared = new_label(builder);
+    JumpLabel shared = new_label(builder);
     place_label(builder, shared);
     while (builder->landings.count > 1)
         emit_choice(builder, VEC_POP(builder->landings));

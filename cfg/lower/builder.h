@@ -1,13 +1,12 @@
 /* Grows one function's graph, a node at a time. Each new node follows the one before, unless a jump
  * came between. A label is a no-op node that jumps may name before it is placed; the no-ops, and
  * all that cannot be reached, go when the graph is finished. */
-#ifndef PICKET_CFG_LOWER_BUILDER_H
-#define PICKET_CFG_LOWER_BUILDER_H
+#pragma once
 
 #include "base/intmap.h"
 #include "cfg/unit/syntax.h"
 
-typedef NodeId Label;
+typedef NodeId JumpLabel;
 
 typedef struct {
     bool is_named; /* a local of the source, so it may change */
@@ -27,7 +26,7 @@ typedef struct {
     IdVec parts;
 } PrintedLoops;
 
-typedef struct Flow Flow; /* see flow.h */
+typedef struct Jumps Jumps; /* see jumps.h */
 
 typedef struct {
     Unit *unit;
@@ -39,7 +38,7 @@ typedef struct {
     GHashTable *locals; /* declaration -> Local */
     IdVec landings;     /* where each setjmp returns for the second time */
     PrintedLoops printed_loops;
-    Flow *flow;
+    Jumps *jumps;
     bool is_initializer;
 } Builder;
 
@@ -59,10 +58,8 @@ VarId emit_value(Builder *builder, Node node);
 
 VarId emit_constant(Builder *builder, int64_t value);
 VarId emit_unknown(Builder *builder);
-VarId emit_arith(Builder *builder, Arith arith, VarId a, VarId b, uint64_t width);
-/* Integer arithmetic that `code`, which is not 0, and the two types' signs tell from all other. */
-VarId emit_exact(Builder *builder, Node node, int code, const Type *first, const Type *second);
-Node arith_node(Arith arith, VarId a, VarId b, uint64_t width);
+VarId emit_arith(Builder *builder, Arith arith, VarId a, VarId b, const Type *type);
+Node arith_node(Arith arith, VarId a, VarId b, const Type *type);
 
 VarId emit_object(Builder *builder, ObjectId object);
 VarId emit_function(Builder *builder, FunctionId function);
@@ -86,17 +83,15 @@ void emit_fence(Builder *builder, Access access);
 void emit_possible_fence(Builder *builder, Position position);
 void emit_sites(Builder *builder, const IdVec *sites);
 
-Label new_label(Builder *builder);
-void place_label(Builder *builder, Label label);
+JumpLabel new_label(Builder *builder);
+void place_label(Builder *builder, JumpLabel label);
 
 /* `target` may be NO_ID: control ends here. */
-void emit_jump(Builder *builder, Label target);
-void emit_branch(Builder *builder, VarId condition, Label yes, Label no);
+void emit_jump(Builder *builder, JumpLabel target);
+void emit_branch(Builder *builder, VarId condition, JumpLabel yes, JumpLabel no);
 
 /* Both go on to the next node, or else to `other`. */
-void emit_choice(Builder *builder, Label other);
-void emit_branch_away(Builder *builder, VarId condition, Label other);
+void emit_choice(Builder *builder, JumpLabel other);
+void emit_branch_away(Builder *builder, VarId condition, JumpLabel other);
 
 Position position_of(Builder *builder, const Syntax *syntax);
-
-#endif

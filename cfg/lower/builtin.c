@@ -81,40 +81,40 @@ static VarId combine_arguments(Builder *builder, const Syntax *call, uint32_t en
     VarId result = NO_ID;
     for (uint32_t i = 1; i < end; i++) {
         VarId value = lower_operand(builder, syntax_child(call, i));
-        result = emit_arith(builder, ARITH_OTHER, value, result, call->type->size);
+        result = emit_arith(builder, ARITH_OTHER, value, result, call->type);
     }
     return result == NO_ID && call->type->class != TYPE_VOID ? emit_unknown(builder) : result;
 }
 
-static Place lower_pointee(Builder *builder, const Syntax *call, const Syntax *pointer)
+static Lvalue lower_pointee(Builder *builder, const Syntax *call, const Syntax *pointer)
 {
-    return place_behind(builder, pointer, lower_operand(builder, pointer), call);
+    return lvalue_behind(builder, pointer, lower_operand(builder, pointer), call);
 }
 
 /* A va_list is an array, a struct or a pointer, by the target; here its first word is the list. */
-static Place lower_va_list(Builder *builder, const Syntax *list)
+static Lvalue lower_va_list(Builder *builder, const Syntax *list)
 {
-    Place place = list->type->class != TYPE_POINTER || syntax_is_place(list)
-                      ? lower_place(builder, list)
-                      : place_behind(builder, list, lower_value(builder, list), list);
+    Lvalue lvalue = list->type->class != TYPE_POINTER || syntax_is_lvalue(list)
+                        ? lower_lvalue(builder, list)
+                        : lvalue_behind(builder, list, lower_value(builder, list), list);
     static const Type word = {.class = TYPE_POINTER};
-    place.type = &word;
-    place.size = builder->unit->program->pointer_size;
-    return place;
+    lvalue.type = &word;
+    lvalue.size = builder->unit->program->pointer_size;
+    return lvalue;
 }
 
 VarId lower_va_arg(Builder *builder, const Syntax *expression)
 {
-    Place list = lower_va_list(builder, syntax_last(expression));
-    return place_read(builder, &list);
+    Lvalue list = lower_va_list(builder, syntax_last(expression));
+    return lvalue_read(builder, &list);
 }
 
 static void lower_va_assignment(Builder *builder, const Syntax *call, Builtin builtin)
 {
-    Place list = lower_va_list(builder, syntax_child(call, 1));
+    Lvalue list = lower_va_list(builder, syntax_child(call, 1));
     VarId value =
         builtin == BUILTIN_VA_COPY ? lower_va_arg(builder, call) : builder->function.varargs;
-    place_write(builder, &list, value != NO_ID ? value : emit_unknown(builder));
+    lvalue_write(builder, &list, value != NO_ID ? value : emit_unknown(builder));
 }
 
 /* A compiler may find an operand constant after inlining, so only a yes is final. */
@@ -138,34 +138,34 @@ static VarId lower_first(Builder *builder, const Syntax *call)
 static VarId lower_output(Builder *builder, const Syntax *call)
 {
     VarId value = combine_arguments(builder, call, call->children.count - 1);
-    Place place = lower_pointee(builder, call, syntax_last(call));
-    value = place_write(builder, &place, value);
-    return emit_arith(builder, ARITH_OTHER, value, NO_ID, call->type->size);
+    Lvalue lvalue = lower_pointee(builder, call, syntax_last(call));
+    value = lvalue_write(builder, &lvalue, value);
+    return emit_arith(builder, ARITH_OTHER, value, NO_ID, call->type);
 }
 
 static VarId lower_known(Builder *builder, const Syntax *call, Builtin builtin, const char *name)
 {
-    Place place;
+    Lvalue lvalue;
     switch (builtin) {
     case BUILTIN_FIRST:
         return lower_first(builder, call);
     case BUILTIN_UNEVALUATED:
         return lower_unevaluated(builder, call, name);
     case BUILTIN_STOP:
-        emit_call(builder, unit_external_function(builder->unit, "abort"), &(Arguments){0},
+        emit_call(builder, unit_external_function(builder->unit, "abort"), &(CallArguments){0},
                   position_of(builder, call), false);
         emit_jump(builder, NO_ID);
         return NO_ID;
     case BUILTIN_OUTPUT:
         return lower_output(builder, call);
     case BUILTIN_STORE:
-        place = lower_pointee(builder, call, syntax_child(call, 1));
-        return place_write(builder, &place, lower_value(builder, syntax_last(call)));
+        lvalue = lower_pointee(builder, call, syntax_child(call, 1));
+        return lvalue_write(builder, &lvalue, lower_value(builder, syntax_last(call)));
     case BUILTIN_LOAD:
-        place = lower_pointee(builder, call, syntax_last(call));
-        return place_read(builder, &place);
+        lvalue = lower_pointee(builder, call, syntax_last(call));
+        return lvalue_read(builder, &lvalue);
     case BUILTIN_ADDRESS:
-        return lower_place(builder, syntax_last(call)).address;
+        return lower_lvalue(builder, syntax_last(call)).address;
     case BUILTIN_VA_START:
     case BUILTIN_VA_COPY:
         lower_va_assignment(builder, call, builtin);

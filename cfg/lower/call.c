@@ -1,15 +1,15 @@
 /* Calls. Builtins that stand for a library function become calls of that function. */
-#include "cfg/lower/flow.h"
+#include "cfg/lower/jumps.h"
 
 #include <string.h>
 
-void arguments_add(Arguments *arguments, VarId value, Name name)
+void arguments_add(CallArguments *arguments, VarId value, Name name)
 {
     VEC_PUSH(arguments->values, value);
     VEC_PUSH(arguments->names, name);
 }
 
-VarId emit_call_through(Builder *builder, VarId callee, Arguments *arguments, Position position,
+VarId emit_call_through(Builder *builder, VarId callee, CallArguments *arguments, Position position,
                         bool has_result)
 {
     uint32_t count = arguments->values.count;
@@ -34,7 +34,7 @@ static bool returns_twice(const char *name)
 
 static void add_second_return(Builder *builder, VarId result, bool is_nonzero)
 {
-    Label landing = new_label(builder), after = new_label(builder);
+    JumpLabel landing = new_label(builder), after = new_label(builder);
     emit_jump(builder, after);
     place_label(builder, landing);
     if (result != NO_ID) {
@@ -45,7 +45,7 @@ static void add_second_return(Builder *builder, VarId result, bool is_nonzero)
     VEC_PUSH(builder->landings, landing);
 }
 
-VarId emit_call(Builder *builder, FunctionId callee, Arguments *arguments, Position position,
+VarId emit_call(Builder *builder, FunctionId callee, CallArguments *arguments, Position position,
                 bool has_result)
 {
     VarId result =
@@ -97,9 +97,9 @@ static bool holds_count_format(Unit *unit, const Syntax *syntax)
 }
 
 /* `skipped` are the arguments, counted from 0, that the callee does not take. */
-static Arguments lower_arguments(Builder *builder, const Syntax *call, Slice skipped)
+static CallArguments lower_arguments(Builder *builder, const Syntax *call, Slice skipped)
 {
-    Arguments arguments = {0};
+    CallArguments arguments = {0};
     for (uint32_t i = 0; i + 1 < call->children.count; i++) {
         const Syntax *argument = syntax_child(call, i + 1);
         VarId value = lower_operand(builder, argument);
@@ -156,7 +156,7 @@ VarId lower_call(Builder *builder, const Syntax *call)
     } else {
         pointer = lower_operand(builder, syntax_child(call, 0));
     }
-    Arguments arguments = lower_arguments(builder, call, skipped);
+    CallArguments arguments = lower_arguments(builder, call, skipped);
     bool has_result = call->type->class != TYPE_VOID;
     Position position = position_of(builder, call);
     result = named ? emit_call(builder, callee, &arguments, position, has_result)

@@ -6,13 +6,13 @@ static bool is_number_or_pointer(const Type *type)
     return type_is_integer(type) || type->class == TYPE_POINTER;
 }
 
-static bool keeps_value(const Builder *builder, const Type *from, const Type *to)
+static bool keeps_value(const Type *from, const Type *to)
 {
-    if (from->class == TYPE_BOOL || (from->class == to->class && from->size <= to->size))
+    bool is_signed = from->class == TYPE_SIGNED;
+    if (from->class == TYPE_BOOL || (to->size == sizeof(int64_t) && from->size <= to->size))
         return true;
-    if (to->size >= builder->unit->program->pointer_size)
-        return from->size <= to->size;
-    return from->class == TYPE_UNSIGNED && from->size < to->size;
+    return is_signed == (to->class == TYPE_SIGNED) ? from->size <= to->size
+                                                   : !is_signed && from->size < to->size;
 }
 
 VarId convert(Builder *builder, VarId value, const Type *from, const Type *to)
@@ -25,16 +25,13 @@ VarId convert(Builder *builder, VarId value, const Type *from, const Type *to)
         type_is_aggregate(to) || from == to)
         return value;
     if (to->class == TYPE_BOOL && from->class != TYPE_BOOL)
-        return emit_arith(builder, ARITH_TRUTH, value, NO_ID, to->size);
+        return emit_arith(builder, ARITH_TRUTH, value, NO_ID, to);
     if (is_number_or_pointer(from) && is_number_or_pointer(to))
-        return keeps_value(builder, from, to)
-                   ? value
-                   : emit_exact(builder, arith_node(ARITH_CONVERT, value, NO_ID, to->size), 1, from,
-                                to);
+        return keeps_value(from, to) ? value : emit_arith(builder, ARITH_CONVERT, value, NO_ID, to);
     if (from->class == to->class)
         return value;
     bool is_float = from->class == TYPE_FLOAT || to->class == TYPE_FLOAT;
-    return emit_arith(builder, is_float ? ARITH_OPAQUE : ARITH_OTHER, value, NO_ID, to->size);
+    return emit_arith(builder, is_float ? ARITH_OPAQUE : ARITH_OTHER, value, NO_ID, to);
 }
 
 /* A pointer to a function pointer, once converted, can put any value there or take it out. */
@@ -76,9 +73,9 @@ static VarId lower_cast(Builder *builder, const Syntax *cast)
         return convert(builder, value, operand->type, cast->type);
     ObjectId object =
         new_object(builder, "temporary", position_of(builder, cast), cast->type->size);
-    Place place = place_in_memory(emit_object(builder, object), operand->type, cast);
-    place_write(builder, &place, value);
-    return place.address;
+    Lvalue lvalue = lvalue_in_memory(emit_object(builder, object), operand->type, cast);
+    lvalue_write(builder, &lvalue, value);
+    return lvalue.address;
 }
 
 static void lower_arms(Builder *builder, VarId result, const Syntax *conditional);
@@ -99,7 +96,7 @@ static void assign_arm(Builder *builder, VarId result, const Syntax *arm)
     emit_sites(builder, &arm->after);
 }
 
-static void lower_into(Builder *builder, VarId result, const Syntax *arm, Label end)
+static void lower_into(Builder *builder, VarId result, const Syntax *arm, JumpLabel end)
 {
     if (result == NO_ID)
         lower_effects(builder, arm);
@@ -115,7 +112,7 @@ static VarId result_for(Builder *builder, const Syntax *expression, bool is_used
 
 static void lower_arms(Builder *builder, VarId result, const Syntax *conditional)
 {
-    Label yes = new_label(builder), no = new_label(builder), end = new_label(builder);
+    JumpLabel yes = new_label(builder), no = new_label(builder), end = new_label(builder);
     if (conditional->kind == SYNTAX_ELVIS) {
         VarId value = lower_value(builder, syntax_child(conditional, 0));
         emit_branch(builder, value, yes, no);
@@ -143,9 +140,9 @@ static VarId lower_conditional(Builder *builder, const Syntax *expression, bool 
 static VarId lower_generic(Builder *builder, const Syntax *selection)
 {
     VarId result = result_for(builder, selection, true);
-    Label end = new_label(builder);
+    JumpLabel end = new_label(builder);
     VEC_EACH (arm, selection->children) {
-        Label next = new_label(builder);
+        JumpLabel next = new_label(builder);
         if (*arm != syntax_last(selection))
             emit_choice(builder, next);
         lower_into(builder, result, *arm, end);
@@ -155,9 +152,10 @@ static VarId lower_generic(Builder *builder, const Syntax *selection)
     return result;
 }
 
-static void lower_short_circuit(Builder *builder, const Syntax *expression, Label yes, Label no)
+static void lower_short_circuit(Builder *builder, const Syntax *expression, JumpLabel yes,
+                                JumpLabel no)
 {
-    Label right = new_label(builder);
+    JumpLabel right = new_label(builder);
     bool is_and = expression->op == CXBinaryOperator_LAnd;
     lower_condition(builder, syntax_child(expression, 0), is_and ? right : yes,
                     is_and ? no : right);
@@ -168,7 +166,7 @@ static void lower_short_circuit(Builder *builder, const Syntax *expression, Labe
 static VarId lower_logical(Builder *builder, const Syntax *expression, bool is_used)
 {
     VarId result = result_for(builder, expression, is_used);
-    Label outcomes[] = {new_label(builder), new_label(builder)}, end = new_label(builder);
+    JumpLabel outcomes[] = {new_label(builder), new_label(builder)}, end = new_label(builder);
     lower_short_circuit(builder, expression, outcomes[true], outcomes[false]);
     for (int value = 0; value < 2; value++) {
         place_label(builder, outcomes[value]);
@@ -191,7 +189,7 @@ VarId lower_other(Builder *builder, const Syntax *expression)
     VEC_EACH (child, expression->children) {
         VarId value = syntax_is_expression(*child) ? lower_value(builder, *child) : NO_ID;
         if (value != NO_ID)
-            result = emit_arith(builder, ARITH_OTHER, result, value, expression->type->size);
+            result = emit_arith(builder, ARITH_OTHER, result, value, expression->type);
     }
     return result;
 }
@@ -201,7 +199,7 @@ static VarId lower_address(Builder *builder, const Syntax *expression)
     const Syntax *operand = syntax_child(expression, 0);
     if (operand->type->class == TYPE_FUNCTION)
         return lower_value(builder, operand);
-    return lower_place(builder, operand).address;
+    return lower_lvalue(builder, operand).address;
 }
 
 static VarId evaluate(Builder *builder, const Syntax *expression, bool is_used);
@@ -260,10 +258,10 @@ static VarId evaluate_alone(Builder *builder, const Syntax *expression, bool is_
         return NO_ID;
     if (expression->is_constant && syntax_fold(expression, &value))
         return emit_constant(builder, value);
-    if (expression->kind == SYNTAX_WRAPPER || !syntax_is_place(expression))
+    if (expression->kind == SYNTAX_WRAPPER || !syntax_is_lvalue(expression))
         return lower_by_kind(builder, expression, is_used);
-    Place place = lower_place(builder, expression);
-    return place_read(builder, &place);
+    Lvalue lvalue = lower_lvalue(builder, expression);
+    return lvalue_read(builder, &lvalue);
 }
 
 static VarId evaluate(Builder *builder, const Syntax *expression, bool is_used)
@@ -306,9 +304,10 @@ static bool keeps_truth(const Syntax *cast)
            (to->class == TYPE_BOOL || to->size >= from->size);
 }
 
-static void branch_on_conditional(Builder *builder, const Syntax *expression, Label yes, Label no)
+static void branch_on_conditional(Builder *builder, const Syntax *expression, JumpLabel yes,
+                                  JumpLabel no)
 {
-    Label arms[] = {new_label(builder), new_label(builder)};
+    JumpLabel arms[] = {new_label(builder), new_label(builder)};
     lower_condition(builder, syntax_child(expression, 0), arms[0], arms[1]);
     for (uint32_t i = 0; i < 2; i++) {
         place_label(builder, arms[i]);
@@ -317,7 +316,7 @@ static void branch_on_conditional(Builder *builder, const Syntax *expression, La
 }
 
 /* Branches without computing the value, where the expression's form allows it. */
-static bool branch_directly(Builder *builder, const Syntax *expression, Label yes, Label no)
+static bool branch_directly(Builder *builder, const Syntax *expression, JumpLabel yes, JumpLabel no)
 {
     SyntaxKind kind = expression->kind;
     bool is_cast = kind == SYNTAX_CAST || kind == SYNTAX_IMPLICIT_CAST;
@@ -338,7 +337,7 @@ static bool branch_directly(Builder *builder, const Syntax *expression, Label ye
     return true;
 }
 
-static void branch_alone(Builder *builder, const Syntax *expression, Label yes, Label no)
+static void branch_alone(Builder *builder, const Syntax *expression, JumpLabel yes, JumpLabel no)
 {
     int64_t value;
     if (expression->is_constant && syntax_fold(expression, &value)) {
@@ -349,14 +348,14 @@ static void branch_alone(Builder *builder, const Syntax *expression, Label yes, 
     }
 }
 
-void lower_condition(Builder *builder, const Syntax *expression, Label yes, Label no)
+void lower_condition(Builder *builder, const Syntax *expression, JumpLabel yes, JumpLabel no)
 {
     emit_sites(builder, &expression->before);
     if (expression->after.count == 0) {
         branch_alone(builder, expression, yes, no);
         return;
     }
-    Label outcomes[] = {new_label(builder), new_label(builder)};
+    JumpLabel outcomes[] = {new_label(builder), new_label(builder)};
     branch_alone(builder, expression, outcomes[true], outcomes[false]);
     for (int value = 1; value >= 0; value--) {
         place_label(builder, outcomes[value]);

@@ -76,14 +76,14 @@ static Local *allocate_local(Builder *builder, CXCursor declaration, const Type 
     return local;
 }
 
-Place declare_local(Builder *builder, const Syntax *declarator)
+Lvalue declare_local(Builder *builder, const Syntax *declarator)
 {
     const Local *local = allocate_local(builder, declarator->declaration, declarator->type);
-    Place place = place_in_memory(NO_ID, declarator->type, declarator);
-    place.variable = local->variable;
+    Lvalue lvalue = lvalue_in_memory(NO_ID, declarator->type, declarator);
+    lvalue.variable = local->variable;
     if (local->variable == NO_ID)
-        place.address = emit_object(builder, local->object);
-    return place;
+        lvalue.address = emit_object(builder, local->object);
+    return lvalue;
 }
 
 static void lower_parameter(Builder *builder, CXCursor cursor)
@@ -98,10 +98,10 @@ static void lower_parameter(Builder *builder, CXCursor cursor)
                              .declaration = cursor,
                              .type = type,
                              .order_site = NO_ID};
-        Place place = declare_local(builder, &declarator);
-        Access access = place_access(builder, &place);
+        Lvalue lvalue = declare_local(builder, &declarator);
+        Access access = lvalue_access(builder, &lvalue);
         access.order = ORDER_RELAXED;
-        emit_store(builder, &place, incoming, access, (Slice){0});
+        emit_store(builder, &lvalue, incoming, access, (Slice){0});
     }
     VEC_PUSH(builder->function.parameters, (Parameter){incoming, type_target_spelling(unit, type)});
 }
@@ -134,13 +134,13 @@ static void lower_ifunc(Unit *unit, Definition definition)
     builder_init(&builder, unit, definition.id, definition.cursor);
     lower_signature(&builder);
     const Function *function = &builder.function;
-    Arguments arguments = {0};
+    CallArguments arguments = {0};
     VEC_EACH (parameter, function->parameters)
         arguments_add(&arguments, parameter->var, (Name){0});
     if (function->varargs != NO_ID)
         arguments_add(&arguments, function->varargs, (Name){0});
     Position position = unit->program->functions.at[definition.id].position;
-    VarId chosen = emit_call(&builder, definition.resolver, &(Arguments){0}, position, true);
+    VarId chosen = emit_call(&builder, definition.resolver, &(CallArguments){0}, position, true);
     VarId result =
         emit_call_through(&builder, chosen, &arguments, position, function->result != NO_ID);
     if (result != NO_ID)
@@ -178,11 +178,12 @@ static void lower_function(Unit *unit, Definition definition, Sources *sources)
 static void lower_static_value(Builder *builder, Definition definition)
 {
     Syntax *declarator = syntax_build(builder->unit, definition.cursor);
-    if (!builder->unit->error && declarator->has_initializer &&
-        !syntax_last(declarator)->is_constant) {
-        Place place =
-            place_in_memory(emit_object(builder, definition.id), declarator->type, declarator);
-        lower_initializer(builder, &place, syntax_last(declarator));
+    builder->unit->program->objects.at[definition.id].image.is_lost = true;
+    if (!builder->unit->error && declarator->has_initializer) {
+        Lvalue lvalue =
+            lvalue_in_memory(emit_object(builder, definition.id), declarator->type, declarator);
+        Image image = lower_initializer(builder, &lvalue, syntax_last(declarator));
+        builder->unit->program->objects.at[definition.id].image = image;
     }
     syntax_free(declarator);
 }

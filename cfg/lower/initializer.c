@@ -7,13 +7,15 @@
 typedef struct {
     const Type *type; /* an aggregate */
     uint64_t index;   /* of the current member or element */
+    uint64_t first;   /* of a range */
     bool is_range;    /* [a ... b]: some element up to `index` */
 } Level;
 
 typedef struct {
     Builder *builder;
-    const Place *whole;
+    const Lvalue *whole;
     VEC(Level) path;
+    ImageDraft image;
 } Walk;
 
 static void lower_list(Walk *walk, const Type *type, const Syntax *list);
@@ -32,7 +34,7 @@ static void skip_padding(Level *level)
 
 static void enter(Walk *walk, const Type *type)
 {
-    Level level = {type->class == TYPE_RECORD ? type_record(walk->builder->unit, type) : type, 0,
+    Level level = {type->class == TYPE_RECORD ? type_record(walk->builder->unit, type) : type, 0, 0,
                    false};
     skip_padding(&level);
     VEC_PUSH(walk->path, level);
@@ -60,35 +62,38 @@ static const Type *current_type(const Walk *walk)
     return field ? field->type : type_target(walk->builder->unit, level->type);
 }
 
-static Place current_place(const Walk *walk)
+static Lvalue current_lvalue(const Walk *walk)
 {
     Builder *builder = walk->builder;
-    Place place = *walk->whole;
+    Lvalue lvalue = *walk->whole;
     VEC_EACH (level, walk->path) {
         const Field *field = current_field(level);
         if (field) {
-            place.address = emit_member(builder, place.address, field);
+            lvalue.address = emit_member(builder, lvalue.address, field);
         } else {
-            VarId array = emit_array(builder, place.address, place.is_open ? 0 : level->type->size);
+            VarId array =
+                emit_array(builder, lvalue.address, lvalue.is_open ? 0 : level->type->size);
             VarId index = level->is_range ? emit_unknown(builder)
                                           : emit_constant(builder, (int64_t)level->index);
-            place.address = advance_pointer(builder, array, index, level->type, 1);
+            lvalue.address = advance_pointer(builder, array, index, level->type, 1);
         }
-        place.type = field ? field->type : type_target(builder->unit, level->type);
-        place.size = field ? field->size : place.type->size;
-        place.is_open = field && field->is_open;
-        place.is_bit_field = field && field->is_bit_field;
+        lvalue.type = field ? field->type : type_target(builder->unit, level->type);
+        lvalue.size = field ? field->size : lvalue.type->size;
+        lvalue.is_open = field && field->is_open;
+        lvalue.is_partial = field && field->is_bit_field;
+        lvalue.field = field;
     }
-    return place;
+    return lvalue;
 }
 
 /* Initialising an atomic object is no atomic operation (C11 7.17.2.2). */
-static void store_initial(Builder *builder, const Place *place, VarId value)
+static AccessId store_initial(Builder *builder, const Lvalue *lvalue, VarId value)
 {
-    Access access = place_access(builder, place);
+    Access access = lvalue_access(builder, lvalue);
     access.order = ORDER_RELAXED;
-    access.style = place->type->is_volatile ? ACCESS_VOLATILE : ACCESS_PLAIN;
-    emit_store(builder, place, value, access, (Slice){0});
+    access.style = lvalue->type->is_volatile ? ACCESS_VOLATILE : ACCESS_PLAIN;
+    emit_store(builder, lvalue, value, access, (Slice){0});
+    return builder->unit->program->accesses.count - 1;
 }
 
 static bool fills_array(const Type *type, const Syntax *value, Unit *unit)
@@ -120,6 +125,53 @@ static bool find_next(Walk *walk, uint32_t base)
     return true;
 }
 
+/* libclang spells a narrow literal with the escapes that GLib reads, but for the bell. */
+bool image_put_string(ImageDraft *image, uint64_t offset, Unit *unit, const Syntax *literal,
+                      uint64_t room)
+{
+    const char *text = image->is_lost ? "" : unit_spelling(unit, literal->cursor);
+    if (*text != '"' || strstr(text, "\\a") || literal->type->size == 0)
+        return false;
+    g_autofree char *plain = g_strcompress(text + 1);
+    plain[literal->type->size - 1] = '\0';
+    image_put(image, offset, plain, MIN(literal->type->size, room));
+    return true;
+}
+
+/* `field` is NULL unless the constant is for a member. */
+static void put_constant(Walk *walk, uint64_t offset, const Type *type, const Field *field,
+                         const Syntax *value)
+{
+    int64_t number = 0;
+    bool is_bits = field && field->is_bit_field;
+    if (type->class == TYPE_ARRAY)
+        walk->image.is_lost |=
+            !image_put_string(&walk->image, offset, walk->builder->unit, syntax_uncast(value),
+                              type->size ? type->size : UINT64_MAX);
+    else if (syntax_bits(value, type, &number))
+        image_put_bits(&walk->image, 8 * offset + (is_bits ? field->first_bit : 0),
+                       is_bits ? field->bits : 8 * type->size, (uint64_t)number);
+    else
+        walk->image.is_lost = true;
+}
+
+/* Puts it at each element that the levels from `depth` on stand for. */
+static void put_at_path(Walk *walk, uint32_t depth, uint64_t offset, const Syntax *value)
+{
+    if (depth == walk->path.count) {
+        put_constant(walk, offset, current_type(walk), current_field(&VEC_LAST(walk->path)), value);
+        return;
+    }
+    const Level *level = &walk->path.at[depth];
+    const Field *field = current_field(level);
+    for (uint64_t i = level->is_range ? level->first : level->index;
+         i <= level->index && !walk->image.is_lost; i++)
+        put_at_path(walk, depth + 1,
+                    offset + (field ? field->offset
+                                    : i * type_target(walk->builder->unit, level->type)->size),
+                    value);
+}
+
 static void lower_element(Walk *walk, uint32_t base, const Syntax *value)
 {
     Builder *builder = walk->builder;
@@ -136,12 +188,15 @@ static void lower_element(Walk *walk, uint32_t base, const Syntax *value)
         value = syntax_child(value, 0);
     if (value->kind == SYNTAX_INITIALIZER_LIST) {
         lower_list(walk, type, value);
-    } else if (!value->is_constant && type->class != TYPE_ARRAY) {
+    } else if (value->is_constant || type->class == TYPE_ARRAY) {
+        put_at_path(walk, 0, 0, value);
+    } else {
         VarId result = lower_record_source(builder, value);
-        Place place = current_place(walk);
-        if (place.is_bit_field)
-            result = emit_arith(builder, ARITH_OTHER, result, NO_ID, type->size);
-        store_initial(builder, &place, result);
+        Lvalue lvalue = current_lvalue(walk);
+        if (lvalue.is_partial)
+            lvalue_write(builder, &lvalue, result);
+        else
+            store_initial(builder, &lvalue, result);
     }
     step(&VEC_LAST(walk->path));
 }
@@ -193,7 +248,9 @@ static void designate(Walk *walk, uint32_t base, const Syntax *designated)
             continue;
         }
         bool has_range = is_range(walk, designated, i);
-        int64_t index = 0;
+        int64_t first = 0, index = 0;
+        walk->image.is_lost |= !syntax_fold(designator, &first);
+        VEC_LAST(walk->path).first = (uint64_t)first;
         i += has_range;
         has_range |= !syntax_fold(syntax_child(designated, i), &index);
         VEC_LAST(walk->path).is_range = has_range;
@@ -203,8 +260,13 @@ static void designate(Walk *walk, uint32_t base, const Syntax *designated)
 
 static void lower_list(Walk *walk, const Type *type, const Syntax *list)
 {
-    if (list->children.count == 1 && fills_array(type, syntax_last(list), walk->builder->unit))
+    if (list->children.count == 1 && fills_array(type, syntax_last(list), walk->builder->unit)) {
+        if (walk->path.count > 0)
+            put_at_path(walk, 0, 0, syntax_last(list));
+        else
+            put_constant(walk, 0, type, NULL, syntax_last(list));
         return;
+    }
     uint32_t base = walk->path.count;
     enter(walk, type);
     VEC_EACH (child, list->children) {
@@ -216,30 +278,44 @@ static void lower_list(Walk *walk, const Type *type, const Syntax *list)
     walk->path.count = base;
 }
 
-void lower_initializer(Builder *builder, const Place *place, const Syntax *value)
+static Image lower_parts(Builder *builder, const Lvalue *lvalue, const Syntax *value)
 {
-    const Type *type = place->type;
+    AccessId whole = builder->is_initializer ? NO_ID : store_initial(builder, lvalue, NO_ID);
+    Walk walk = {.builder = builder, .whole = lvalue};
+    if (value->kind == SYNTAX_INITIALIZER_LIST)
+        lower_list(&walk, lvalue->type, value);
+    else
+        put_constant(&walk, 0, lvalue->type, NULL, value);
+    VEC_FREE(walk.path);
+    Image image = image_finish(&walk.image, builder->unit->program);
+    if (whole != NO_ID)
+        builder->unit->program->accesses.at[whole].filling = image;
+    return image;
+}
+
+Image lower_initializer(Builder *builder, const Lvalue *lvalue, const Syntax *value)
+{
+    const Type *type = lvalue->type;
     bool has_parts = type_is_aggregate(type) || type->class == TYPE_VECTOR;
     while (!has_parts && value->kind == SYNTAX_INITIALIZER_LIST && value->children.count)
         value = syntax_child(value, 0);
     bool is_list = value->kind == SYNTAX_INITIALIZER_LIST;
-    if (has_parts && (is_list || fills_array(type, value, builder->unit))) {
-        if (!builder->is_initializer)
-            store_initial(builder, place, NO_ID);
-        Walk walk = {.builder = builder, .whole = place};
-        if (is_list)
-            lower_list(&walk, type, value);
-        VEC_FREE(walk.path);
-        return;
+    if (builder->is_initializer && value->is_constant && !is_list && !has_parts) {
+        Walk walk = {.builder = builder};
+        put_constant(&walk, 0, type, NULL, value);
+        return image_finish(&walk.image, builder->unit->program);
     }
+    if (has_parts && (is_list || fills_array(type, value, builder->unit)))
+        return lower_parts(builder, lvalue, value);
     VarId result = is_list ? emit_constant(builder, 0) : lower_record_source(builder, value);
-    Place scalar = *place;
+    Lvalue scalar = *lvalue;
     if (type->class == TYPE_ARRAY && value->type->class == TYPE_POINTER) {
         scalar.type = type_decayed(builder->unit, type);
         scalar.size = scalar.type->size;
     }
-    if (place->variable != NO_ID)
-        place_write(builder, place, result);
+    if (lvalue->variable != NO_ID)
+        lvalue_write(builder, lvalue, result);
     else
         store_initial(builder, &scalar, result);
+    return (Image){0};
 }

@@ -1,7 +1,6 @@
 /* From syntax trees to graphs. Operands are lowered left to right, except that an assignment
  * computes its value first. */
-#ifndef PICKET_CFG_LOWER_LOWER_H
-#define PICKET_CFG_LOWER_LOWER_H
+#pragma once
 
 #include "cfg/lower/builder.h"
 
@@ -11,17 +10,18 @@ typedef struct {
     VarId address;
     const Type *type;
     uint64_t size;
-    bool is_bit_field;
+    const Field *field;   /* if it is a member */
+    bool is_partial;      /* a bit-field or part of a vector: a write keeps the rest of its bytes */
     bool is_open;         /* an array that may be longer than its type */
     const Syntax *origin; /* gives the position */
     const Syntax *naming; /* gives the name: the lvalue, or with `is_pointee` a pointer to it */
     bool is_pointee;
-} Place;
+} Lvalue;
 
 typedef struct {
     IdVec values;
     VEC(Name) names;
-} Arguments;
+} CallArguments;
 
 /* Which orders an operation allows. */
 typedef enum {
@@ -33,7 +33,7 @@ typedef enum {
 /* function.c */
 void lower_unit(Unit *unit);
 Local *local_of(Builder *builder, CXCursor declaration);
-Place declare_local(Builder *builder, const Syntax *declarator);
+Lvalue declare_local(Builder *builder, const Syntax *declarator);
 
 /* statement.c */
 void lower_body(Builder *builder, const Syntax *body);
@@ -45,7 +45,7 @@ uint32_t for_parts_of(Builder *builder, const Syntax *statement);
 /* expression.c. A void expression's value is NO_ID. */
 VarId lower_value(Builder *builder, const Syntax *expression);
 void lower_effects(Builder *builder, const Syntax *expression);
-void lower_condition(Builder *builder, const Syntax *expression, Label yes, Label no);
+void lower_condition(Builder *builder, const Syntax *expression, JumpLabel yes, JumpLabel no);
 VarId convert(Builder *builder, VarId value, const Type *from, const Type *to);
 
 /* What has no rule of its own: its operands run, and anything unknown becomes an assumption. */
@@ -64,36 +64,40 @@ VarId lower_step(Builder *builder, const Syntax *expression, bool is_used);
 VarId scale_index(Builder *builder, VarId index, const Type *pointer);
 VarId advance_pointer(Builder *builder, VarId base, VarId index, const Type *pointer, int sign);
 
-/* place.c */
-Place lower_place(Builder *builder, const Syntax *expression);
-Place place_in_memory(VarId address, const Type *type, const Syntax *origin);
+/* lvalue.c */
+Lvalue lower_lvalue(Builder *builder, const Syntax *expression);
+Lvalue lvalue_in_memory(VarId address, const Type *type, const Syntax *origin);
 
 /* What the argument `pointer`, whose value is `address`, points to; reported at `origin`. */
-Place place_behind(Builder *builder, const Syntax *pointer, VarId address, const Syntax *origin);
-Access place_access(Builder *builder, const Place *place);
-VarId place_read(Builder *builder, const Place *place);
-VarId emit_load(Builder *builder, const Place *place, Access access, Slice orders);
-void emit_store(Builder *builder, const Place *place, VarId value, Access access, Slice orders);
+Lvalue lvalue_behind(Builder *builder, const Syntax *pointer, VarId address, const Syntax *origin);
+Access lvalue_access(Builder *builder, const Lvalue *lvalue);
+VarId lvalue_read(Builder *builder, const Lvalue *lvalue);
+VarId emit_load(Builder *builder, const Lvalue *lvalue, Access access, Slice orders);
+void emit_store(Builder *builder, const Lvalue *lvalue, VarId value, Access access, Slice orders);
 
-VarId emit_update(Builder *builder, const Place *place, Arith arith, VarId operand, Access access,
+VarId emit_update(Builder *builder, const Lvalue *lvalue, Arith arith, VarId operand, Access access,
                   Slice orders);
 
 /* Goes on where it succeeds. Returns the old value; for a record, the place's own address. */
-VarId emit_cas(Builder *builder, const Place *place, VarId desired, Access access, Slice orders,
-               Label failed);
+VarId emit_cas(Builder *builder, const Lvalue *lvalue, VarId desired, Access access, Slice orders,
+               JumpLabel failed);
 
 /* Returns the value stored, which `value` no longer stands for. */
-VarId place_write(Builder *builder, const Place *place, VarId value);
+VarId lvalue_write(Builder *builder, const Lvalue *lvalue, VarId value);
 
 /* For a record that goes straight into another: its address, with no temporary between. */
 VarId lower_record_source(Builder *builder, const Syntax *expression);
 
 /* name.c */
-Name name_of_place(Unit *unit, const Syntax *lvalue);
+Name name_of_lvalue(Unit *unit, const Syntax *lvalue);
 Name name_of_pointee(Unit *unit, const Syntax *pointer);
 
 /* initializer.c. In the static initializer, only addresses are stored. */
-void lower_initializer(Builder *builder, const Place *place, const Syntax *value);
+/* False for a wide string. No more than `room` bytes are put. */
+bool image_put_string(ImageDraft *image, uint64_t offset, Unit *unit, const Syntax *literal,
+                      uint64_t room);
+/* Returns the constant part, unless a store stands for it. */
+Image lower_initializer(Builder *builder, const Lvalue *lvalue, const Syntax *value);
 
 /* fortified.c: the plain name of a call such as __read_chk with `count` arguments, or NULL. Gives
  * the arguments that only serve the check. */
@@ -102,12 +106,12 @@ const char *unfortified_name(Unit *unit, const char *name, uint32_t count, Slice
 /* call.c */
 VarId lower_call(Builder *builder, const Syntax *call);
 
-void arguments_add(Arguments *arguments, VarId value, Name name);
+void arguments_add(CallArguments *arguments, VarId value, Name name);
 
 /* Both free the arguments. Control ends after a function that is known never to return. */
-VarId emit_call(Builder *builder, FunctionId callee, Arguments *arguments, Position position,
+VarId emit_call(Builder *builder, FunctionId callee, CallArguments *arguments, Position position,
                 bool has_result);
-VarId emit_call_through(Builder *builder, VarId callee, Arguments *arguments, Position position,
+VarId emit_call_through(Builder *builder, VarId callee, CallArguments *arguments, Position position,
                         bool has_result);
 
 /* fence.c. Where the order is not known, `order` is left as the value that a node is to hold. */
@@ -131,4 +135,6 @@ void note_streaming_call(Builder *builder, const Syntax *call, const char *name)
 void lower_assembly(Builder *builder, const Syntax *statement);
 bool assembly_operand_is_memory(Unit *unit, const Syntax *statement, const Syntax *operand);
 
-#endif
+/* translate.c. Needs a large stack. */
+bool fragment_parse(Fragment *fragment, const CompileCommand *command, const ParseRequest *request,
+                    Probes *probes, GError **error);

@@ -12,7 +12,7 @@ typedef struct {
     GString *text;
 } Writer;
 
-static void write_place(const Writer *writer, const Syntax *syntax, unsigned depth);
+static void write_lvalue(const Writer *writer, const Syntax *syntax, unsigned depth);
 
 static bool points(const Syntax *syntax)
 {
@@ -48,12 +48,12 @@ static void write_pointee(const Writer *writer, const Syntax *pointer, bool is_i
 {
     const Syntax *base = pointer_base(pointer, &is_indexed);
     if (base->kind == SYNTAX_ADDRESS) {
-        write_place(writer, syntax_child(base, 0), depth);
+        write_lvalue(writer, syntax_child(base, 0), depth);
         return;
     }
     bool needs_parentheses = is_indexed && base->kind == SYNTAX_DEREFERENCE;
     g_string_append(writer->text, needs_parentheses ? "(" : is_indexed ? "" : "*");
-    write_place(writer, base, depth);
+    write_lvalue(writer, base, depth);
     g_string_append(writer->text, needs_parentheses ? ")[]" : is_indexed ? "[]" : "");
 }
 
@@ -66,7 +66,7 @@ static void write_member(const Writer *writer, const Syntax *member, unsigned de
     if (points(base))
         write_pointee(writer, base, false, depth);
     else
-        write_place(writer, base, depth);
+        write_lvalue(writer, base, depth);
     bool has_arrow = writer->text->str[start] == '*';
     if (has_arrow)
         g_string_erase(writer->text, (gssize)start, 1);
@@ -81,7 +81,7 @@ static const Syntax *subscripted(const Syntax *subscript)
     return syntax_child(subscript, type_is_integer(syntax_child(subscript, 0)->type));
 }
 
-static void write_place(const Writer *writer, const Syntax *syntax, unsigned depth)
+static void write_lvalue(const Writer *writer, const Syntax *syntax, unsigned depth)
 {
     syntax = syntax_uncast(syntax);
     switch (depth++ < NAME_DEPTH_LIMIT ? syntax->kind : SYNTAX_UNSUPPORTED) {
@@ -102,10 +102,10 @@ static void write_place(const Writer *writer, const Syntax *syntax, unsigned dep
         break;
     case SYNTAX_PART:
     case SYNTAX_GENERIC:
-        write_place(writer, syntax_child(syntax, 0), depth);
+        write_lvalue(writer, syntax_child(syntax, 0), depth);
         break;
     case SYNTAX_CALL:
-        write_place(writer, syntax_child(syntax, 0), depth);
+        write_lvalue(writer, syntax_child(syntax, 0), depth);
         g_string_append(writer->text, "()");
         break;
     case SYNTAX_STRING:
@@ -165,10 +165,10 @@ static void find_pointee_variable(Unit *unit, const Syntax *pointer, Name *name)
         find_variable(unit, base, name);
 }
 
-Name name_of_place(Unit *unit, const Syntax *lvalue)
+Name name_of_lvalue(Unit *unit, const Syntax *lvalue)
 {
     g_autoptr(GString) text = g_string_new(NULL);
-    write_place(&(Writer){unit, text}, lvalue, 0);
+    write_lvalue(&(Writer){unit, text}, lvalue, 0);
     Name name = {.text = program_intern(unit->program, text->str)};
     find_variable(unit, lvalue, &name);
     return name;

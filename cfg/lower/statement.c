@@ -1,15 +1,15 @@
 /* Statements: branches, loops, switches and blocks. */
-#include "cfg/lower/flow.h"
+#include "cfg/lower/jumps.h"
 #include "cfg/text/header.h"
 
 typedef struct {
     int64_t low, high;
-    Label label;
+    JumpLabel label;
 } Case;
 
 struct Switch {
     VEC(Case) cases;
-    Label otherwise;
+    JumpLabel otherwise;
 };
 
 static void lower_statement(Builder *builder, const Syntax *statement);
@@ -31,8 +31,8 @@ static void lower_declarator(Builder *builder, const Syntax *declarator)
     if (cleanup != NO_ID)
         local_of(builder, cursor)->needs_memory = true;
     if (declarator->has_initializer) {
-        Place place = declare_local(builder, declarator);
-        lower_initializer(builder, &place, syntax_last(declarator));
+        Lvalue lvalue = declare_local(builder, declarator);
+        lower_initializer(builder, &lvalue, syntax_last(declarator));
     }
     if (cleanup != NO_ID)
         add_cleanup(builder, cleanup, declarator);
@@ -40,8 +40,8 @@ static void lower_declarator(Builder *builder, const Syntax *declarator)
 
 static void lower_if(Builder *builder, const Syntax *statement)
 {
-    Label yes = new_label(builder), no = new_label(builder), end = new_label(builder);
-    uint32_t outer = builder->flow->cleanup;
+    JumpLabel yes = new_label(builder), no = new_label(builder), end = new_label(builder);
+    uint32_t outer = builder->jumps->cleanup;
     uint32_t first = !syntax_is_expression(syntax_child(statement, 0));
     if (first)
         lower_statement(builder, syntax_child(statement, 0));
@@ -58,21 +58,21 @@ static void lower_if(Builder *builder, const Syntax *statement)
 
 static void lower_loop_body(Builder *builder, const Syntax *body, Target on_break)
 {
-    Flow *flow = builder->flow;
-    Target outer_break = flow->on_break, outer_continue = flow->on_continue;
-    flow->on_break = on_break;
-    flow->on_continue = new_target(builder);
+    Jumps *jumps = builder->jumps;
+    Target outer_break = jumps->on_break, outer_continue = jumps->on_continue;
+    jumps->on_break = on_break;
+    jumps->on_continue = new_target(builder);
     lower_statement(builder, body);
-    place_label(builder, flow->on_continue.label);
-    flow->on_break = outer_break;
-    flow->on_continue = outer_continue;
+    place_label(builder, jumps->on_continue.label);
+    jumps->on_break = outer_break;
+    jumps->on_continue = outer_continue;
 }
 
 /* `condition` and `step` may be NULL. */
 static void lower_loop(Builder *builder, const Syntax *condition, const Syntax *body,
                        const Syntax *step)
 {
-    Label top = new_label(builder), inside = new_label(builder);
+    JumpLabel top = new_label(builder), inside = new_label(builder);
     Target end = new_target(builder);
     place_label(builder, top);
     if (condition)
@@ -87,7 +87,7 @@ static void lower_loop(Builder *builder, const Syntax *condition, const Syntax *
 
 static void lower_do(Builder *builder, const Syntax *statement)
 {
-    Label top = new_label(builder);
+    JumpLabel top = new_label(builder);
     Target end = new_target(builder);
     place_label(builder, top);
     lower_loop_body(builder, syntax_child(statement, 0), end);
@@ -98,11 +98,11 @@ static void lower_do(Builder *builder, const Syntax *statement)
 /* When it is not known which part is which, any of them may run at any time. */
 static void lower_in_any_order(Builder *builder, const Syntax *statement)
 {
-    Label top = new_label(builder);
+    JumpLabel top = new_label(builder);
     Target end = new_target(builder);
     place_label(builder, top);
     VEC_EACH (part, statement->children) {
-        Label skip = new_label(builder);
+        JumpLabel skip = new_label(builder);
         emit_choice(builder, skip);
         lower_loop_body(builder, *part, end);
         place_label(builder, skip);
@@ -113,7 +113,7 @@ static void lower_in_any_order(Builder *builder, const Syntax *statement)
 
 static void lower_for(Builder *builder, const Syntax *statement)
 {
-    uint32_t outer = builder->flow->cleanup;
+    uint32_t outer = builder->jumps->cleanup;
     uint32_t parts = for_parts_of(builder, statement);
     if (parts == NO_ID) {
         lower_in_any_order(builder, statement);
@@ -130,7 +130,7 @@ static void lower_for(Builder *builder, const Syntax *statement)
 
 static void lower_case(Builder *builder, const Syntax *statement)
 {
-    Switch *open = builder->flow->open_switch;
+    Switch *open = builder->jumps->open_switch;
     Case found = {.label = new_label(builder)};
     uint32_t values = statement->children.count - 1;
     if (values == 0) {
@@ -145,41 +145,47 @@ static void lower_case(Builder *builder, const Syntax *statement)
     lower_statement(builder, syntax_last(statement));
 }
 
-static void emit_case_test(Builder *builder, VarId value, const Case *test)
+static void emit_case_test(Builder *builder, VarId value, const Type *type, const Case *test)
 {
-    Label next = new_label(builder);
+    JumpLabel next = new_label(builder);
     int64_t known;
-    if (test->low != test->high) {
-        emit_branch(builder, emit_arith(builder, ARITH_OPAQUE, value, NO_ID, sizeof(int)),
+    if (test->low == INT64_MIN && test->high == INT64_MAX) {
+        emit_branch(builder, emit_arith(builder, ARITH_OPAQUE, value, NO_ID, type), test->label,
+                    next);
+    } else if (test->low != test->high) {
+        emit_branch_away(
+            builder, emit_arith(builder, ARITH_LE, emit_constant(builder, test->low), value, type),
+            next);
+        emit_branch(builder,
+                    emit_arith(builder, ARITH_LE, value, emit_constant(builder, test->high), type),
                     test->label, next);
     } else if (constant_of(builder, value, &known)) {
         emit_jump(builder, known == test->low ? test->label : next);
     } else {
         VarId wanted = emit_constant(builder, test->low);
-        emit_branch(builder, emit_arith(builder, ARITH_EQ, value, wanted, sizeof(int)), test->label,
-                    next);
+        emit_branch(builder, emit_arith(builder, ARITH_EQ, value, wanted, type), test->label, next);
     }
     place_label(builder, next);
 }
 
 static void lower_switch(Builder *builder, const Syntax *statement)
 {
-    Flow *flow = builder->flow;
+    Jumps *jumps = builder->jumps;
     VarId value = lower_value(builder, syntax_child(statement, 0));
-    Label tests = new_label(builder);
+    JumpLabel tests = new_label(builder);
     emit_jump(builder, tests);
-    Target outer_break = flow->on_break, end = new_target(builder);
-    Switch *outer = flow->open_switch;
+    Target outer_break = jumps->on_break, end = new_target(builder);
+    Switch *outer = jumps->open_switch;
     Switch open = {.otherwise = end.label};
-    flow->on_break = end;
-    flow->open_switch = &open;
+    jumps->on_break = end;
+    jumps->open_switch = &open;
     lower_statement(builder, syntax_last(statement));
-    flow->on_break = outer_break;
-    flow->open_switch = outer;
+    jumps->on_break = outer_break;
+    jumps->open_switch = outer;
     emit_jump(builder, end.label);
     place_label(builder, tests);
     VEC_EACH (test, open.cases)
-        emit_case_test(builder, value, test);
+        emit_case_test(builder, value, syntax_child(statement, 0)->type, test);
     emit_jump(builder, open.otherwise);
     place_label(builder, end.label);
     VEC_FREE(open.cases);
@@ -203,7 +209,7 @@ static void lower_children(Builder *builder, const Syntax *statement)
 
 static void lower_block(Builder *builder, const Syntax *block)
 {
-    uint32_t outer = builder->flow->cleanup;
+    uint32_t outer = builder->jumps->cleanup;
     lower_children(builder, block);
     emit_sites(builder, &block->after);
     close_scope(builder, outer);
@@ -213,10 +219,10 @@ static void lower_jump(Builder *builder, const Syntax *statement)
 {
     if (statement->kind == SYNTAX_COMPUTED_GOTO) {
         lower_effects(builder, syntax_last(statement));
-        emit_jump(builder, builder->flow->dispatch);
+        emit_jump(builder, builder->jumps->dispatch);
     } else {
-        const Flow *flow = builder->flow;
-        leave_to(builder, statement->kind == SYNTAX_BREAK ? flow->on_break : flow->on_continue);
+        const Jumps *jumps = builder->jumps;
+        leave_to(builder, statement->kind == SYNTAX_BREAK ? jumps->on_break : jumps->on_continue);
     }
 }
 
@@ -288,9 +294,9 @@ static void lower_statement(Builder *builder, const Syntax *statement)
 
 VarId lower_statement_value(Builder *builder, const Syntax *block)
 {
-    if (!builder->flow || block->children.count == 0)
+    if (!builder->jumps || block->children.count == 0)
         return NO_ID;
-    uint32_t outer = builder->flow->cleanup;
+    uint32_t outer = builder->jumps->cleanup;
     uint32_t count = block->children.count;
     while (count > 1 && syntax_child(block, count - 1)->kind == SYNTAX_EMPTY)
         count--;
@@ -312,7 +318,7 @@ VarId lower_statement_value(Builder *builder, const Syntax *block)
 
 void lower_body(Builder *builder, const Syntax *body)
 {
-    flow_begin(builder);
+    jumps_begin(builder);
     lower_statement(builder, body);
-    flow_finish(builder, body);
+    jumps_finish(builder, body);
 }

@@ -15,7 +15,7 @@ static bool is_load(const Syntax *syntax)
     if (syntax->kind != SYNTAX_IMPLICIT_CAST || syntax->is_constant)
         return false;
     const Syntax *operand = syntax_child(syntax, 0);
-    return syntax_is_place(operand) && is_in_memory(operand) &&
+    return syntax_is_lvalue(operand) && is_in_memory(operand) &&
            operand->type->class != TYPE_ARRAY && operand->type->class != TYPE_FUNCTION;
 }
 
@@ -80,7 +80,7 @@ static bool is_plain_value(const Finder *finder, const Syntax *syntax)
     const Syntax *core = core_of(finder, syntax);
     bool is_inner = is_transparent(finder, syntax->parent) ||
                     (syntax->parent->kind == SYNTAX_MEMBER && syntax->type->class == TYPE_RECORD);
-    return !is_inner && !syntax_is_place(syntax) && core->kind != SYNTAX_INITIALIZER_LIST &&
+    return !is_inner && !syntax_is_lvalue(syntax) && core->kind != SYNTAX_INITIALIZER_LIST &&
            core->kind != SYNTAX_DESIGNATED && core->kind != SYNTAX_GENERIC &&
            core->type->class != TYPE_ARRAY && core->type->class != TYPE_FUNCTION &&
            !(syntax->is_constant && constant_must_stay(finder, syntax));
@@ -213,7 +213,7 @@ static Want add_value_sites(Finder *finder, Syntax *value, SiteForm form, const 
 }
 
 /* Returns what is still needed. */
-static Need offer_value_sites(Finder *finder, Syntax *value, Need need)
+static SiteNeed offer_value_sites(Finder *finder, Syntax *value, SiteNeed need)
 {
     if (!(need.before || need.after || touches_macro(finder, value)) ||
         !is_plain_value(finder, value))
@@ -237,7 +237,7 @@ static Syntax *child_as_run(const Syntax *syntax, uint32_t position)
 }
 
 /* Operands that all run, one after another. Returns what is still wanted before the first. */
-static Want visit_operands(Finder *finder, const Syntax *expression, Need need)
+static Want visit_operands(Finder *finder, const Syntax *expression, SiteNeed need)
 {
     uint32_t count = expression->children.count, last = count;
     for (uint32_t i = 0; i < count; i++)
@@ -250,7 +250,7 @@ static Want visit_operands(Finder *finder, const Syntax *expression, Need need)
             continue;
         Want after = want_if(operand->has_access, i < last ? WANT_ANY : at_end);
         need.before = want_if(!operand->has_access,
-                              visit_expression(finder, operand, (Need){need.before, after}));
+                              visit_expression(finder, operand, (SiteNeed){need.before, after}));
         if (expression->kind == SYNTAX_INITIALIZER_LIST)
             need.before = after; /* the element's store lies between */
     }
@@ -268,7 +268,7 @@ static bool has_unevaluated_operands(const Finder *finder, const Syntax *express
     return expression->kind == SYNTAX_VA_ARG || expression->kind == SYNTAX_OTHER_VALUE;
 }
 
-Want visit_expression(Finder *finder, Syntax *expression, Need need)
+Want visit_expression(Finder *finder, Syntax *expression, SiteNeed need)
 {
     if (expression->span.count == 0)
         return need.before;
@@ -283,12 +283,12 @@ Want visit_expression(Finder *finder, Syntax *expression, Need need)
     case SYNTAX_COMMA:
     case SYNTAX_CONDITIONAL:
     case SYNTAX_ELVIS:
-        need.before =
-            visit_expression(finder, syntax_child(expression, 0), (Need){need.before, WANT_NONE});
+        need.before = visit_expression(finder, syntax_child(expression, 0),
+                                       (SiteNeed){need.before, WANT_NONE});
         for (uint32_t i = 1; i < expression->children.count; i++) {
             Syntax *arm = syntax_child(expression, i);
             visit_expression(finder, arm,
-                             arm->has_access ? (Need){WANT_ANY, need.after} : (Need){0});
+                             arm->has_access ? (SiteNeed){WANT_ANY, need.after} : (SiteNeed){0});
         }
         return need.before;
     default:

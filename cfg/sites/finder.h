@@ -5,8 +5,7 @@
  * Text in a macro's argument or definition may be expanded many times. It gets a site wherever one
  * is legal, needed there or not, and the linker keeps the site only if some use needs it and every
  * use has it. So an edit never acts where no node shows it. */
-#ifndef PICKET_CFG_SITES_FINDER_H
-#define PICKET_CFG_SITES_FINDER_H
+#pragma once
 
 #include "cfg/sites/sites.h"
 #include "cfg/text/expand.h"
@@ -36,7 +35,7 @@ typedef enum {
 /* Which sites an expression is asked to provide. */
 typedef struct {
     Want before, after;
-} Need;
+} SiteNeed;
 
 static inline Want want_if(bool condition, Want want)
 {
@@ -79,10 +78,8 @@ void count_expansions(Finder *finder, Slice span);
 bool mark_accesses(const Finder *finder, Syntax *syntax);
 
 /* Returns what is still wanted before the expression. */
-Want visit_expression(Finder *finder, Syntax *expression, Need need);
+Want visit_expression(Finder *finder, Syntax *expression, SiteNeed need);
 void visit_statement(Finder *finder, Syntax *statement, Want before);
 
 void find_fence_sites(Finder *finder, Syntax *body);
 void find_order_sites(Finder *finder, Syntax *syntax);
-
-#endif

@@ -81,7 +81,7 @@ static bool is_aligned(Unit *unit, const Syntax *lvalue, uint64_t alignment)
 static bool can_be_atomic(Unit *unit, const Syntax *lvalue)
 {
     const Type *type = lvalue->type;
-    return syntax_is_place(lvalue) && type->is_volatile && !type->is_atomic &&
+    return syntax_is_lvalue(lvalue) && type->is_volatile && !type->is_atomic &&
            (type_is_integer(type) || type->class == TYPE_POINTER) && type->size > 0 &&
            type->size <= unit->program->pointer_size &&
            !syntax_is_bit_field(syntax_unwrap(lvalue)) &&

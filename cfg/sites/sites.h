@@ -1,6 +1,5 @@
 /* Finds the sites of a function before it is lowered, and notes them on its syntax tree. */
-#ifndef PICKET_CFG_SITES_SITES_H
-#define PICKET_CFG_SITES_SITES_H
+#pragma once
 
 #include "cfg/unit/syntax.h"
 
@@ -11,5 +10,3 @@ Sources *sources_new(Unit *unit);
 void sources_free(Sources *sources);
 
 void sites_find(Sources *sources, Syntax *body);
-
-#endif

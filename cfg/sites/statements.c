@@ -141,9 +141,10 @@ static void visit_declarations(Finder *finder, const Syntax *statement, Want bef
             continue;
         Syntax *value = syntax_last(declarator);
         bool acts = value->has_access || declarator->is_in_memory;
-        visit_expression(finder, value,
-                         (Need){want_if(acts, before),
-                                want_if(value->has_access && declarator->is_in_memory, WANT_ANY)});
+        visit_expression(
+            finder, value,
+            (SiteNeed){want_if(acts, before),
+                       want_if(value->has_access && declarator->is_in_memory, WANT_ANY)});
         before = acts ? WANT_ANY : before;
     }
 }
@@ -177,13 +178,13 @@ static void visit_control(Finder *finder, const Syntax *statement, Want before)
         else
             visit_expression(
                 finder, child,
-                (Need){want_if(child->has_access, is_loop ? WANT_ANY : before), WANT_NONE});
+                (SiteNeed){want_if(child->has_access, is_loop ? WANT_ANY : before), WANT_NONE});
     }
 }
 
 void visit_statement(Finder *finder, Syntax *statement, Want before)
 {
-    Need need = {want_if(statement->has_access, before), WANT_NONE};
+    SiteNeed need = {want_if(statement->has_access, before), WANT_NONE};
     if (!statement->is_started)
         return;
     switch (statement->kind) {

@@ -30,9 +30,9 @@ typedef struct {
     uint32_t outer;
     unsigned depth;
     bool is_too_large;
-} Expander;
+} MacroExpander;
 
-static void expand_range(Expander *expander, Range range, uint32_t parent, bool is_raw);
+static void expand_range(MacroExpander *expander, Range range, uint32_t parent, bool is_raw);
 
 void macro_read(Macro *macro, const char *text, uint32_t size, uint32_t offset)
 {
@@ -92,13 +92,13 @@ static Slice arguments_of(const Scope *scope, uint32_t parameter)
     return (Slice){parameter, is_rest ? left : MIN(left, 1)};
 }
 
-static void emit_made(Expander *expander, const char *spelling, TokenKind kind, uint32_t piece)
+static void emit_made(MacroExpander *expander, const char *spelling, TokenKind kind, uint32_t piece)
 {
     VEC_PUSH(expander->out->tokens, (Output){spelling, (uint32_t)strlen(spelling), kind, piece,
                                              expander->outer, NO_ID, .is_made = true});
 }
 
-static void expand_parameter(Expander *expander, const Scope *scope, uint32_t parameter,
+static void expand_parameter(MacroExpander *expander, const Scope *scope, uint32_t parameter,
                              uint32_t piece, bool is_raw)
 {
     Slice arguments = arguments_of(scope, parameter);
@@ -138,7 +138,7 @@ static void collect_arguments(Scope *scope, Range *range)
 }
 
 /* Only an assertion's message may change with an edit; other strings may mean something. */
-static void stringify(Expander *expander, Range *range, uint32_t piece)
+static void stringify(MacroExpander *expander, Range *range, uint32_t piece)
 {
     Expansion *out = expander->out;
     const Macro *macro = range->scope->macro;
@@ -152,7 +152,7 @@ static void stringify(Expander *expander, Range *range, uint32_t piece)
     emit_made(expander, "\"\"", TOKEN_LITERAL, piece);
 }
 
-static void expand_optional(Expander *expander, Range *range, uint32_t piece)
+static void expand_optional(MacroExpander *expander, Range *range, uint32_t piece)
 {
     Range inside = *range;
     const Scope *scope = inside.scope;
@@ -167,7 +167,7 @@ static void expand_optional(Expander *expander, Range *range, uint32_t piece)
 }
 
 /* One token or parameter, without looking at what it may name. */
-static void substitute(Expander *expander, Range *range, uint32_t piece, bool is_pasted)
+static void substitute(MacroExpander *expander, Range *range, uint32_t piece, bool is_pasted)
 {
     const TokenList *list = range->list;
     Token token = list->tokens.at[range->at];
@@ -186,7 +186,7 @@ static void substitute(Expander *expander, Range *range, uint32_t piece, bool is
                           expander->outer, .partner = NO_ID});
 }
 
-static void paste(Expander *expander, Range *range, uint32_t piece)
+static void paste(MacroExpander *expander, Range *range, uint32_t piece)
 {
     Expansion *out = expander->out;
     uint32_t seam = out->tokens.count;
@@ -216,7 +216,7 @@ static bool is_active(const Scope *scope, const Macro *macro)
 }
 
 /* Replaces the piece's last token, if it names a macro that can be called here. */
-static bool rescan(Expander *expander, Range *range, uint32_t piece)
+static bool rescan(MacroExpander *expander, Range *range, uint32_t piece)
 {
     Expansion *out = expander->out;
     if (expander->is_too_large || out->tokens.count == out->pieces.at[piece].output.first)
@@ -239,7 +239,7 @@ static bool rescan(Expander *expander, Range *range, uint32_t piece)
     return true;
 }
 
-static void expand_range(Expander *expander, Range range, uint32_t parent, bool is_raw)
+static void expand_range(MacroExpander *expander, Range range, uint32_t parent, bool is_raw)
 {
     Expansion *out = expander->out;
     const TokenList *list = range.list;
@@ -297,7 +297,7 @@ bool expand(Expansion *expansion, const TokenList *file, uint32_t first, uint32_
         else
             high = middle;
     }
-    Expander expander = {.out = expansion, .lookup = lookup, .context = context, .last = last};
+    MacroExpander expander = {.out = expansion, .lookup = lookup, .context = context, .last = last};
     expand_range(&expander, (Range){file, low, file->tokens.count, NULL}, NO_ID, false);
     pair_brackets(expansion);
     return !expander.is_too_large;

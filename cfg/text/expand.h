@@ -4,8 +4,7 @@
  *
  * Arguments are expanded where they are used. That agrees with C11 6.10.3 but for rare tricks;
  * there the result fails to match Clang's tree, and nothing is edited. */
-#ifndef PICKET_CFG_TEXT_EXPAND_H
-#define PICKET_CFG_TEXT_EXPAND_H
+#pragma once
 
 #include "cfg/position.h"
 #include "cfg/text/lexer.h"
@@ -76,5 +75,3 @@ void expansion_clear(Expansion *expansion);
 
 /* False past the end. */
 bool output_is(const Expansion *expansion, uint32_t index, const char *spelling);
-
-#endif

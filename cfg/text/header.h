@@ -1,6 +1,5 @@
 /* Facts about parenthesised lists that only the text has, because libclang skips absent parts. */
-#ifndef PICKET_CFG_TEXT_HEADER_H
-#define PICKET_CFG_TEXT_HEADER_H
+#pragma once
 
 #include "cfg/text/lexer.h"
 
@@ -15,5 +14,3 @@ uint32_t for_header_parts(Lexer lexer);
 
 /* How many associations the _Generic that comes next has, or NO_ID. */
 uint32_t generic_arm_count(Lexer lexer);
-
-#endif

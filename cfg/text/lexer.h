@@ -1,7 +1,6 @@
 /* C text as written, before any macro is expanded, cut into tokens. libclang can do this too, but
  * only while a translation unit lives, and the rewriter needs it afterwards. */
-#ifndef PICKET_CFG_TEXT_LEXER_H
-#define PICKET_CFG_TEXT_LEXER_H
+#pragma once
 
 #include "base/vec.h"
 
@@ -39,5 +38,3 @@ char *token_text(const char *text, Token token);
 
 /* 1 for an opening bracket of any shape, -1 for a closing one, else 0. */
 int token_nesting(const char *text, Token token);
-
-#endif

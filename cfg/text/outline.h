@@ -1,6 +1,5 @@
 /* Where a file's lines and #if sections lie, so that an offset can be placed among them. */
-#ifndef PICKET_CFG_TEXT_OUTLINE_H
-#define PICKET_CFG_TEXT_OUTLINE_H
+#pragma once
 
 #include "cfg/position.h"
 #include "cfg/text/lexer.h"
@@ -18,5 +17,3 @@ Position outline_position(const Outline *outline, FileId file, uint32_t offset);
 
 /* How many #if sections are open at `offset`. */
 uint32_t outline_conditionals(const Outline *outline, uint32_t offset);
-
-#endif

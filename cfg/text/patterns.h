@@ -1,6 +1,5 @@
 /* Matches a word against a list. */
-#ifndef PICKET_CFG_TEXT_PATTERNS_H
-#define PICKET_CFG_TEXT_PATTERNS_H
+#pragma once
 
 #include <stdbool.h>
 
@@ -9,5 +8,3 @@ bool matches_any(const char *const *patterns, const char *word);
 
 /* `words` has a space before and after each. */
 bool is_one_of(const char *word, const char *words);
-
-#endif

@@ -1,6 +1,5 @@
 /* The attributes of a declaration. libclang names few of them, so they are read from its print. */
-#ifndef PICKET_CFG_UNIT_ATTRIBUTES_H
-#define PICKET_CFG_UNIT_ATTRIBUTES_H
+#pragma once
 
 #include "cfg/unit/unit.h"
 
@@ -17,5 +16,3 @@ typedef struct {
 
 /* Gathers them from this declaration, the first one and the definition. */
 Attributes attributes_of(Unit *unit, CXCursor declaration);
-
-#endif

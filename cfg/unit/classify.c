@@ -196,14 +196,16 @@ static void classify_unexposed(Unit *unit, Syntax *syntax, Cursors *children)
     }
 }
 
-/* Of static values only addresses matter, and embedded data may run to millions of elements. */
+enum { MAX_TABLE_KEPT = 1024 /* bytes */ };
+
+/* Embedded data may run to millions of elements, and holds no address. */
 static bool is_table_of_numbers(Unit *unit, const Syntax *declarator)
 {
     const Type *type = declarator->type;
     while (type->class == TYPE_ARRAY)
         type = type_target(unit, type);
     bool is_narrow = type_is_integer(type) && type->size < unit->program->pointer_size;
-    return (is_narrow || type->class == TYPE_FLOAT) &&
+    return (is_narrow || type->class == TYPE_FLOAT) && declarator->type->size > MAX_TABLE_KEPT &&
            clang_Cursor_hasVarDeclGlobalStorage(declarator->cursor) == 1;
 }
 

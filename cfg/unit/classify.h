@@ -1,6 +1,5 @@
 /* What kind of syntax a cursor is. */
-#ifndef PICKET_CFG_UNIT_CLASSIFY_H
-#define PICKET_CFG_UNIT_CLASSIFY_H
+#pragma once
 
 #include "cfg/unit/syntax.h"
 
@@ -9,5 +8,3 @@ SyntaxKind kind_of_cursor(enum CXCursorKind kind);
 
 /* Settles the kind, and drops from `children` those that never run. */
 void classify_syntax(Unit *unit, Syntax *syntax, Cursors *children);
-
-#endif

@@ -153,7 +153,7 @@ static bool settle_manner(Unit *unit, CXIndex index, Manner *manner, const char 
 
 bool unit_compile(Unit *unit, CXIndex index, GError **error)
 {
-    const Command *command = unit->command;
+    const CompileCommand *command = unit->command;
     g_autofree char *real_path = path_resolve(NULL, command->file);
     g_autofree char *path = path_for_display(real_path);
     Manner manner = {.claims_gcc = command->gcc_version != NULL};

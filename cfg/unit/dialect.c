@@ -162,7 +162,7 @@ static void add_command_flag(const Setup *setup, const char *flag)
         add_flag(setup, flag, NULL);
 }
 
-Setup setup_new(const Command *command, Manner manner, Probes *probes)
+Setup setup_new(const CompileCommand *command, Manner manner, Probes *probes)
 {
     const char *const *flags = (const char *const *)command->flags;
     Setup setup = {

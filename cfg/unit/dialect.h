@@ -1,7 +1,6 @@
 /* Makes Clang read a file as the compiler of the build would: with flags, and with headers that
  * exist only in memory. */
-#ifndef PICKET_CFG_UNIT_DIALECT_H
-#define PICKET_CFG_UNIT_DIALECT_H
+#pragma once
 
 #include "cfg/input/command.h"
 #include "cfg/unit/probes.h"
@@ -17,7 +16,5 @@ typedef struct {
     GHashTable *files; /* path -> GBytes */
 } Setup;
 
-Setup setup_new(const Command *command, Manner manner, Probes *probes);
+Setup setup_new(const CompileCommand *command, Manner manner, Probes *probes);
 void setup_clear(Setup *setup);
-
-#endif

@@ -1,7 +1,6 @@
 /* Questions to Clang about itself, each of which takes a small parse. The answers are kept, and
  * shared by the threads that parse. */
-#ifndef PICKET_CFG_UNIT_PROBES_H
-#define PICKET_CFG_UNIT_PROBES_H
+#pragma once
 
 #include <glib.h>
 
@@ -26,5 +25,3 @@ GHashTable *probe_macros(Probes *probes, const char *triple, const char *const *
 
 /* What to give --target, for an architecture as ParseRequest spells it. */
 const char *architecture_triple(const char *architecture);
-
-#endif

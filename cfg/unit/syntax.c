@@ -26,7 +26,7 @@ const Syntax *syntax_uncast(const Syntax *syntax)
     return syntax;
 }
 
-bool syntax_is_place(const Syntax *syntax)
+bool syntax_is_lvalue(const Syntax *syntax)
 {
     syntax = syntax_unwrap(syntax);
     switch (syntax->kind) {
@@ -38,9 +38,9 @@ bool syntax_is_place(const Syntax *syntax)
         return true;
     case SYNTAX_SUBSCRIPT:
         return syntax_child(syntax, 0)->type->class != TYPE_VECTOR ||
-               syntax_is_place(syntax_child(syntax, 0));
+               syntax_is_lvalue(syntax_child(syntax, 0));
     case SYNTAX_PART:
-        return syntax_is_place(syntax_child(syntax, 0));
+        return syntax_is_lvalue(syntax_child(syntax, 0));
     default:
         return false;
     }
@@ -87,4 +87,16 @@ bool syntax_fold(const Syntax *syntax, int64_t *value)
     return syntax->kind != SYNTAX_INITIALIZER_LIST && type_is_integer(syntax->type) &&
            syntax->type->size > 0 && syntax->type->size <= sizeof *value &&
            fold_cursor(syntax->cursor, value);
+}
+
+bool syntax_bits(const Syntax *syntax, const Type *type, int64_t *bits)
+{
+    while (!syntax_fold(syntax, bits)) {
+        if (syntax == syntax_uncast(syntax))
+            return false;
+        syntax = syntax_child(syntax, 0);
+    }
+    *bits = type->class == TYPE_BOOL ? *bits != 0 : *bits;
+    return type->size <= sizeof *bits && !type_is_aggregate(type) &&
+           (type->class != TYPE_FLOAT || *bits == 0);
 }

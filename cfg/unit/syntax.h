@@ -1,14 +1,11 @@
 /* A function body or an initial value as a tree of our own. libclang's cursors give their children
  * only through callbacks, leave many kinds unnamed, and include operands that never run. Here each
  * node has a kind, and only children that are evaluated. */
-#ifndef PICKET_CFG_UNIT_SYNTAX_H
-#define PICKET_CFG_UNIT_SYNTAX_H
+#pragma once
 
 #include "cfg/unit/type.h"
 
-enum {
-    SYNTAX_DEPTH_LIMIT = 50000
-};
+enum { SYNTAX_DEPTH_LIMIT = 50000 };
 
 typedef enum {
     SYNTAX_CONSTANT, /* a literal, an enumerator, sizeof */
@@ -115,7 +112,7 @@ const Syntax *syntax_unwrap(const Syntax *syntax);
 const Syntax *syntax_uncast(const Syntax *syntax);
 
 /* Whether it names storage. A member of a returned struct counts. */
-bool syntax_is_place(const Syntax *syntax);
+bool syntax_is_lvalue(const Syntax *syntax);
 
 bool syntax_is_anonymous_member(const Syntax *syntax);
 bool syntax_is_bit_field(const Syntax *syntax);
@@ -125,8 +122,8 @@ const char *syntax_callee_name(Unit *unit, const Syntax *syntax);
 
 /* The value of an integer expression, if Clang can tell. Side effects are overlooked. */
 bool syntax_fold(const Syntax *syntax, int64_t *value);
+/* The bits of a constant as an object of the type holds them; of floats, only an integer 0. */
+bool syntax_bits(const Syntax *syntax, const Type *type, int64_t *bits);
 bool fold_cursor(CXCursor cursor, int64_t *value);
 
 CXSourceLocation syntax_start(const Syntax *syntax);
-
-#endif

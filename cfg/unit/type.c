@@ -1,6 +1,8 @@
 /* Types and record layouts, cached for the life of a unit. */
 #include "cfg/unit/type.h"
 
+const Type type_int = {.class = TYPE_SIGNED, .size = sizeof(int32_t)};
+
 static void type_free(void *memory)
 {
     Type *type = memory;
@@ -126,11 +128,11 @@ typedef struct {
     Unit *unit;
     Type *record;
     uint32_t run; /* the first field of the current run of bit-fields, or NO_ID */
-} Layout;
+} FieldWalk;
 
 static enum CXVisitorResult add_field(CXCursor cursor, void *context)
 {
-    Layout *layout = context;
+    FieldWalk *layout = context;
     Type *record = layout->record;
     const Type *type = type_of(layout->unit, clang_getCursorType(cursor));
     long long bit = clang_Cursor_getOffsetOfField(cursor);
@@ -151,6 +153,8 @@ static enum CXVisitorResult add_field(CXCursor cursor, void *context)
     if (width > 0) {
         layout->run = MIN(layout->run, index);
         uint64_t start = record->fields.at[layout->run].offset;
+        record->fields.at[index].first_bit = (uint32_t)((uint64_t)bit - 8 * start);
+        record->fields.at[index].bits = (uint32_t)width;
         for (uint32_t i = layout->run; i <= index; i++) {
             record->fields.at[i].offset = start;
             record->fields.at[i].size = (uint64_t)(bit + width + 7) / 8 - start;
@@ -166,7 +170,7 @@ const Type *type_record(Unit *unit, const Type *type)
         return record;
     record->is_laid_out = true;
     record->is_union = clang_getTypeDeclaration(record->clang).kind == CXCursor_UnionDecl;
-    clang_Type_visitFields(record->clang, add_field, &(Layout){unit, record, NO_ID});
+    clang_Type_visitFields(record->clang, add_field, &(FieldWalk){unit, record, NO_ID});
     VEC_EACH (field, record->fields) {
         g_hash_table_insert(unit->fields, declaration_key(field->cursor), field);
         bool is_last = record->is_union || field == &VEC_LAST(record->fields);

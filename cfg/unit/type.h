@@ -1,6 +1,5 @@
 /* What lowering needs to know of a C type, asked of libclang once. */
-#ifndef PICKET_CFG_UNIT_TYPE_H
-#define PICKET_CFG_UNIT_TYPE_H
+#pragma once
 
 #include "cfg/unit/unit.h"
 
@@ -22,8 +21,9 @@ typedef struct Field Field;
 
 struct Field {
     const Type *type, *record;
-    const Field *container; /* the anonymous member that this is a member of, or NULL */
-    uint64_t offset, size;  /* in bytes; for a bit-field, of its run (C11 3.14) */
+    const Field *container;   /* the anonymous member that this is a member of, or NULL */
+    uint64_t offset, size;    /* in bytes; for a bit-field, of its run (C11 3.14) */
+    uint32_t first_bit, bits; /* of a bit-field, in its run */
     bool is_bit_field;
     bool is_anonymous; /* a struct or union whose members count as the outer one's */
     bool is_padding;   /* an unnamed bit-field */
@@ -44,6 +44,8 @@ struct Type {
     FunctionType as_function; /* NULL until it is asked for */
     const char *spelling;     /* NULL until it is asked for */
 };
+
+extern const Type type_int;
 
 void types_init(Unit *unit);
 void types_clear(Unit *unit);
@@ -75,5 +77,3 @@ MemberId type_member(Unit *unit, const Field *field);
 
 /* Of a function, or of what a pointer points to; ANY_POINTER for any other type. */
 FunctionType type_function(Unit *unit, const Type *type);
-
-#endif

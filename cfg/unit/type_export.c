@@ -1,5 +1,4 @@
 /* Types as the program keeps them, once libclang is gone. */
-#include "cfg/program.h"
 #include "cfg/unit/type.h"
 
 #include <inttypes.h>

@@ -1,11 +1,13 @@
 /* A translation unit while libclang holds it: its files, and the functions and objects that its
  * declarations stand for. A definition is queued for lowering when it is first mentioned. */
-#ifndef PICKET_CFG_UNIT_UNIT_H
-#define PICKET_CFG_UNIT_UNIT_H
+#pragma once
 
 #include "cfg/fragment.h"
 #include "cfg/text/lexer.h"
 
+#include "cfg/input/command.h"
+#include "cfg/unit/image.h"
+#include "cfg/unit/probes.h"
 #include <clang-c/Index.h>
 
 typedef struct {
@@ -18,7 +20,7 @@ typedef VEC(CXCursor) Cursors;
 
 typedef struct {
     CXTranslationUnit tu;
-    const Command *command;
+    const CompileCommand *command;
     const ParseRequest *request;
     Fragment *fragment;
     Program *program;
@@ -39,7 +41,8 @@ typedef struct {
     Choosers choosers;
     VEC(Definition) pending_functions, pending_objects;
     ObjectId literals; /* stands for all string literals; NO_ID until there is one */
-    GError *error;     /* the first limit that the code went past */
+    ImageDraft literal_bytes;
+    GError *error; /* the first limit that the code went past */
 } Unit;
 
 /* Sets `tu`, also after a compile error. */
@@ -103,5 +106,3 @@ FunctionId unit_cleanup_function(Unit *unit, CXCursor variable);
 
 /* Queues the definitions that matter even if nothing in the unit mentions them. */
 void unit_queue_roots(Unit *unit);
-
-#endif

@@ -21,10 +21,10 @@ static void write_node(FILE *out, const FindingView *view, const Outcome *outcom
     const Endpoint *endpoint = &view->report->endpoints.at[step->endpoint];
     g_autofree char *raw_label = story_label(endpoint);
     g_autofree char *label = escape(raw_label);
-    g_autofree char *path = escape(report_path(view->report, endpoint->position));
+    g_autofree char *path = escape(report_path(view->report, endpoint->shown));
     g_autofree char *values = values_describe(view, outcome, step);
-    fprintf(out, "    n%u [label=\"%s\\n%s:%u%s%s\"];\n", number, label, path,
-            endpoint->position.line, *values ? "\\n" : "", values);
+    fprintf(out, "    n%u [label=\"%s\\n%s:%u%s%s\"];\n", number, label, path, endpoint->shown.line,
+            *values ? "\\n" : "", values);
 }
 
 static void write_edge(FILE *out, const FindingView *view, const Steps *steps, uint32_t from)

@@ -83,7 +83,7 @@ static void draw_step(const Drawing *drawing, uint32_t index)
     terminal_put(terminal, INK_BOLD, "%*s[%u] %s", indent, "", index + 1, label);
     terminal_line(terminal, INK_GOOD, "%s%s", *values ? ": " : "", values);
     terminal_line(terminal, INK_PLAIN, "%*s %c  %s:%u, in %s", indent, "", rail,
-                  report_path(drawing->view->report, endpoint->position), endpoint->position.line,
+                  report_path(drawing->view->report, endpoint->shown), endpoint->shown.line,
                   endpoint->function);
     if (ends_visit)
         draw_link(drawing, step->visit);
@@ -116,7 +116,7 @@ static void write_steps(const Drawing *drawing)
 {
     write_heading(drawing, "Step by step");
     for (uint32_t i = 0; i < drawing->steps.count; i++) {
-        Position position = endpoint_of(drawing, i)->position;
+        Position position = endpoint_of(drawing, i)->shown;
         terminal_locate(drawing->terminal, drawing->view->report, position, INK_NOTE);
         terminal_line(drawing->terminal, INK_PLAIN, "[%u] %s", i + 1, drawing->steps.at[i].text);
         terminal_quote(drawing->terminal, drawing->view->report, position);
@@ -155,7 +155,7 @@ static void write_outcome(const Drawing *drawing)
                           "    [%u] covers both '%s' and '%s', and reaches them in that order",
                           i + 1, values_object(view, drawing->outcome, step->visit, false),
                           values_object(view, drawing->outcome, step->visit, true));
-        if (event_is_access(endpoint_of(drawing, i)->kind))
+        if (kind_is_access(endpoint_of(drawing, i)->kind))
             write_values(drawing, i, step->is_exit);
         if (is_wide)
             write_values(drawing, i, true);

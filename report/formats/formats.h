@@ -1,6 +1,5 @@
 /* The formats other than text for a terminal. The caller checks the stream for errors. */
-#ifndef PICKET_REPORT_FORMATS_FORMATS_H
-#define PICKET_REPORT_FORMATS_FORMATS_H
+#pragma once
 
 #include "report/report.h"
 
@@ -19,5 +18,3 @@ bool litmus_write(FILE *out, const FindingView *view, GError **error);
 
 /* Like fprintf, but the arguments come out as text of HTML or XML. */
 void markup_put(FILE *out, const char *format, ...) G_GNUC_PRINTF(2, 3);
-
-#endif

@@ -72,7 +72,7 @@ static void write_body(const Page *page, const FindingView *view)
     markup_put(out, ": %s.</p></div><ol>", advice.text);
     g_auto(Steps) steps = story_steps(view);
     VEC_EACH (step, steps) {
-        Position position = page->report->endpoints.at[step->endpoint].position;
+        Position position = page->report->endpoints.at[step->endpoint].shown;
         markup_put(out, "<li class=\"%s\"><p>%s ", step->visit == 0 ? "own" : "other", step->text);
         write_place(page, position);
         fputs("</p>", out);
@@ -111,7 +111,7 @@ static void write_finding(Page *page, const Result *result, uint32_t index)
     if (page->report->results.count > 1)
         fprintf(out, "<span class=\"tag\">%s &rarr; %s</span>", model_name(view.models.reference),
                 model_name(view.models.target));
-    write_place(page, view.first->position);
+    write_place(page, view.first->shown);
     fprintf(out, "<span class=\"id\">%" PRI_FINDING "</span></summary>", view.label.id);
     bool waits = page->written++ >= MOST_READY;
     fputs(waits ? "<script type=\"text/html\">" : "", out);
@@ -120,7 +120,7 @@ static void write_finding(Page *page, const Result *result, uint32_t index)
 }
 
 /* The largest share of the budget for each group with which all the groups together still fit. */
-static uint32_t fair_share(const Groups *groups, uint32_t budget)
+static uint32_t fair_share(const FindingGroups *groups, uint32_t budget)
 {
     uint32_t share = budget;
     for (; share > 1; share -= MAX(share / 16, 1)) {
@@ -137,7 +137,7 @@ static uint32_t fair_share(const Groups *groups, uint32_t budget)
 static void write_result(Page *page, const Result *result, uint32_t budget)
 {
     uint32_t end = page->written + budget;
-    g_auto(Groups) groups = groups_of(page->report, result);
+    g_auto(FindingGroups) groups = groups_of(page->report, result);
     uint32_t share = fair_share(&groups, budget);
     VEC_EACH (group, groups)
         if (page->written < end)

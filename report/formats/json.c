@@ -7,10 +7,7 @@
 
 #include <jansson.h>
 
-enum {
-    FORMAT_VERSION = 1,
-    FLUSH_SIZE = 1 << 16
-};
+enum { FORMAT_VERSION = 1, FLUSH_SIZE = 1 << 16 };
 
 typedef struct {
     FILE *out;
@@ -40,13 +37,25 @@ static char *encode_members(json_t *object)
     return text;
 }
 
+/* NULL if there are none. */
+static json_t *encode_calls(const Report *report, FrameId id)
+{
+    json_t *calls = id ? json_array() : NULL;
+    for (; id != 0; id = report->frames.at[id - 1].outer)
+        json_array_append_new(
+            calls, located(report, report->frames.at[id - 1].position,
+                           json_pack("{ss}", "function", report->frames.at[id - 1].function)));
+    return calls;
+}
+
 static void encode_pieces(Writer *writer)
 {
     VEC_EACH (at, writer->report->endpoints) {
-        json_t *members = json_pack("{ss ss ss ss ss ss ss*}", "function", at->function, "object",
-                                    at->object, "variable", at->variable, "access",
-                                    event_names[at->kind], "style", style_names[at->style], "order",
-                                    order_name(at->order), "library", at->library);
+        json_t *members =
+            json_pack("{ss ss ss ss ss ss ss* so*}", "function", at->function, "object", at->object,
+                      "variable", at->variable, "access", event_names[at->kind], "style",
+                      style_names[at->style], "order", order_name(at->order), "library",
+                      at->library, "calls", encode_calls(writer->report, at->call));
         g_ptr_array_add(writer->endpoints,
                         encode_members(located(writer->report, at->position, members)));
     }

@@ -14,7 +14,7 @@ typedef enum {
     DIALECT_X86,
     DIALECT_AARCH64,
     DIALECT_ARM,
-} Dialect;
+} HerdDialect;
 
 static const struct {
     const char *name;
@@ -38,7 +38,7 @@ typedef struct {
 typedef struct {
     const FindingView *view;
     Outcome outcome;
-    Dialect dialect;
+    HerdDialect dialect;
     VEC(Processor) processors;
     GString *initial, *condition;
 } Test;

@@ -103,7 +103,7 @@ static json_t *thread_flows(const FindingView *view)
                 flows, json_pack("{so s{ss+} so}", "id", json_sprintf("%u", step->visit), "message",
                                  "text", "thread ", thread, "locations", locations));
         }
-        Position position = view->report->endpoints.at[step->endpoint].position;
+        Position position = view->report->endpoints.at[step->endpoint].shown;
         json_array_append_new(locations, json_pack("{so si}", "location",
                                                    location(view->report, position, step->text),
                                                    "executionOrder", (int)(step - steps.at) + 1));
@@ -123,8 +123,8 @@ static json_t *finding_result(const FindingView *view)
     return json_pack(
         "{ss si ss s{so} s[o] s[o] s{so} s[{so}] s{ss ss ss sb}}", "ruleId",
         rule_id(view->finding->kind), "ruleIndex", (int)view->finding->kind, "level", "warning",
-        "message", "text", text, "locations", location(report, view->first->position, NULL),
-        "relatedLocations", location(report, view->second->position, "the later access"),
+        "message", "text", text, "locations", location(report, view->first->shown, NULL),
+        "relatedLocations", location(report, view->second->shown, "the later access"),
         "partialFingerprints", "picketFinding/v1", json_sprintf("%" PRI_FINDING, view->label.id),
         "codeFlows", "threadFlows", thread_flows(view), "properties", "from",
         model_name(view->models.reference), "to", model_name(view->models.target), "class",

@@ -21,16 +21,16 @@ enum {
 
 typedef struct {
     unsigned x, y;
-} Point;
+} Pixel;
 
 static void write_box(FILE *out, const FindingView *view, const Outcome *outcome, const Step *step,
-                      uint32_t number, Point at)
+                      uint32_t number, Pixel at)
 {
     const Endpoint *endpoint = &view->report->endpoints.at[step->endpoint];
     g_autofree char *whole = story_label(endpoint);
     g_autofree char *label = text_shorten(whole, BOX_CHARACTERS);
     g_autofree char *values = values_describe(view, outcome, step);
-    const char *path = report_path(view->report, endpoint->position);
+    const char *path = report_path(view->report, endpoint->shown);
     const char *slash = strrchr(path, '/');
     g_autofree char *file = text_shorten(slash ? slash + 1 : path,
                                          BOX_CHARACTERS - 3 - MIN((unsigned)strlen(values), 18U));
@@ -41,10 +41,10 @@ static void write_box(FILE *out, const FindingView *view, const Outcome *outcome
         "<text class=\"n\" y=\"4\">%u</text><text class=\"op\" x=\"14\" y=\"19\">%s</text>"
         "<text x=\"14\" y=\"35\">%s:%u</text><text class=\"v\" x=\"%d\" y=\"35\">%s</text></g>",
         at.x, at.y, step->visit == 0 ? "own" : "other", whole, BOX_WIDTH, BOX_HEIGHT, number, label,
-        file, endpoint->position.line, BOX_WIDTH - 10, values);
+        file, endpoint->shown.line, BOX_WIDTH - 10, values);
 }
 
-static void write_order(FILE *out, const FindingView *view, uint32_t visit, Point from)
+static void write_order(FILE *out, const FindingView *view, uint32_t visit, Pixel from)
 {
     bool is_loose = view->visits[visit].on_target == RULE_NONE;
     unsigned x = from.x + BOX_WIDTH / 4;
@@ -54,7 +54,7 @@ static void write_order(FILE *out, const FindingView *view, uint32_t visit, Poin
             is_loose ? "may reorder" : "keeps the order");
 }
 
-static void write_link(FILE *out, const FindingView *view, uint32_t visit, Point from)
+static void write_link(FILE *out, const FindingView *view, uint32_t visit, Pixel from)
 {
     const char *label = link_label(link_after(view, visit));
     unsigned gap = COLUMN_PITCH - BOX_WIDTH;
@@ -82,7 +82,7 @@ void svg_write(FILE *out, const FindingView *view)
     unsigned height = TOP + (steps.count - visits) * ROW_PITCH + BOX_HEIGHT + RETURN_DROP + 4;
     fprintf(out, "<svg viewBox=\"0 0 %u %u\" width=\"%u\" role=\"img\" aria-label=\"the cycle\">",
             width, height, width);
-    Point at = {LEFT, TOP};
+    Pixel at = {LEFT, TOP};
     for (uint32_t i = 0; i < steps.count; i++) {
         const Step *step = &steps.at[i];
         if (!step->is_exit) {

@@ -26,14 +26,23 @@ typedef enum {
 void text_write_headline(const Terminal *terminal, const FindingView *view)
 {
     g_autofree char *headline = story_headline(view);
-    terminal_locate(terminal, view->report, view->first->position, INK_WARNING);
+    terminal_locate(terminal, view->report, view->first->shown, INK_WARNING);
     terminal_line(terminal, INK_BOLD, "%s [%s]", headline, pair_kind_names[view->finding->kind]);
 }
 
 static void write_step(const Terminal *terminal, const Report *report, const Step *step)
 {
-    terminal_locate(terminal, report, report->endpoints.at[step->endpoint].position, INK_NOTE);
+    terminal_locate(terminal, report, report->endpoints.at[step->endpoint].shown, INK_NOTE);
     terminal_line(terminal, INK_PLAIN, "%s", step->text);
+}
+
+static void write_wrapped(const Terminal *terminal, const Report *report, const Endpoint *endpoint)
+{
+    if (endpoint->call == 0)
+        return;
+    terminal_locate(terminal, report, endpoint->position, INK_NOTE);
+    terminal_line(terminal, INK_PLAIN, "that call makes its %s here, in '%s'",
+                  story_noun(endpoint->kind), endpoint->function);
 }
 
 void text_write_pair(const Terminal *terminal, const FindingView *view, bool with_source)
@@ -41,8 +50,11 @@ void text_write_pair(const Terminal *terminal, const FindingView *view, bool wit
     g_auto(Steps) steps = story_steps(view);
     text_write_headline(terminal, view);
     if (with_source)
-        terminal_quote(terminal, view->report, view->first->position);
+        terminal_quote(terminal, view->report, view->first->shown);
+    write_wrapped(terminal, view->report, view->first);
     write_step(terminal, view->report, &steps.at[1]);
+    if (!position_equal(view->first->position, view->second->position))
+        write_wrapped(terminal, view->report, view->second);
 }
 
 static void write_finding(const Terminal *terminal, const FindingView *view, Detail detail)
@@ -56,7 +68,7 @@ static void write_finding(const Terminal *terminal, const FindingView *view, Det
     for (uint32_t i = 2; i < steps.count; i++)
         write_step(terminal, view->report, &steps.at[i]);
     if (!view->finding->is_confirmed) {
-        terminal_locate(terminal, view->report, view->first->position, INK_NOTE);
+        terminal_locate(terminal, view->report, view->first->shown, INK_NOTE);
         terminal_line(terminal, INK_PLAIN,
                       "unconfirmed: the search gave up before it could join these steps up, or "
                       "rule that out");
@@ -68,7 +80,7 @@ static void write_finding(const Terminal *terminal, const FindingView *view, Det
 }
 
 /* At most; the group's heading is counted too. */
-static uint32_t height_of(const Result *result, const Group *group, Detail detail)
+static uint32_t height_of(const Result *result, const FindingGroup *group, Detail detail)
 {
     const Finding *example = &result->verdict.findings.at[group->example];
     if (detail == DETAIL_HEADLINE)
@@ -78,7 +90,7 @@ static uint32_t height_of(const Result *result, const Group *group, Detail detai
 }
 
 static void write_group(const Terminal *terminal, const Report *report, const Result *result,
-                        const Group *group, Detail detail)
+                        const FindingGroup *group, Detail detail)
 {
     uint32_t count = group->findings.count;
     terminal_put(terminal, INK_BOLD, "'%s'", group->variable);
@@ -91,7 +103,7 @@ static void write_group(const Terminal *terminal, const Report *report, const Re
 }
 
 /* The most at which all the groups fit, but no less than the story. */
-static Detail best_detail(const Result *result, const Group *groups, uint32_t count)
+static Detail best_detail(const Result *result, const FindingGroup *groups, uint32_t count)
 {
     for (Detail detail = DETAIL_SOURCE; detail > DETAIL_STORY; detail--) {
         uint32_t lines = 0;
@@ -105,7 +117,7 @@ static Detail best_detail(const Result *result, const Group *groups, uint32_t co
 
 static void write_groups(const Terminal *terminal, const Report *report, const Result *result)
 {
-    g_auto(Groups) groups = groups_of(report, result);
+    g_auto(FindingGroups) groups = groups_of(report, result);
     uint32_t shown = MIN(groups.count, groups.count > MOST_GROUPS ? MOST_GROUPS / 2 : MOST_GROUPS);
     Detail best = best_detail(result, groups.at, shown);
     uint32_t spare = GROUP_LINES - 2 * shown;

@@ -1,6 +1,5 @@
 /* A report as a compiler would print it. */
-#ifndef PICKET_REPORT_FORMATS_TEXT_H
-#define PICKET_REPORT_FORMATS_TEXT_H
+#pragma once
 
 #include "report/terminal.h"
 
@@ -22,5 +21,3 @@ void text_write_matrix(const Terminal *terminal, const Report *report);
 
 /* "not robust: x86 -> armv8, 2 findings (2 sync, 0 race) in 2 threads". Free with g_free. */
 char *text_summary(const Report *report);
-
-#endif

@@ -12,11 +12,12 @@
 #include "report/paths.h"
 #include "report/terminal.h"
 
+#include "report/gate/identity.h"
 #include <string.h>
 
 #define HEADER "# picket baseline "
 enum {
-    FORMAT_VERSION = 1,
+    FORMAT_VERSION = 2,
     WORDING_DIGITS = 4,
 };
 
@@ -28,6 +29,7 @@ typedef struct {
 typedef VEC(Entry) Entries;
 
 struct Baseline {
+    bool sees_calls;                           /* it is of format 2 or later */
     Entries entries[MODEL_COUNT][MODEL_COUNT]; /* by reference and target; sorted, no id twice */
 };
 
@@ -95,8 +97,10 @@ static bool parse_entry(Baseline *baseline, const char *line)
 /* Returns what is wrong with the line, or NULL. */
 static const char *parse_line(Baseline *baseline, const char *line)
 {
-    if (g_str_has_prefix(line, HEADER) &&
-        g_ascii_strtoull(line + strlen(HEADER), NULL, 10) > FORMAT_VERSION)
+    uint64_t version =
+        g_str_has_prefix(line, HEADER) ? g_ascii_strtoull(line + strlen(HEADER), NULL, 10) : 0;
+    baseline->sees_calls |= version > 1;
+    if (version > FORMAT_VERSION)
         return "a newer picket wrote this baseline; upgrade picket";
     if (*line && *line != '#' && !parse_entry(baseline, line))
         return "this is no line of a baseline: it should start with two models and end with a "
@@ -132,6 +136,7 @@ Baseline *baseline_read(const char *path, GError **error)
 Baseline *baseline_of_report(const Report *report)
 {
     Baseline *baseline = g_new0(Baseline, 1);
+    baseline->sees_calls = true;
     VEC_EACH (result, report->results) {
         ModelPair models = result->verdict.models;
         for (uint32_t i = 0; i < result->verdict.findings.count; i++)
@@ -190,7 +195,7 @@ static void match_twins(const Baseline *baseline, ModelPair models, Label *label
     }
 }
 
-void baseline_match_twins(const Baseline *baseline, const Verdict *verdict, Label *labels)
+static void match_all_twins(const Baseline *baseline, const Verdict *verdict, Label *labels)
 {
     uint32_t count = verdict->findings.count;
     g_autofree IdVec *twins = g_new0(IdVec, count + 1);
@@ -202,6 +207,27 @@ void baseline_match_twins(const Baseline *baseline, const Verdict *verdict, Labe
     }
 }
 
+void baseline_match(const Baseline *baseline, const Analysis *analysis, const Verdict *verdict,
+                    Label *labels)
+{
+    match_all_twins(baseline, verdict, labels);
+    if (baseline->sees_calls)
+        return;
+    Verdict merged;
+    g_autofree uint32_t *merged_into = ids_new_unset(verdict->findings.count);
+    g_autofree Label *old = identify_merged(analysis, verdict, &merged, merged_into);
+    match_all_twins(baseline, &merged, old);
+    for (uint32_t i = 0; i < verdict->findings.count; i++)
+        labels[i].listed = old[merged_into[i]].id;
+    verdict_clear(&merged);
+}
+
+bool baseline_accepts(const Baseline *baseline, ModelPair models, const Label *label)
+{
+    return baseline_has(baseline, models,
+                        baseline->sees_calls || !label->listed ? label->id : label->listed);
+}
+
 void baseline_apply(const Baseline *baseline, Result *result)
 {
     ModelPair models = result->verdict.models;
@@ -210,8 +236,9 @@ void baseline_apply(const Baseline *baseline, Result *result)
         Label *label = &result->labels[i];
         if (label->status == STATUS_IGNORED)
             continue;
-        label->status = baseline_has(baseline, models, label->id) ? STATUS_KNOWN : STATUS_NEW;
-        known += label->status == STATUS_KNOWN;
+        label->status = baseline_accepts(baseline, models, label) ? STATUS_KNOWN : STATUS_NEW;
+        known += label->status == STATUS_KNOWN &&
+                 (i == 0 || !label->listed || label->listed != label[-1].listed);
     }
     uint32_t listed = baseline->entries[models.reference][models.target].count;
     result->has_baseline = true;

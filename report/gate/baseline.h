@@ -1,6 +1,5 @@
 /* The findings that a project has accepted for now. */
-#ifndef PICKET_REPORT_GATE_BASELINE_H
-#define PICKET_REPORT_GATE_BASELINE_H
+#pragma once
 
 #include "report/report.h"
 
@@ -20,12 +19,12 @@ bool baseline_has(const Baseline *baseline, ModelPair models, FindingId id);
 
 /* Twins are numbered in source order, so one that is added above another takes its id. This gives
  * each listed id back to the twin whose lines read as they did. The set of ids stays the same. */
-void baseline_match_twins(const Baseline *baseline, const Verdict *verdict, Label *labels);
+void baseline_match(const Baseline *baseline, const Analysis *analysis, const Verdict *verdict,
+                    Label *labels);
+bool baseline_accepts(const Baseline *baseline, ModelPair models, const Label *label);
 
 /* Labels each finding that is not ignored as known or new, and counts those that are gone. */
 void baseline_apply(const Baseline *baseline, Result *result);
 
 /* Replaces the file atomically, but refuses to replace one that is no baseline. */
 bool baseline_write(const char *path, const Report *report, GError **error);
-
-#endif

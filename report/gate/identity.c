@@ -2,6 +2,9 @@
  * object, and of how many findings like it come earlier. Committed baselines hold these ids, so the
  * recipe can never change; a fixture holds it fixed.
  *
+ * An access in a wrapper also has the function and the object of the outermost call. Baselines of
+ * format 1 know neither calls nor the parts of a macro: one id stands for all such findings.
+ *
  * Each endpoint is digested once, and a finding only mixes numbers. */
 #include "report/gate/identity.h"
 
@@ -28,13 +31,16 @@ static uint64_t mix_text(uint64_t hash, const char *text)
     return mix(hash, 0);
 }
 
-static uint64_t digest_names(const Program *program, const Endpoint *endpoint)
+static uint64_t digest_names(const Program *program, const Endpoint *endpoint, bool sees_calls)
 {
     const char *path =
         endpoint->position.line ? program->files.at[endpoint->position.file].path : "";
     const char *slash = strrchr(path, '/');
     uint64_t hash = mix_text(0, slash ? slash + 1 : path);
-    return mix_text(mix_text(hash, endpoint->function), endpoint->object);
+    hash = mix_text(mix_text(hash, endpoint->function), endpoint->inner_object);
+    return sees_calls && endpoint->call
+               ? mix_text(mix_text(hash, endpoint->shown_function), endpoint->object)
+               : hash;
 }
 
 /* There may be a million lines, so this is the cheaper FNV-1a. It too leaves out white space. */
@@ -58,14 +64,15 @@ typedef struct {
 } Digest;
 
 /* One for each endpoint. */
-static Digest *digest_endpoints(const Analysis *analysis)
+static Digest *digest_endpoints(const Analysis *analysis, bool sees_calls)
 {
     const Program *program = analysis->program;
     Digest *digests = g_new0(Digest, analysis->endpoints.count + 1);
     IdVec *lines = g_new0(IdVec, program->files.count + 1);
     for (EndpointId id = 0; id < analysis->endpoints.count; id++) {
-        Position at = analysis->endpoints.at[id].position;
-        digests[id].names = digest_names(program, &analysis->endpoints.at[id]);
+        Position at =
+            sees_calls ? analysis->endpoints.at[id].shown : analysis->endpoints.at[id].position;
+        digests[id].names = digest_names(program, &analysis->endpoints.at[id], sees_calls);
         if (at.line == 0 || !program->files.at[at.file].text)
             continue;
         if (lines[at.file].count == 0)
@@ -96,9 +103,9 @@ static Twins *find_twins(Twins *table, size_t mask, uint64_t key, uint32_t findi
     return &table[slot];
 }
 
-Label *identify_findings(const Analysis *analysis, const Verdict *verdict)
+static Label *identify(const Analysis *analysis, const Verdict *verdict, bool sees_calls)
 {
-    g_autofree Digest *digests = digest_endpoints(analysis);
+    g_autofree Digest *digests = digest_endpoints(analysis, sees_calls);
     uint64_t models = mix_text(mix_text(0, model_name(verdict->models.reference)),
                                model_name(verdict->models.target));
     uint64_t kinds[PAIR_STORE_STORE + 1];
@@ -124,4 +131,34 @@ Label *identify_findings(const Analysis *analysis, const Verdict *verdict)
         };
     }
     return labels;
+}
+
+Label *identify_findings(const Analysis *analysis, const Verdict *verdict)
+{
+    return identify(analysis, verdict, true);
+}
+
+static bool is_same_text(const Analysis *analysis, EndpointId first, EndpointId second)
+{
+    const Endpoint *a = &analysis->endpoints.at[first], *b = &analysis->endpoints.at[second];
+    return position_equal(a->position, b->position) &&
+           g_str_equal(a->inner_variable, b->inner_variable);
+}
+
+/* Those that differ only by their calls are next to each other. */
+Label *identify_merged(const Analysis *analysis, const Verdict *verdict, Verdict *merged,
+                       uint32_t *merged_into)
+{
+    *merged = (Verdict){.models = verdict->models};
+    VEC_EACH (finding, verdict->findings) {
+        Finding *last = merged->findings.count ? &VEC_LAST(merged->findings) : NULL;
+        if (last && last->kind == finding->kind &&
+            is_same_text(analysis, last->first, finding->first) &&
+            is_same_text(analysis, last->second, finding->second))
+            last->is_waived &= finding->is_waived;
+        else
+            VEC_PUSH(merged->findings, *finding);
+        *merged_into++ = merged->findings.count - 1;
+    }
+    return identify(analysis, merged, false);
 }

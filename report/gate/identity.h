@@ -1,10 +1,11 @@
 /* Ids that survive moved lines, reformatting and another checkout folder. */
-#ifndef PICKET_REPORT_GATE_IDENTITY_H
-#define PICKET_REPORT_GATE_IDENTITY_H
+#pragma once
 
 #include "report/report.h"
 
 /* A label for each finding: ignored if it is waived, else new. Free with g_free. */
 Label *identify_findings(const Analysis *analysis, const Verdict *verdict);
 
-#endif
+/* The same as format 1 had them. Fills `merged`, and for each finding its index there. */
+Label *identify_merged(const Analysis *analysis, const Verdict *verdict, Verdict *merged,
+                       uint32_t *merged_into);

@@ -164,7 +164,8 @@ static bool covers_line(const Ignore *ignore, Position position)
 static bool covers(const Ignore *ignore, const Endpoint *endpoint)
 {
     return ignore->has_reason &&
-           (covers_line(ignore, endpoint->position) || covers_line(ignore, endpoint->declaration) ||
+           (covers_line(ignore, endpoint->position) || covers_line(ignore, endpoint->shown) ||
+            covers_line(ignore, endpoint->declaration) ||
             covers_line(ignore, endpoint->holder_declaration) ||
             covers_line(ignore, endpoint->holder_definition));
 }

@@ -1,6 +1,5 @@
 /* `picket-ignore: reason` comments. */
-#ifndef PICKET_REPORT_GATE_IGNORES_H
-#define PICKET_REPORT_GATE_IGNORES_H
+#pragma once
 
 #include "report/report.h"
 
@@ -21,5 +20,3 @@ bool ignores_cover(void *context, const Endpoint *endpoint);
 
 /* Adds a warning for each comment that hides no finding of the report. */
 void ignores_warn_unused(const Ignores *ignores, Report *report);
-
-#endif

@@ -1,6 +1,5 @@
 /* Small text files that people edit, in whatever way their editor saved them. */
-#ifndef PICKET_REPORT_GATE_TEXT_FILE_H
-#define PICKET_REPORT_GATE_TEXT_FILE_H
+#pragma once
 
 #include "base/error.h"
 
@@ -8,5 +7,3 @@
  * without white space around them. `name` is for messages. Free with g_strfreev. */
 char **text_file_decode(const char *name, const char *bytes, size_t size, GError **error);
 char **text_file_read(const char *path, GError **error);
-
-#endif

@@ -4,9 +4,7 @@
 
 #include <string.h>
 
-enum {
-    CONTEXT = 3
-};
+enum { CONTEXT = 3 };
 
 typedef struct {
     const char *text;
@@ -20,7 +18,7 @@ typedef VEC(Line) Lines;
 typedef struct {
     Line *old, *new;
     int64_t old_count, new_count;
-} Span;
+} LineSpan;
 
 typedef struct {
     Lines old, new;
@@ -47,7 +45,7 @@ static bool same(const Line *a, const Line *b)
 
 /* Extends the best path onto diagonal k (x - y), counting from the span's start or from its end.
  * Returns its x, or -1 if no path reaches the diagonal inside the span. */
-static int64_t extend(Span span, const int64_t *reach, int64_t k, bool backwards)
+static int64_t extend(LineSpan span, const int64_t *reach, int64_t k, bool backwards)
 {
     int64_t down = reach[k + 1] >= 0 && reach[k + 1] - k <= span.new_count ? reach[k + 1] : -1;
     int64_t right = reach[k - 1] >= 0 && reach[k - 1] < span.old_count ? reach[k - 1] + 1 : -1;
@@ -61,7 +59,7 @@ static int64_t extend(Span span, const int64_t *reach, int64_t k, bool backwards
 }
 
 /* The first part of the span, up to a point halfway along a shortest script. */
-static Span first_half(Span span)
+static LineSpan first_half(LineSpan span)
 {
     int64_t most = (span.old_count + span.new_count + 1) / 2 + 1;
     int64_t delta = span.old_count - span.new_count;
@@ -85,10 +83,10 @@ static Span first_half(Span span)
             }
 }
 
-static void mark_changes(Span span)
+static void mark_changes(LineSpan span)
 {
     while (span.old_count > 0 && span.new_count > 0 && same(span.old, span.new))
-        span = (Span){span.old + 1, span.new + 1, span.old_count - 1, span.new_count - 1};
+        span = (LineSpan){span.old + 1, span.new + 1, span.old_count - 1, span.new_count - 1};
     while (span.old_count > 0 && span.new_count > 0 &&
            same(&span.old[span.old_count - 1], &span.new[span.new_count - 1])) {
         span.old_count--;
@@ -101,16 +99,16 @@ static void mark_changes(Span span)
             span.new[i].is_changed = true;
         return;
     }
-    Span half = first_half(span);
+    LineSpan half = first_half(span);
     mark_changes(half);
-    mark_changes((Span){span.old + half.old_count, span.new + half.new_count,
-                        span.old_count - half.old_count, span.new_count - half.new_count});
+    mark_changes((LineSpan){span.old + half.old_count, span.new + half.new_count,
+                            span.old_count - half.old_count, span.new_count - half.new_count});
 }
 
 static Diff compare(GBytes *before, GBytes *after)
 {
     Diff diff = {split_lines(before), split_lines(after)};
-    mark_changes((Span){diff.old.at, diff.new.at, diff.old.count, diff.new.count});
+    mark_changes((LineSpan){diff.old.at, diff.new.at, diff.old.count, diff.new.count});
     return diff;
 }
 

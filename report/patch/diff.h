@@ -1,7 +1,6 @@
 /* The difference between two texts, line by line. Any bytes will do; only a line feed ends a line.
  */
-#ifndef PICKET_REPORT_PATCH_DIFF_H
-#define PICKET_REPORT_PATCH_DIFF_H
+#pragma once
 
 #include "base/vec.h"
 
@@ -10,5 +9,3 @@ void diff_append(GString *out, const char *path, GBytes *before, GBytes *after);
 
 /* For each line of `after`, from index 1, the line of `before` that it is, replaces or precedes. */
 IdVec diff_origins(GBytes *before, GBytes *after);
-
-#endif

@@ -1,6 +1,5 @@
 /* Replaces the text of several files: of all of them, or of none. */
-#ifndef PICKET_REPORT_PATCH_REPLACE_H
-#define PICKET_REPORT_PATCH_REPLACE_H
+#pragma once
 
 #include "base/error.h"
 
@@ -14,5 +13,3 @@ typedef struct {
  * can be held back wait until it is done; after any other, each file is wholly old or wholly new.
  */
 bool files_replace(const Replacement *replacements, size_t count, GError **error);
-
-#endif

@@ -21,7 +21,8 @@ void editor_add(Editor *editor, EditKind kind, Extent replaced, uint64_t breadth
 {
     va_list arguments;
     va_start(arguments, format);
-    Edit edit = {replaced, kind, breadth, editor->edits.count, g_strdup_vprintf(format, arguments)};
+    TextEdit edit = {replaced, kind, breadth, editor->edits.count,
+                     g_strdup_vprintf(format, arguments)};
     va_end(arguments);
     VEC_PUSH(editor->edits, edit);
 }
@@ -33,7 +34,7 @@ static int compare(uint64_t a, uint64_t b)
 
 static int compare_edits(const void *left, const void *right)
 {
-    const Edit *a = left, *b = right;
+    const TextEdit *a = left, *b = right;
     int order = compare(a->replaced.begin, b->replaced.begin);
     if (order == 0)
         order = compare(a->kind, b->kind);

@@ -1,8 +1,7 @@
 /* The edits to one file. They are gathered in any order, and applied in one pass. */
-#ifndef PICKET_REPORT_REWRITE_EDITOR_H
-#define PICKET_REPORT_REWRITE_EDITOR_H
+#pragma once
 
-#include "analyzer/repair.h"
+#include "analyzer/repair/repair.h"
 #include "report/rewrite/layout.h"
 
 /* The order of edits at one offset. */
@@ -19,12 +18,12 @@ typedef struct {
     uint64_t breadth; /* of the construct that it opens or closes */
     uint32_t sequence;
     char *text;
-} Edit;
+} TextEdit;
 
 typedef struct {
     const Program *program;
     Layout layout;
-    VEC(Edit) edits;
+    VEC(TextEdit) edits;
     GHashTable *braced; /* the offsets of the bodies that have been given braces */
     unsigned temporaries;
     Extent store_fences; /* from the first to the last; empty if there is none */
@@ -48,5 +47,3 @@ void define_store_fence(Editor *editor);
 
 /* statements.c: a fence at one of the four statement forms of site. */
 void insert_statement(Editor *editor, const Site *site, const Repair *repair);
-
-#endif

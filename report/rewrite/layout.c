@@ -3,9 +3,7 @@
 
 #include <string.h>
 
-enum {
-    TAB_WIDTH = 8
-};
+enum { TAB_WIDTH = 8 };
 
 static bool is_blank(char c)
 {

@@ -1,6 +1,5 @@
 /* How a file is laid out, so that what is added to it can look the same. */
-#ifndef PICKET_REPORT_REWRITE_LAYOUT_H
-#define PICKET_REPORT_REWRITE_LAYOUT_H
+#pragma once
 
 #include "cfg/site.h"
 #include "cfg/text/lexer.h"
@@ -36,5 +35,3 @@ void append_continuation(const Layout *layout, uint32_t offset, GString *line);
 
 /* Where a new macro belongs that all of `uses` can see: the start of a line. */
 uint32_t place_for_macro(const Layout *layout, Extent uses);
-
-#endif

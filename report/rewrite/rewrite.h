@@ -1,12 +1,9 @@
 /* Repairs in, new source text out. Nothing here reads or writes a file. */
-#ifndef PICKET_REPORT_REWRITE_REWRITE_H
-#define PICKET_REPORT_REWRITE_REWRITE_H
+#pragma once
 
-#include "analyzer/repair.h"
+#include "analyzer/repair/repair.h"
 
 /* Maps the real path of each file that changes to its new text (GBytes), as ParseRequest.overlays
  * does. The table owns its keys and values. The program must have been parsed with sites. */
 GHashTable *rewrite_sources(const Program *program, const Repair *repairs, size_t count,
                             GError **error);
-
-#endif

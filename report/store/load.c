@@ -1,9 +1,10 @@
 /* Reads a run back into a report. Anyone may have edited the file, so every index and word is
  * checked: the renderers trust what a report holds. */
-#include "report/store/sql.h"
+#include "report/store/store.h"
 
 #include "report/names.h"
 
+#include "report/store/sql.h"
 #include <string.h>
 
 /* Takes the columns of a row one after another. */
@@ -132,6 +133,14 @@ static void read_thread(Row *row)
     VEC_PUSH(row->report->threads, thread);
 }
 
+static void read_frame(Row *row)
+{
+    Frame frame = {.position = take_position(row)};
+    frame.function = take_text(row);
+    frame.outer = take_below(row, (uint64_t)row->report->frames.count + 1);
+    VEC_PUSH(row->report->frames, frame);
+}
+
 static void read_endpoint(Row *row)
 {
     Endpoint endpoint = {.position = take_position(row)};
@@ -143,6 +152,8 @@ static void read_endpoint(Row *row)
     endpoint.variable = take_text(row);
     endpoint.library = take_optional(row);
     endpoint.is_marked = take_flag(row);
+    endpoint.call = take_below(row, (uint64_t)row->report->frames.count + 1);
+    endpoint_settle(&endpoint, &row->report->frames);
     VEC_PUSH(row->report->endpoints, endpoint);
 }
 
@@ -249,8 +260,10 @@ static const struct {
     {read_file, "SELECT path, uri, sha256 FROM files WHERE run = ? ORDER BY id"},
     {read_line, "SELECT file, line, text FROM lines WHERE run = ? ORDER BY file, line"},
     {read_thread, "SELECT file, line, col, name, many FROM threads WHERE run = ? ORDER BY id"},
+    {read_frame,
+     "SELECT file, line, col, function, outer_call FROM calls WHERE run = ? ORDER BY id"},
     {read_endpoint, "SELECT file, line, col, kind, style, memory_order, function, object, variable,"
-                    " library, marked FROM accesses WHERE run = ? ORDER BY id"},
+                    " library, marked, call FROM accesses WHERE run = ? ORDER BY id"},
     {read_result, "SELECT reference, target, exact, truncated, gone IS NOT NULL, gone, findings,"
                   " (SELECT count(*) FROM pairs p WHERE (p.run, p.verdict) = (v.run, v.id))"
                   " FROM verdicts v WHERE run = ? ORDER BY id"},

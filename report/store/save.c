@@ -1,7 +1,8 @@
 /* Writes a report as one run, in one transaction. */
-#include "report/store/sql.h"
+#include "report/store/store.h"
 
 #include "report/names.h"
+#include "report/store/sql.h"
 
 #define POSITION(p) NUMBER((p).file), NUMBER((p).line), NUMBER((p).column)
 
@@ -32,14 +33,20 @@ static void save_threads(Store *store, const Report *report)
 static void save_endpoints(Store *store, const Report *report)
 {
     g_autoptr(Statement) insert =
-        sql_prepare(store, "INSERT INTO accesses VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?)");
+        sql_prepare(store, "INSERT INTO accesses VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,nullif(?,0))");
+    g_autoptr(Statement) calls =
+        sql_prepare(store, "INSERT INTO calls VALUES (?,?,?,?,?,?,nullif(?,0))");
+    VEC_EACH (frame, report->frames)
+        sql_run(store, calls,
+                VALUES(NUMBER(report->run), NUMBER(frame - report->frames.at + 1),
+                       POSITION(frame->position), TEXT(frame->function), NUMBER(frame->outer)));
     VEC_EACH (at, report->endpoints)
         sql_run(store, insert,
                 VALUES(NUMBER(report->run), NUMBER(at - report->endpoints.at),
                        POSITION(at->position), TEXT(event_names[at->kind]),
                        TEXT(style_names[at->style]), TEXT(order_name(at->order)),
                        TEXT(at->function), TEXT(at->object), TEXT(at->variable), TEXT(at->library),
-                       NUMBER(at->is_marked)));
+                       NUMBER(at->is_marked), NUMBER(at->call)));
 }
 
 static uint32_t rule_number(Rule rule)

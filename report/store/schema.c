@@ -14,9 +14,9 @@ const Rule stored_rules[] = {
 };
 const size_t stored_rule_count = G_N_ELEMENTS(stored_rules);
 
-const char *const run_tables[] = {"files",       "lines",    "threads",  "accesses",
-                                  "verdicts",    "pairs",    "edits",    "edit_pairs",
-                                  "assumptions", "warnings", "coverage", NULL};
+const char *const run_tables[] = {"files",    "lines", "threads",    "accesses",    "verdicts",
+                                  "pairs",    "edits", "edit_pairs", "assumptions", "warnings",
+                                  "coverage", "calls", NULL};
 
 #define POSITION "file INTEGER NOT NULL, line INTEGER NOT NULL, col INTEGER NOT NULL"
 #define NUMBERED(columns)                                                                          \
@@ -98,6 +98,10 @@ static const char *const format_1[] = {
 static const char *const format_2[] = {
     "CREATE TABLE coverage (run INTEGER PRIMARY KEY REFERENCES runs, functions INTEGER NOT NULL,\n"
     "  reached INTEGER NOT NULL)",
+
+    "CREATE TABLE calls " NUMBERED(POSITION ", function TEXT NOT NULL, outer_call INTEGER"),
+
+    "ALTER TABLE accesses ADD COLUMN call INTEGER",
 };
 // clang-format on
 

@@ -1,9 +1,8 @@
 /* What the files of the store share. A store remembers its first failure and does nothing after it,
  * so a sequence of statements is checked once, at its end. */
-#ifndef PICKET_REPORT_STORE_SQL_H
-#define PICKET_REPORT_STORE_SQL_H
+#pragma once
 
-#include "report/store/store.h"
+#include "report/report.h"
 
 #include <sqlite3.h>
 
@@ -12,6 +11,7 @@ enum {
     STORE_FORMAT_VERSION = 2,
 };
 
+typedef struct Store Store;
 struct Store {
     sqlite3 *db;
     char *path;
@@ -63,5 +63,3 @@ extern const size_t stored_rule_count;
 
 /* Those with a `run` column; ends with NULL. */
 extern const char *const run_tables[];
-
-#endif

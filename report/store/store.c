@@ -1,8 +1,9 @@
 /* Opening the database, and the operations on whole runs. */
-#include "report/store/sql.h"
+#include "report/store/store.h"
 
 #include "report/paths.h"
 
+#include "report/store/sql.h"
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>

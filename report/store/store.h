@@ -1,6 +1,5 @@
 /* The SQLite database of runs. docs/database.md describes its tables and views. */
-#ifndef PICKET_REPORT_STORE_STORE_H
-#define PICKET_REPORT_STORE_STORE_H
+#pragma once
 
 #include "report/report.h"
 
@@ -46,5 +45,3 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(RunSummaries, run_summaries_clear)
 
 /* Drops all but the latest `count` runs. */
 bool store_keep(Store *store, int64_t count, int64_t *dropped, GError **error);
-
-#endif

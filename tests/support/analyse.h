@@ -1,8 +1,7 @@
 /* A parsed and analysed program for a test. */
-#ifndef PICKET_TESTS_SUPPORT_ANALYSE_H
-#define PICKET_TESTS_SUPPORT_ANALYSE_H
+#pragma once
 
-#include "analyzer/analysis.h"
+#include "analyzer/cycles/verdict.h"
 
 typedef struct {
     Program *program;
@@ -13,5 +12,3 @@ typedef struct {
  */
 Analysed analyse(const char *text, AnalysisOptions options);
 void analysed_clear(Analysed *analysed);
-
-#endif

@@ -1,6 +1,5 @@
 /* Runs $PICKET, or a shell script, in a temporary folder, and captures what it prints. */
-#ifndef PICKET_TESTS_SUPPORT_COMMAND_H
-#define PICKET_TESTS_SUPPORT_COMMAND_H
+#pragma once
 
 #include <glib.h>
 #include <stdbool.h>
@@ -41,5 +40,3 @@ void sandbox_expect(Sandbox *sandbox, int status, const char *format, ...) G_GNU
 #define assert_ends_with(text, end) assert_string_equal(tail_of(text, strlen(end)), end)
 const char *tail_of(const char *text, size_t length);
 void check_contains(const char *text, const char *part, bool is_wanted, const char *file, int line);
-
-#endif

@@ -8,10 +8,9 @@
  *   =2         it reads or writes version 2 of its location; version 0 is the initial value
  *   @0 #0 ?0   an address, data or control dependency on the thread's access number 0
  *   +          this write is one update with the read before it */
-#ifndef PICKET_TESTS_SUPPORT_LISTING_TEXT_H
-#define PICKET_TESTS_SUPPORT_LISTING_TEXT_H
+#pragma once
 
-#include "analyzer/exact/axioms.h"
+#include "analyzer/models/axioms.h"
 
 typedef struct {
     Listing listing;
@@ -27,5 +26,3 @@ void listing_text_visit(const ListingText *parsed, ExecutionVisitor *visit, void
 /* Whether the model allows an execution with the named versions. Some coherent one must have them,
  * so that a slip in the text cannot pass for "forbidden". */
 bool listing_text_allows(const char *text, Model model);
-
-#endif

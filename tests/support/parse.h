@@ -1,9 +1,9 @@
 /* Programs for tests. Each helper fails the running test on a compile error or a malformed graph.
  * Free the result with program_free. */
-#ifndef PICKET_TESTS_SUPPORT_PARSE_H
-#define PICKET_TESTS_SUPPORT_PARSE_H
+#pragma once
 
-#include "cfg/parse.h"
+#include "cfg/body/body.h"
+#include "cfg/front/parse.h"
 
 Program *parse_request(const ParseRequest *request);
 
@@ -19,4 +19,5 @@ const Function *function_with_name(const Program *program, const char *name);
 /* NULL if the program keeps the rules of cfg/ir.h, else the first that it breaks. Free it. */
 char *program_fault(const Program *program);
 
-#endif
+/* The same for a body, after one of the passes of cfg/body/body.h. */
+char *body_fault(const Body *body, const char *pass);

@@ -1,6 +1,5 @@
 /* A function's graph as the list of what can happen along it, for comparing with an expectation. */
-#ifndef PICKET_TESTS_SUPPORT_PATHS_H
-#define PICKET_TESTS_SUPPORT_PATHS_H
+#pragma once
 
 #include "cfg/ir.h"
 
@@ -14,5 +13,3 @@ typedef enum {
  * call. A path ends in "..." where it would repeat a node, and in "!" if it stops. Free with
  * g_free. */
 char *paths_of(const Program *program, const Function *function, PathStyle style);
-
-#endif

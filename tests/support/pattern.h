@@ -1,6 +1,5 @@
 /* Programs of any size, made by repeating pieces of text. */
-#ifndef PICKET_TESTS_SUPPORT_PATTERN_H
-#define PICKET_TESTS_SUPPORT_PATTERN_H
+#pragma once
 
 #include "tests/support/command.h"
 
@@ -17,5 +16,3 @@ typedef struct {
 
 /* Writes big.c. */
 void pattern_write(const Sandbox *sandbox, Pattern pattern, int count);
-
-#endif

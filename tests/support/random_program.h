@@ -1,8 +1,7 @@
 /* Seeded random straight-line programs, both as C and as the exact engine takes them. */
-#ifndef PICKET_TESTS_SUPPORT_RANDOM_PROGRAM_H
-#define PICKET_TESTS_SUPPORT_RANDOM_PROGRAM_H
+#pragma once
 
-#include "analyzer/exact/litmus.h"
+#include "analyzer/models/litmus.h"
 
 /* Threads form a ring of shared locations, so that many programs are not robust. `fence_percent` is
  * the chance of a fence before each access but a thread's first. */
@@ -15,5 +14,3 @@ char *random_program_text(const Litmus *litmus, bool has_loops);
 /* `original` on the reference, and on the target the orders and fences of `edited`, a rewritten
  * form of its text. Fails the test if the accesses are no longer the same. */
 Litmus random_program_edited(const Litmus *original, const Program *edited);
-
-#endif

@@ -14,6 +14,8 @@ static EndpointId add_endpoint(Report *report, EventKind kind, uint32_t line, co
         .variable = report_intern(report, object),
         .is_marked = is_marked,
     };
+    endpoint.inner_object = endpoint.object;
+    endpoint_settle(&endpoint, &report->frames);
     return VEC_PUSH(report->endpoints, endpoint);
 }
 

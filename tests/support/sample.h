@@ -1,6 +1,5 @@
 /* A small report built by hand, for tests of what renders and stores reports. */
-#ifndef PICKET_TESTS_SUPPORT_SAMPLE_H
-#define PICKET_TESTS_SUPPORT_SAMPLE_H
+#pragma once
 
 #include "report/report.h"
 
@@ -17,5 +16,3 @@ void sample_add_findings(Report *report, uint32_t count, uint32_t variables);
 /* What `write` prints. Free with g_free. */
 char *sample_render(void (*write)(FILE *, const Report *), const Report *report);
 void sample_write_text(FILE *out, const Report *report);
-
-#endif

@@ -1,28 +1,7 @@
 /* The rules of cfg/ir.h, as a check. */
+#include "cfg/body/body.h"
 #include "tests/support/parse.h"
-
-typedef enum {
-    NEVER,
-    MAYBE,
-    ALWAYS,
-} Presence;
-
-typedef struct {
-    Presence dest, a, b, other;
-} Shape;
-
-static const Shape shapes[] = {
-    [OP_NOP] = {NEVER, NEVER, NEVER, NEVER},       [OP_CONST] = {ALWAYS, NEVER, NEVER, NEVER},
-    [OP_UNKNOWN] = {ALWAYS, NEVER, NEVER, NEVER},  [OP_COPY] = {ALWAYS, ALWAYS, NEVER, NEVER},
-    [OP_ARITH] = {ALWAYS, ALWAYS, MAYBE, NEVER},   [OP_OBJECT] = {ALWAYS, NEVER, NEVER, NEVER},
-    [OP_FUNCTION] = {ALWAYS, NEVER, NEVER, NEVER}, [OP_MEMBER] = {ALWAYS, ALWAYS, NEVER, NEVER},
-    [OP_ARRAY] = {ALWAYS, ALWAYS, NEVER, NEVER},   [OP_INDEX] = {ALWAYS, ALWAYS, ALWAYS, NEVER},
-    [OP_LOAD] = {MAYBE, ALWAYS, NEVER, NEVER},     [OP_STORE] = {NEVER, ALWAYS, MAYBE, NEVER},
-    [OP_UPDATE] = {MAYBE, ALWAYS, MAYBE, NEVER},   [OP_CAS] = {MAYBE, ALWAYS, MAYBE, ALWAYS},
-    [OP_FENCE] = {NEVER, NEVER, NEVER, NEVER},     [OP_MOVE] = {NEVER, ALWAYS, ALWAYS, NEVER},
-    [OP_CALL] = {MAYBE, ALWAYS, NEVER, NEVER},     [OP_BRANCH] = {NEVER, ALWAYS, NEVER, ALWAYS},
-    [OP_CHOICE] = {NEVER, NEVER, NEVER, ALWAYS},   [OP_SITE] = {NEVER, NEVER, NEVER, NEVER},
-};
+#include <string.h>
 
 static bool fits(uint32_t id, Presence presence, uint32_t limit)
 {
@@ -72,10 +51,12 @@ static const char *detail_fault(const Program *program, const Node *node)
 static const char *node_fault(const Program *program, const Function *function, NodeId id)
 {
     const Node *node = &function->nodes.at[id];
-    if (node->op >= G_N_ELEMENTS(shapes) || (id <= EXIT_NODE && node->op != OP_NOP))
+    if (node_is(node, TRAIT_BODY_ONLY) || (id <= EXIT_NODE && node->op != OP_NOP))
         return "the operation does not belong here";
-    Shape shape = shapes[node->op];
+    OpInfo shape = op_infos[node->op];
     uint32_t variables = function->var_count;
+    if (node->a == NO_ID && (shape.a != NEVER || node->op == OP_MOVE))
+        return "only in a body may an operand be missing";
     if (!fits(node->dest, shape.dest, variables) || !fits(node->a, shape.a, variables) ||
         !fits(node->b, shape.b, variables))
         return "the operands do not suit the operation";
@@ -102,5 +83,57 @@ char *program_fault(const Program *program)
         if (!fits(object->owner, object->storage == STORAGE_STACK ? ALWAYS : NEVER,
                   program->functions.count))
             return g_strdup_printf("%s: only a stack object has an owner", object->name);
+    return NULL;
+}
+
+static bool is_available(const Body *body, VarId var, NodeId at)
+{
+    const Node *definition = body_definition(body, var);
+    return !definition ||
+           body_dominates(
+               body, definition->op == OP_PHI ? definition->detail : body->definition[var], at);
+}
+
+static const char *ssa_fault(const Body *body, NodeId id)
+{
+    const Node *node = &body->nodes.at[id];
+    if (node->dest != NO_ID && body->definition[node->dest] != id)
+        return "a variable is assigned twice";
+    Members operands = body_extra(body, node);
+    Members from =
+        node->op == OP_PHI ? graph_next(&body->predecessors, node->detail) : (Members){0};
+    if (node->op == OP_PHI && from.count != operands.count)
+        return "a phi does not have one value for each edge";
+    for (uint32_t i = 0; i < operands.count; i++)
+        if (!is_available(body, operands.at[i], from.at ? from.at[i] : id))
+            return "a value is used before it is defined";
+    return is_available(body, node->a, id) && is_available(body, node->b, id)
+               ? NULL
+               : "a value is used before it is defined";
+}
+
+static const char *body_node_fault(const Body *body, NodeId id, bool is_ssa)
+{
+    const Node *node = &body->nodes.at[id];
+    OpInfo shape = op_infos[node->op];
+    if (node->op == OP_CAS || (node->op == OP_PHI) != (is_ssa && id >= body->flow_count))
+        return "the operation does not belong here";
+    if (!fits(node->dest, shape.dest, body->var_count) ||
+        !fits(node->a, shape.a, body->var_count) || !fits(node->b, shape.b, body->var_count))
+        return "the operands do not suit the operation";
+    if (!fits(node->next, MAYBE, body->nodes.count) ||
+        !fits(node->other, MIN(shape.other, MAYBE), body->nodes.count))
+        return "the edges do not suit the operation";
+    return is_ssa ? ssa_fault(body, id) : NULL;
+}
+
+char *body_fault(const Body *body, const char *pass)
+{
+    for (NodeId id = 0; id < body->nodes.count; id++) {
+        const char *fault = body_node_fault(body, id, strcmp(pass, "SSA form") == 0);
+        if (fault)
+            return g_strdup_printf("%s after %s, node %u (%s): %s", body->name, pass, id,
+                                   op_infos[body->nodes.at[id].op].name, fault);
+    }
     return NULL;
 }

@@ -1,0 +1,37 @@
+/* Finding the pairs that the reference orders, the target does not, and a cycle passes through. */
+#pragma once
+
+#include "analyzer/cycles/partners.h"
+#include "analyzer/cycles/verdict.h"
+
+typedef struct {
+    Pair pair;
+    Cycle cycle;
+    bool is_waived;
+    uint32_t finding; /* in the verdict; copies of one piece of code share one */
+} Violation;
+
+typedef struct {
+    ModelPair models;
+    VEC(Violation) all;
+    VEC(Leg) legs;
+    bool is_truncated;
+} Violations;
+
+/* `flow` has at least the points of Facts.flow. */
+Violations find_violations(Analysis *analysis, const Flow *flow, ModelPair models,
+                           const Planned *planned);
+void violations_clear(Violations *violations);
+
+/* By AnalysisOptions.waives. */
+bool event_is_waived(Analysis *analysis, EventId event);
+
+PairKind pair_kind(const Events *events, Pair pair);
+FindingClass pair_class(const Facts *facts, Pair pair);
+
+/* One finding for each two positions in the source. Sets each violation's `finding`. */
+Verdict violations_verdict(Analysis *analysis, Violations *violations);
+
+/* As find_violations for the program as it is, but none if it is small enough to try every
+ * execution and that shows it to be robust. */
+Violations check_program(Analysis *analysis, ModelPair models, Verdict *verdict);
