@@ -124,7 +124,7 @@ static bool find_command(Arguments *arguments, char **words, GError **error)
         return error_set(error, "a command must come first, as in 'picket check %s'", words[0]);
     if (index < 0)
         return error_set(error,
-                         "unknown command '%s'; the commands are check, fix, prune, explain, "
+                         "unknown command '%s'; the commands are scan, check, fix, prune, explain, "
                          "report and dump",
                          words[0]);
     arguments->command = (Command)index;

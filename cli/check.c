@@ -3,11 +3,10 @@
 #include "cli/output.h"
 #include "cli/record.h"
 
-static void decide(Report *report, const Session *session, const Baseline *baseline,
-                   ModelPair models)
+static void decide(Report *report, const Session *session, ModelPair models)
 {
     Verdict verdict = analysis_check(session->analysis, models);
-    VEC_PUSH(report->results, session_label(session, baseline, &verdict));
+    VEC_PUSH(report->results, session_label(session, session->baseline, &verdict));
 }
 
 static bool accept_findings(Report *report, const char *path, GError **error)
@@ -21,9 +20,9 @@ static bool accept_findings(Report *report, const char *path, GError **error)
 ExitCode command_check(const Options *options, GError **error)
 {
     g_autoptr(Report) report = record_begin(options);
-    g_autoptr(Baseline) baseline = NULL;
+
     g_auto(Session) session = {0};
-    if (!session_prepare(options, &baseline, error) ||
+    if (!session_prepare(options, &session.baseline, error) ||
         !session_parse(&session, &options->parse, error) ||
         !session_analyse(&session, options, error))
         return CODE_ERROR;
@@ -31,9 +30,11 @@ ExitCode command_check(const Options *options, GError **error)
     if (options_have(options, FLAG_ALL_PAIRS))
         for (Model from = MODEL_SC; from < MODEL_ARMV7; from++)
             for (Model to = from + 1; to <= MODEL_ARMV7; to++)
-                decide(report, &session, baseline, (ModelPair){from, to});
+                decide(report, &session, (ModelPair){from, to});
     else
-        decide(report, &session, baseline, options->models);
+        decide(report, &session, options->models);
+    if (report->results.count == 1 && report_has_new_findings(report) && !options->write_baseline)
+        session_scan(&session, options);
     record_finish(report, &session, options);
 
     if (options->write_baseline && !accept_findings(report, options->write_baseline, error))

@@ -10,6 +10,8 @@ typedef enum {
     CODE_ASSUMPTIONS = 3,
 } ExitCode;
 
+ExitCode command_scan(const Options *options, GError **error);
+ExitCode command_fix_hazards(const Options *options, GError **error);
 ExitCode command_check(const Options *options, GError **error);
 ExitCode command_fix(const Options *options, GError **error);
 ExitCode command_prune(const Options *options, GError **error);

@@ -80,7 +80,8 @@ static void mark_applied(const Report *report, const char *db)
 bool deliver(const Revision *revision, Report *report, GError **error)
 {
     const Options *options = revision->options;
-    record_finish(report, &revision->original, options);
+    if (!report->scan.has_run)
+        record_finish(report, &revision->original, options);
     if (!record_store(report, options, error))
         return false;
     bool is_in_place = options_have(options, FLAG_IN_PLACE);

@@ -101,6 +101,8 @@ static bool repair(Fix *fix, GError **error)
 
 ExitCode command_fix(const Options *options, GError **error)
 {
+    if (options_have(options, FLAG_HAZARDS))
+        return command_fix_hazards(options, error);
     g_auto(Fix) fix = {.result = {.options = options, .report = record_begin(options)}};
     if (!session_prepare(options, &fix.baseline, error) ||
         !revision_begin(&fix.revision, options, error) || !repair(&fix, error) ||

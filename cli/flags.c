@@ -3,6 +3,7 @@
 #include <stddef.h>
 
 enum {
+    SCAN = 1 << COMMAND_SCAN,
     CHECK = 1 << COMMAND_CHECK,
     FIX = 1 << COMMAND_FIX,
     PRUNE = 1 << COMMAND_PRUNE,
@@ -10,20 +11,21 @@ enum {
     REPORT = 1 << COMMAND_REPORT,
     DUMP = 1 << COMMAND_DUMP,
     ANALYSING = CHECK | FIX | DUMP,
-    PARSING = ANALYSING | PRUNE,
+    JUDGING = ANALYSING | SCAN,
+    PARSING = JUDGING | PRUNE,
     ALL = PARSING | EXPLAIN | REPORT,
 };
 
 const char *const command_names[] = {
-    [COMMAND_CHECK] = "check",     [COMMAND_FIX] = "fix",       [COMMAND_PRUNE] = "prune",
-    [COMMAND_EXPLAIN] = "explain", [COMMAND_REPORT] = "report", [COMMAND_DUMP] = "dump",
-    [COMMAND_NONE] = NULL,
+    [COMMAND_SCAN] = "scan",   [COMMAND_CHECK] = "check",     [COMMAND_FIX] = "fix",
+    [COMMAND_PRUNE] = "prune", [COMMAND_EXPLAIN] = "explain", [COMMAND_REPORT] = "report",
+    [COMMAND_DUMP] = "dump",   [COMMAND_NONE] = NULL,
 };
 
 // clang-format off
 const Flag flags[FLAG_COUNT] = {
     [FLAG_FROM] = {"from", "MODEL", "the model that the code is right on (default x86)",
-        ANALYSING, SETTING_VALUE, 0, "Models"},
+        JUDGING, SETTING_VALUE, 0, "Models"},
     [FLAG_TO] = {"to", "MODEL", "the model that it is to run on (default armv8)",
         PARSING, SETTING_VALUE, 0, NULL},
     [FLAG_ALL_PAIRS] = {"all-pairs", NULL, "decide all 15 pairs of models, as a matrix",
@@ -38,7 +40,7 @@ const Flag flags[FLAG_COUNT] = {
     [FLAG_ENTRY] = {"entry", "FUNCTION", "run FUNCTION on any number of threads; repeatable",
         ANALYSING, SETTING_LIST, 0, NULL},
     [FLAG_LIBRARY] = {"library", NULL, "make every external function an entry",
-        ANALYSING, SETTING_VALUE, 0, NULL},
+        JUDGING, SETTING_VALUE, 0, NULL},
 
     [FLAG_ASSUME_RACE_FREE] = {"assume-race-free", NULL, "leave out what needs a race between plain accesses",
         ANALYSING, SETTING_VALUE, 0, "What counts as a finding"},
@@ -47,18 +49,24 @@ const Flag flags[FLAG_COUNT] = {
     [FLAG_TRUST_DEPS] = {"trust-deps", NULL, "a loaded pointer orders its dereference, as in RCU",
         ANALYSING, SETTING_VALUE, 0, NULL},
     [FLAG_IGNORE_OBJECT] = {"ignore-object", "NAME", "this variable synchronises nothing; repeatable",
-        ANALYSING, SETTING_LIST, 0, NULL},
+        JUDGING, SETTING_LIST, 0, NULL},
     [FLAG_MAX_PAIRS] = {"max-pairs", "N", "list N partners of one access at most (default 20)",
         ANALYSING, SETTING_VALUE, 0, NULL},
     [FLAG_STRICT] = {"strict", NULL, "exit with 3 if the verdict needs assumptions",
         CHECK, SETTING_VALUE, 0, NULL},
     [FLAG_BASELINE] = {"baseline", "FILE", "accept the findings that FILE lists",
-        CHECK | FIX, SETTING_PATH, 0, NULL},
+        SCAN | CHECK | FIX, SETTING_PATH, 0, NULL},
     [FLAG_WRITE_BASELINE] = {"write-baseline", "FILE", "list today's findings in FILE, and accept them",
-        CHECK, SETTING_NONE, 0, NULL},
+        SCAN | CHECK, SETTING_NONE, 0, NULL},
 
+    [FLAG_HAZARDS] = {"hazards", NULL, "repair the hazards of scan, and nothing else",
+        FIX, SETTING_NONE, 0, "Rewriting"},
+    [FLAG_ID] = {"id", "ID", "with --hazards: only this one; repeatable",
+        FIX, SETTING_NONE, 0, NULL},
+    [FLAG_FENCE] = {"fence", "ORDER=TEXT", "your own barrier, as in release=wmb(); repeatable",
+        SCAN | FIX, SETTING_LIST, 0, NULL},
     [FLAG_IN_PLACE] = {"in-place", NULL, "change the files instead of printing a patch",
-        FIX | PRUNE, SETTING_NONE, 0, "Rewriting"},
+        FIX | PRUNE, SETTING_NONE, 0, NULL},
     [FLAG_PREFER] = {"prefer", "KIND", "fences (default), or orders on the accesses",
         FIX, SETTING_VALUE, 0, NULL},
     [FLAG_STRATEGY] = {"strategy", "NAME", "minimal (default), paper, mapping or naive",
@@ -67,11 +75,11 @@ const Flag flags[FLAG_COUNT] = {
         FIX, SETTING_NONE, 0, NULL},
 
     [FLAG_FORMAT] = {"format", "FORMAT", "text, json, sarif, html; explain: text, dot, litmus",
-        CHECK | EXPLAIN | REPORT, SETTING_NONE, 0, "Output"},
+        SCAN | CHECK | EXPLAIN | REPORT, SETTING_NONE, 0, "Output"},
     [FLAG_SHOW] = {"show", "VARIABLE", "print each finding of this group; repeatable",
-        CHECK | REPORT, SETTING_NONE, 0, NULL},
+        SCAN | CHECK | REPORT, SETTING_NONE, 0, NULL},
     [FLAG_SHOW_ALL] = {"show-all", NULL, "print every finding and assumption, however many",
-        CHECK | FIX | PRUNE | REPORT, SETTING_NONE, 0, NULL},
+        SCAN | CHECK | FIX | PRUNE | REPORT, SETTING_NONE, 0, NULL},
 
     [FLAG_DB] = {"db", "FILE", "the SQLite database of runs (default picket.db)",
         ALL, SETTING_PATH, 0, "Stored runs"},

@@ -4,6 +4,7 @@
 #include <stdbool.h>
 
 typedef enum {
+    COMMAND_SCAN,
     COMMAND_CHECK,
     COMMAND_FIX,
     COMMAND_PRUNE,
@@ -30,6 +31,9 @@ typedef enum {
     FLAG_STRICT,
     FLAG_BASELINE,
     FLAG_WRITE_BASELINE,
+    FLAG_HAZARDS,
+    FLAG_ID,
+    FLAG_FENCE,
     FLAG_IN_PLACE,
     FLAG_PREFER,
     FLAG_STRATEGY,

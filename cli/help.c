@@ -4,10 +4,11 @@
 static const struct {
     const char *operands, *purpose;
 } commands[COMMAND_NONE] = {
-    [COMMAND_CHECK] = {"[OPTIONS] INPUT", "show what a weaker model may reorder"},
-    [COMMAND_FIX] = {"[OPTIONS] INPUT", "insert the fewest fences against it"},
+    [COMMAND_SCAN] = {"[OPTIONS] INPUT", "list the likely bugs of any C code"},
+    [COMMAND_CHECK] = {"[OPTIONS] INPUT", "prove a program robust, or list every doubt"},
+    [COMMAND_FIX] = {"[OPTIONS] INPUT", "mend the hazards, or every doubt"},
     [COMMAND_PRUNE] = {"--to MODEL,... INPUT", "weaken fences that no such model needs"},
-    [COMMAND_EXPLAIN] = {"[OPTIONS] ID", "draw one stored finding"},
+    [COMMAND_EXPLAIN] = {"[OPTIONS] ID", "explain one stored hazard or finding"},
     [COMMAND_REPORT] = {"[OPTIONS]", "print, list or compare stored runs"},
     [COMMAND_DUMP] = {"STAGE INPUT", "show its cfg, ssa, alias or threads"},
 };
@@ -16,6 +17,9 @@ static const struct {
     Command command;
     const char *arguments, *purpose;
 } examples[] = {
+    {COMMAND_SCAN, "-p build", "what is likely to break on ARM?"},
+    {COMMAND_SCAN, "-p build --baseline known.txt", "fail on new hazards only"},
+    {COMMAND_FIX, "--hazards -p build | git apply", "mend those"},
     {COMMAND_CHECK, "ring.c -- -Iinclude", "right on x86, but safe on ARMv8?"},
     {COMMAND_CHECK, "-p build --assume-race-free", "a whole project"},
     {COMMAND_CHECK, "--all-pairs lock.c", "every pair of models"},
@@ -79,7 +83,7 @@ void help_write(FILE *out, Command command)
         if (covers(command, examples[i].command))
             fprintf(out, "  picket %-38s %s\n", line, examples[i].purpose);
     }
-    fputs("\nExit status: 0 robust or repaired, 1 findings, 2 bad usage or input,\n"
+    fputs("\nExit status: 0 clean or repaired, 1 hazards or findings, 2 bad usage or input,\n"
           "3 no findings but assumptions (with --strict). The manual: man picket\n",
           out);
 }

@@ -156,8 +156,32 @@ static bool read_input(Options *options, GError **error)
         .trust_deps = options_have(options, FLAG_TRUST_DEPS),
         .max_pairs = (uint32_t)max_pairs,
     };
-    options->parse.lowers_headers = options->analysis.library || options->analysis.entries;
+    bool scans = options->arguments.command == COMMAND_SCAN || options_have(options, FLAG_HAZARDS);
+    options->parse.lowers_headers = scans || options->analysis.library || options->analysis.entries;
+    options->parse.programs = scans                       ? PROGRAMS_ALL
+                              : options->analysis.library ? PROGRAMS_NONE
+                                                          : PROGRAMS_ONE;
     return true;
+}
+
+static bool read_fences(Options *options, GError **error)
+{
+    for (const char *const *fence = list_of(options, FLAG_FENCE); fence && *fence; fence++) {
+        const char *text = strchr(*fence, '=');
+        g_autofree char *name = g_strstrip(g_strndup(*fence, strcspn(*fence, "=")));
+        MemoryOrder order = ORDER_ACQUIRE;
+        while (order <= ORDER_SEQ_CST && !g_str_equal(name, order_name(order)))
+            order++;
+        if (order > ORDER_SEQ_CST || !text ||
+            !g_regex_match_simple("^ *[A-Za-z_]\\w*(\\([\\w ]*\\))? *$", text + 1,
+                                  G_REGEX_RAW | G_REGEX_DOLLAR_ENDONLY, 0))
+            return reject(options, FLAG_FENCE, *fence,
+                          "acquire, release, acq_rel or seq_cst, and a call, as in release=wmb()",
+                          error);
+        options->fences[order] = text + 1 + strspn(text + 1, " ");
+    }
+    return !options_have(options, FLAG_ID) || options_have(options, FLAG_HAZARDS) ||
+           error_set(error, "--id goes with --hazards");
 }
 
 static bool read_repair(Options *options, GError **error)
@@ -209,9 +233,10 @@ static bool read_output(Options *options, GError **error)
 static bool check_conflicts(const Options *options, GError **error)
 {
     static const FlagId conflicts[][2] = {
-        {FLAG_ALL_PAIRS, FLAG_FROM}, {FLAG_ALL_PAIRS, FLAG_TO}, {FLAG_LIST, FLAG_RUN},
-        {FLAG_LIST, FLAG_SINCE},     {FLAG_LIST, FLAG_FORMAT},  {FLAG_KEEP, FLAG_RUN},
-        {FLAG_KEEP, FLAG_SINCE},     {FLAG_KEEP, FLAG_FORMAT},  {FLAG_KEEP, FLAG_LIST},
+        {FLAG_ALL_PAIRS, FLAG_FROM}, {FLAG_ALL_PAIRS, FLAG_TO}, {FLAG_HAZARDS, FLAG_STRATEGY},
+        {FLAG_LIST, FLAG_RUN},       {FLAG_LIST, FLAG_SINCE},   {FLAG_LIST, FLAG_FORMAT},
+        {FLAG_KEEP, FLAG_RUN},       {FLAG_KEEP, FLAG_SINCE},   {FLAG_KEEP, FLAG_FORMAT},
+        {FLAG_KEEP, FLAG_LIST},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(conflicts); i++)
         if (options_have(options, conflicts[i][0]) && options_have(options, conflicts[i][1]))
@@ -248,8 +273,8 @@ bool options_parse(Options *options, char *const *argv, GError **error)
         return true;
     return check_conflicts(options, error) && read_project(options, error) &&
            read_models(options, error) && read_input(options, error) &&
-           read_repair(options, error) && read_output(options, error) &&
-           read_operands(options, error);
+           read_repair(options, error) && read_fences(options, error) &&
+           read_output(options, error) && read_operands(options, error);
 }
 
 void options_clear(Options *options)

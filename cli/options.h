@@ -23,6 +23,7 @@ typedef struct {
     ParseRequest parse;
     AnalysisOptions analysis;
     RepairOptions repair;
+    const char *fences[ORDER_SEQ_CST + 1]; /* the project's own barriers; each may be NULL */
     Format format;
     TextOptions text;
     const char *db; /* NULL to store nothing */

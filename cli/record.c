@@ -5,6 +5,7 @@
 #include "report/paths.h"
 #include "report/store/store.h"
 
+#include "report/gate/hazard_gate.h"
 #include <errno.h>
 #include <unistd.h>
 
@@ -16,6 +17,8 @@ Report *record_begin(const Options *options)
     g_autofree char *here = path_current();
     report->command = command_names[options->arguments.command];
     report->arguments = report_intern(report, options->arguments.line);
+    g_autofree char *program = session_program_name(options);
+    report->program = report_intern(report, program);
     report->started = report_intern(report, started);
     report->directory = report_intern(report, here);
     return report;
@@ -24,8 +27,14 @@ Report *record_begin(const Options *options)
 void record_finish(Report *report, const Session *session, const Options *options)
 {
     Analysis unanalysed = {.program = session->program};
-    report_collect(report, session->analysis ? session->analysis : &unanalysed, options->root);
-    ignores_warn_unused(&session->ignores, report);
+    report_collect(report, session->analysis ? session->analysis : &unanalysed,
+                   session->scan.strings ? &session->scan : NULL, options->root);
+    if (report->scan.has_run)
+        judge_hazards(report, (Ignores *)&session->ignores, options->analysis.ignored_objects,
+                      session->baseline);
+    /* A comment that hides no hazard may be there for check. */
+    if (!report_is_scan(report))
+        ignores_warn_unused(&session->ignores, report);
 }
 
 /* Nobody asked for the default database, so a read-only checkout is no reason to fail. */

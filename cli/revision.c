@@ -109,7 +109,9 @@ static void record_edits(Revision *revision, const Plan *plan, Report *report)
     const Program *program = revision_current(revision)->program;
     bool is_first = program == revision->original.program;
     g_autofree uint32_t *traced =
-        is_first ? NULL : trace_findings(revision, &plan->verdict, &report->results.at[0].verdict);
+        is_first || report->results.count == 0
+            ? NULL
+            : trace_findings(revision, &plan->verdict, &report->results.at[0].verdict);
     VEC_EACH (repair, plan->repairs) {
         Position position = program->sites.at[repair->site].position;
         Edit edit = {
@@ -147,8 +149,9 @@ static bool take_texts(Revision *revision, GHashTable *texts, GError **error)
 bool revision_apply(Revision *revision, const Plan *plan, Report *report, GError **error)
 {
     record_edits(revision, plan, report);
-    g_autoptr(GHashTable) texts = rewrite_sources(revision_current(revision)->program,
-                                                  plan->repairs.at, plan->repairs.count, error);
+    g_autoptr(GHashTable) texts =
+        rewrite_sources(revision_current(revision)->program, plan->repairs.at, plan->repairs.count,
+                        revision->options->fences, error);
     if (!texts || !take_texts(revision, texts, error))
         return false;
     session_clear(&revision->rewritten);

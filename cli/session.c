@@ -4,9 +4,33 @@
 #include "report/gate/identity.h"
 #include "report/store/store.h"
 
+#include "report/paths.h"
 #include <unistd.h>
 
 #define ERASE_LINE "\r\033[K"
+
+static int compare_paths(const void *left, const void *right)
+{
+    return strcmp(*(char *const *)left, *(char *const *)right);
+}
+
+/* The file that --main names, or else those that are given; "" for a whole build. */
+char *session_program_name(const Options *options)
+{
+    g_autoptr(GPtrArray) paths = g_ptr_array_new_with_free_func(g_free);
+    const char *const *files = options->parse.main_file
+                                   ? (const char *[]){options->parse.main_file, NULL}
+                                   : options->parse.files;
+    for (; files && *files; files++) {
+        g_autofree char *real = path_resolve(NULL, *files);
+        g_ptr_array_add(paths, path_below(options->root, real)
+                                   ? g_strdup(path_below(options->root, real))
+                                   : g_path_get_basename(real));
+    }
+    g_ptr_array_sort(paths, compare_paths);
+    g_ptr_array_add(paths, NULL);
+    return g_strjoinv(" ", (char **)paths->pdata);
+}
 
 bool session_prepare(const Options *options, Baseline **baseline, GError **error)
 {
@@ -20,7 +44,12 @@ bool session_prepare(const Options *options, Baseline **baseline, GError **error
         return false;
     if (!baseline || !options->baseline || options->write_baseline)
         return true;
-    *baseline = baseline_read(options->baseline, error);
+    g_autofree char *program = session_program_name(options);
+    g_autofree char *section = baseline_section(
+        options->arguments.command == COMMAND_SCAN || options_have(options, FLAG_HAZARDS) ? "scan"
+                                                                                          : "check",
+        program);
+    *baseline = baseline_read(options->baseline, section, error);
     return *baseline != NULL;
 }
 
@@ -39,13 +68,15 @@ bool session_parse(Session *session, const ParseRequest *request, GError **error
     session->program = program_parse(&shown, error);
     if (shown.progress)
         fputs(ERASE_LINE, stderr);
+    if (session->program)
+        session->ignores = ignores_of_program(session->program);
     return session->program != NULL;
 }
 
 bool session_analyse(Session *session, const Options *options, GError **error)
 {
     AnalysisOptions chosen = options->analysis;
-    session->ignores = ignores_of_program(session->program);
+
     if (session->ignores.count > 0) {
         chosen.waives = ignores_cover;
         chosen.waives_context = &session->ignores;
@@ -54,8 +85,15 @@ bool session_analyse(Session *session, const Options *options, GError **error)
     return session->analysis != NULL;
 }
 
+void session_scan(Session *session, const Options *options)
+{
+    session->scan = scan_program(session->program, options->models, options->analysis.library);
+}
+
 void session_clear(Session *session)
 {
+    scan_clear(&session->scan);
+    g_clear_pointer(&session->baseline, baseline_free);
     g_clear_pointer(&session->analysis, analysis_free);
     g_clear_pointer(&session->program, program_free);
     VEC_FREE(session->ignores);

@@ -10,6 +10,8 @@ typedef struct {
     Program *program;
     Ignores ignores;
     Analysis *analysis;
+    Scan scan;          /* without `strings` until it has run */
+    Baseline *baseline; /* for hazards; may be NULL */
 } Session;
 
 /* Vets the models and the database, and reads the baseline, before the slow part. `baseline` may be
@@ -19,6 +21,9 @@ bool session_prepare(const Options *options, Baseline **baseline, GError **error
 /* With a progress line if standard error is a terminal. */
 bool session_parse(Session *session, const ParseRequest *request, GError **error);
 bool session_analyse(Session *session, const Options *options, GError **error);
+void session_scan(Session *session, const Options *options);
+/* What tells this program from others that share a baseline. Free with g_free. */
+char *session_program_name(const Options *options);
 void session_clear(Session *session);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Session, session_clear)
 

@@ -78,7 +78,51 @@ static const char *intern_name(Report *report, const char *name)
     return report_intern(report, name ? name : "");
 }
 
-void report_collect(Report *report, const Analysis *analysis, const char *root)
+static void collect_endpoints(Report *report, const Endpoints *endpoints, const Frames *frames)
+{
+    FrameId shift = report->frames.count;
+    VEC_EACH (frame, *frames)
+        VEC_PUSH(report->frames, (Frame){frame->position, frame->outer ? frame->outer + shift : 0,
+                                         intern_name(report, frame->function)});
+    VEC_EACH (endpoint, *endpoints) {
+        Endpoint copy = *endpoint;
+        copy.function = intern_name(report, copy.function);
+        copy.object = intern_name(report, copy.object ? copy.object : copy.variable);
+        copy.variable = intern_name(report, copy.variable);
+        copy.library = report_intern(report, copy.library);
+        copy.call += copy.call ? shift : 0;
+        copy.inner_object = copy.inner_variable = NULL;
+        endpoint_settle(&copy, &report->frames);
+        VEC_PUSH(report->endpoints, copy);
+    }
+}
+
+static void collect_scan(Report *report, const Scan *scan)
+{
+    EndpointId shift = report->endpoints.count;
+    collect_endpoints(report, &scan->endpoints, &scan->frames);
+    report->scan.has_run = true;
+    report->scan.models = scan->models;
+    VEC_EACH (hazard, scan->hazards) {
+        Hazard copy = {intern_name(report, hazard->flag), .pattern = hazard->pattern};
+        VEC_EACH (name, hazard->data)
+            VEC_PUSH(copy.data, intern_name(report, *name));
+        VEC_EACH (need, hazard->needs) {
+            VEC_PUSH(copy.needs, *need);
+            VEC_LAST(copy.needs).access += shift;
+        }
+        for (Part part = 0; part < PART_COUNT; part++)
+            copy.example[part] =
+                hazard->example[part] == NO_ID ? NO_ID : hazard->example[part] + shift;
+        VEC_PUSH(report->scan.entries,
+                 (HazardEntry){copy, .needs = g_new0(NeedLabel, copy.needs.count)});
+    }
+    VEC_EACH (flag, scan->quiet)
+        VEC_PUSH(report->scan.quiet, (QuietFlag){intern_name(report, flag->flag), flag->position,
+                                                 intern_name(report, flag->reason)});
+}
+
+void report_collect(Report *report, const Analysis *analysis, const Scan *scan, const char *root)
 {
     report->assumes_race_free = analysis->options.assume_race_free;
     report->coverage = analysis->coverage;
@@ -89,19 +133,10 @@ void report_collect(Report *report, const Analysis *analysis, const char *root)
         copy.name = intern_name(report, copy.name);
         VEC_PUSH(report->threads, copy);
     }
-    VEC_EACH (frame, analysis->facts ? analysis->facts->naming.frames : (Frames){0})
-        VEC_PUSH(report->frames,
-                 (Frame){frame->position, frame->outer, intern_name(report, frame->function)});
-    VEC_EACH (endpoint, analysis->endpoints) {
-        Endpoint copy = *endpoint;
-        copy.function = intern_name(report, copy.function);
-        copy.object = intern_name(report, copy.object ? copy.object : copy.variable);
-        copy.variable = intern_name(report, copy.variable);
-        copy.library = report_intern(report, copy.library);
-        copy.inner_object = copy.inner_variable = NULL;
-        endpoint_settle(&copy, &report->frames);
-        VEC_PUSH(report->endpoints, copy);
-    }
+    collect_endpoints(report, &analysis->endpoints,
+                      analysis->facts ? &analysis->facts->naming.frames : &(Frames){0});
+    if (scan)
+        collect_scan(report, scan);
     VEC_EACH (assumption, analysis->assumptions) {
         Remark remark = {assumption->position, intern_name(report, assumption->text)};
         VEC_PUSH(report->assumptions, remark);

@@ -4,5 +4,6 @@
 #include "report/report.h"
 
 /* Copies the files, threads, endpoints and assumptions, and quotes the lines around them and around
- * the report's edits. Call it once, after the last check. `root` is the project's real path. */
-void report_collect(Report *report, const Analysis *analysis, const char *root);
+ * the report's edits. Call it once, after the last check. `scan` may be NULL; its hazards come out
+ * new. `root` is the project's real path. */
+void report_collect(Report *report, const Analysis *analysis, const Scan *scan, const char *root);

@@ -68,3 +68,18 @@ int name_index(const char *const *names, const char *name)
             return i;
     return -1;
 }
+
+const char *const pattern_names[] = {
+    [PATTERN_PUBLISH] = "publish",
+    [PATTERN_REUSE] = "reuse",
+    [PATTERN_LOCK] = "lock",
+    [PATTERN_LAST_REFERENCE] = "last-reference",
+    [PATTERN_SET_UP_ONCE] = "set-up-once",
+    [PATTERN_VERSION] = "version",
+    [PATTERN_WAKE_UP] = "wake-up",
+    [PATTERN_INCONSISTENT] = "inconsistent",
+    NULL,
+};
+
+const char *const fence_place_names[] = {
+    [FENCE_NEEDLESS] = "none", [FENCE_BEFORE] = "before", [FENCE_AFTER] = "after", NULL};

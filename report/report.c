@@ -6,7 +6,7 @@ Report *report_new(void)
     Report *report = g_new0(Report, 1);
     report->strings = g_string_chunk_new(1 << 16);
     report->command = "check";
-    report->arguments = report->directory = report->started = "";
+    report->program = report->arguments = report->directory = report->started = "";
     report->version = PICKET_VERSION;
     return report;
 }
@@ -27,6 +27,13 @@ void report_free(Report *report)
         result_clear(result);
     VEC_EACH (edit, report->edits)
         VEC_FREE(edit->findings);
+    VEC_EACH (entry, report->scan.entries) {
+        VEC_FREE(entry->hazard.data);
+        VEC_FREE(entry->hazard.needs);
+        g_free(entry->needs);
+    }
+    VEC_FREE(report->scan.entries);
+    VEC_FREE(report->scan.quiet);
     VEC_FREE(report->files);
     VEC_FREE(report->threads);
     VEC_FREE(report->endpoints);
@@ -105,4 +112,12 @@ bool report_has_new_findings(const Report *report)
         if (result_tally(result).fresh > 0)
             return true;
     return false;
+}
+
+uint32_t report_count_hazards(const Report *report, Status status)
+{
+    uint32_t count = 0;
+    VEC_EACH (entry, report->scan.entries)
+        count += entry->status == status;
+    return count;
 }

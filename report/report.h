@@ -6,6 +6,7 @@
 
 #include "analyzer/repair/repair.h"
 
+#include "analyzer/hazards/hazards.h"
 #include <inttypes.h>
 
 #define PICKET_VERSION "1.0.0"
@@ -65,10 +66,41 @@ typedef struct {
 
 typedef VEC(Remark) Remarks;
 
+/* Whole lines that would mend a need. */
+typedef struct {
+    Position position; /* of the first line */
+    uint32_t removed;  /* lines */
+    const char *text;  /* with its line ends; NULL if there is no suggestion */
+} Suggestion;
+
+typedef struct {
+    FindingId id;
+    Status status;
+    Suggestion suggestion;
+} NeedLabel;
+
+typedef struct {
+    Hazard hazard;
+    FindingId id;
+    Status status; /* new if any need is */
+    NeedLabel *needs;
+} HazardEntry;
+
+/* What `scan` has found, alone or as part of `check`. */
+typedef struct {
+    bool has_run;
+    ModelPair models;
+    VEC(HazardEntry) entries;
+    QuietFlags quiet;
+    bool has_baseline;
+    uint32_t gone;
+} ScanResult;
+
 typedef struct {
     int64_t run;           /* its number in the database; 0 if it is not stored */
-    const char *command;   /* "check", "fix" or "prune" */
+    const char *command;   /* "scan", "check", "fix" and so on */
     const char *arguments; /* the whole command line */
+    const char *program;   /* tells it from others that share a baseline; not stored */
     const char *directory;
     const char *started; /* ISO 8601 */
     const char *version;
@@ -81,6 +113,7 @@ typedef struct {
     Endpoints endpoints;
     Frames frames;
     VEC(Result) results;
+    ScanResult scan;
     VEC(Edit) edits;
     Remarks assumptions;
     Remarks warnings; /* about ignore comments */
@@ -118,5 +151,11 @@ const char *report_line(const Report *report, FileId file, uint32_t line);
 FindingView report_finding(const Report *report, const Result *result, uint32_t index);
 Tally result_tally(const Result *result);
 bool report_has_new_findings(const Report *report);
+uint32_t report_count_hazards(const Report *report, Status status);
+/* Whether hazards are all that it has: then it has no verdict. */
+static inline bool report_is_scan(const Report *report)
+{
+    return report->scan.has_run && report->results.count == 0;
+}
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Report, report_free)

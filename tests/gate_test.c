@@ -62,7 +62,7 @@ static void a_baseline_counts_new_known_and_gone(void **state G_GNUC_UNUSED)
     assert_string_equal(text, "# picket baseline 2\n"
                               "x86 armv8 ring.c pop load-load flag data ~0000 abc000000002\n"
                               "x86 armv8 ring.c push store-store data flag ~0000 abc000000001\n");
-    g_autoptr(Baseline) baseline = baseline_read(path, NULL);
+    g_autoptr(Baseline) baseline = baseline_read(path, NULL, NULL);
     Result *result = report->results.at;
     result->labels[1].id = 7;
     baseline_apply(baseline, result);
@@ -87,7 +87,7 @@ static void only_a_baseline_is_overwritten(void **state G_GNUC_UNUSED)
 static Baseline *parse(const char *bytes, size_t size, GError **error)
 {
     g_auto(GStrv) lines = text_file_decode("base", bytes, size, error);
-    return lines ? baseline_parse("base", lines, error) : NULL;
+    return lines ? baseline_parse("base", lines, NULL, error) : NULL;
 }
 
 static void a_baseline_may_be_saved_on_windows(void **state G_GNUC_UNUSED)

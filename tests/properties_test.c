@@ -72,7 +72,7 @@ static uint32_t apply(Subject *subject, Plan *plan)
     uint32_t count = plan->repairs.count;
     if (count > 0) {
         g_autoptr(GHashTable) texts =
-            rewrite_sources(subject->program, plan->repairs.at, count, NULL);
+            rewrite_sources(subject->program, plan->repairs.at, count, NULL, NULL);
         assert_non_null(texts);
         gsize size = 0;
         const char *bytes = g_bytes_get_data(g_hash_table_lookup(texts, "/test.c"), &size);

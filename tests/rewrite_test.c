@@ -31,7 +31,7 @@ static Repair repair_at(SiteId site, MemoryOrder order)
 
 static char *rewritten(const Program *program, const Repairs *repairs)
 {
-    g_autoptr(GHashTable) texts = rewrite_sources(program, repairs->at, repairs->count, NULL);
+    g_autoptr(GHashTable) texts = rewrite_sources(program, repairs->at, repairs->count, NULL, NULL);
     size_t size;
     const char *text =
         g_bytes_get_data(g_hash_table_lookup(texts, program->files.at[0].real_path), &size);

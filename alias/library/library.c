@@ -198,16 +198,20 @@ static char *plain_name(const Program *program, const Function *function)
     return g_string_free(plain, false);
 }
 
-static const LibraryFunction *look_up(const Code *code, const Function *function)
+const LibraryFunction *library_look_up(GHashTable *library, const Program *program,
+                                       const Function *function)
 {
-    g_autofree char *name = plain_name(code->program, function);
-    return function->is_assembly ? NULL : g_hash_table_lookup(code->library, name);
+    bool is_plain = function->name[0] != '_' && function->name[0] != 'b';
+    g_autofree char *name = is_plain ? NULL : plain_name(program, function);
+    return function->is_assembly ? NULL
+                                 : g_hash_table_lookup(library, is_plain ? function->name : name);
 }
 
 VarId draft_function_without_source(Draft *d, FunctionId id, const CallSite *site)
 {
     const Function *function = &d->code->program->functions.at[id];
-    const LibraryFunction *described = look_up(d->code, function);
+    const LibraryFunction *described =
+        library_look_up(d->code->library, d->code->program, function);
     if (described && described->behaviour == DOES_SYSTEM_CALL)
         return draft_system_call(d, id, site);
     if (described)

@@ -76,6 +76,9 @@ typedef struct {
 
 /* Name -> const LibraryFunction. */
 GHashTable *library_table_new(void);
+/* NULL if the table does not describe it. */
+const LibraryFunction *library_look_up(GHashTable *library, const Program *program,
+                                       const Function *function);
 
 /* Drafts what the call does, and returns its result, or NO_ID if that holds no pointer. */
 VarId draft_function_without_source(Draft *d, FunctionId id, const CallSite *site);

@@ -91,8 +91,17 @@ static Name name_of(Naming *naming, const Event *event)
     return name;
 }
 
-FrameId naming_frames(Frames *frames, Interner *keys, const Inlining *inlining, CopyId origin,
-                      const bool *is_passed)
+FrameId frames_intern(Frames *frames, Interner *keys, Frame frame)
+{
+    uint32_t id = intern(keys, &frame, sizeof frame);
+    if (id == frames->count)
+        VEC_PUSH(*frames, frame);
+    return id + 1;
+}
+
+/* The calls that lead to a copy, outwards for as long as `is_passed` marks the function called. */
+static FrameId naming_frames(Frames *frames, Interner *keys, const Inlining *inlining,
+                             CopyId origin, const bool *is_passed)
 {
     const Copy *copy = origin == NO_ID ? NULL : &inlining->copies.at[origin];
     if (!copy || copy->call == NO_ID || copy->caller == NO_ID || !is_passed[copy->function])
@@ -101,9 +110,7 @@ FrameId naming_frames(Frames *frames, Interner *keys, const Inlining *inlining, 
         inlining->program->calls.at[copy->call].position,
         naming_frames(frames, keys, inlining, copy->caller, is_passed),
         inlining->program->functions.at[inlining->copies.at[copy->caller].function].name};
-    if (intern(keys, &frame, sizeof frame) == frames->count)
-        VEC_PUSH(*frames, frame);
-    return intern(keys, &frame, sizeof frame) + 1;
+    return frames_intern(frames, keys, frame);
 }
 
 /* An access inside a system header's helper is taken to be where the user called that helper. */

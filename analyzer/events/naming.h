@@ -23,6 +23,4 @@ Endpoint naming_describe(Naming *naming, const Event *event);
 EndpointId naming_endpoint(Naming *naming, Endpoints *endpoints, Endpoint endpoint, EventId id,
                            bool is_waived);
 
-/* The calls that lead to a copy, outwards for as long as `is_passed` marks the function called. */
-FrameId naming_frames(Frames *frames, Interner *keys, const Inlining *inlining, CopyId origin,
-                      const bool *is_passed);
+FrameId frames_intern(Frames *frames, Interner *keys, Frame frame);

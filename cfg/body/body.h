@@ -12,6 +12,7 @@
  * the size. Apart from an OP_SYNC, a node's `variant` is one of these, or 0. */
 enum {
     LOAD_OF_FAILED_CAS = 1,
+    UPDATE_OF_CAS,
     UNKNOWN_RESULT,  /* an OP_UNKNOWN that a call gives */
     SMALL_LOCAL,     /* an OP_OBJECT on the stack, of `width` bytes */
     CALL_ONLY_BINDS, /* hands a callback its argument now, to be run later */

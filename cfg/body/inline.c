@@ -61,6 +61,7 @@ static void split_cas(Body *body, NodeId id)
     Node success = body->nodes.at[id];
     Node failure = success;
     success.op = OP_UPDATE;
+    success.variant = UPDATE_OF_CAS;
     failure.op = OP_LOAD;
     failure.variant = LOAD_OF_FAILED_CAS;
     failure.b = NO_ID;

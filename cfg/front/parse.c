@@ -38,6 +38,11 @@ static void run_job(void *context)
                    batch->request, batch->probes, &batch->errors[job->index]);
 }
 
+static bool goes_on(const Batch *batch)
+{
+    return batch->request->failures && batch->request->build_dir;
+}
+
 /* Jobs start in order, so the first that fails always runs, however many threads there are. */
 static void *work(void *context)
 {
@@ -50,7 +55,7 @@ static void *work(void *context)
         g_autofree char *path = path_for_display(batch->commands.at[job.index].file);
         crash_guard_run(path, run_job, &job);
         g_mutex_lock(&batch->lock);
-        batch->has_failed |= batch->errors[job.index] != NULL;
+        batch->has_failed |= batch->errors[job.index] != NULL && !goes_on(batch);
         batch->finished++;
         if (request->progress)
             request->progress(request->progress_context, batch->finished, batch->commands.count);
@@ -81,6 +86,20 @@ static bool start_worker(pthread_t *thread, Batch *batch, size_t stack)
     return is_started;
 }
 
+static void drop_failures(Batch *batch)
+{
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < batch->commands.count; i++)
+        if (batch->errors[i]) {
+            g_ptr_array_add(batch->request->failures, g_strdup(batch->errors[i]->message));
+            fragment_clear(&batch->fragments.at[i]);
+            g_clear_error(&batch->errors[i]);
+        } else {
+            batch->fragments.at[kept++] = batch->fragments.at[i];
+        }
+    batch->fragments.count = kept;
+}
+
 static bool parse_all(Batch *batch, GError **error)
 {
     /* Or else libclang would parse on a thread of its own, with a small stack. */
@@ -97,6 +116,8 @@ static bool parse_all(Batch *batch, GError **error)
     for (unsigned i = 0; i < running; i++)
         pthread_join(threads[i], NULL);
     crash_guard_remove(&guard);
+    if (running > 0 && goes_on(batch))
+        drop_failures(batch);
     for (uint32_t i = 0; i < batch->commands.count; i++)
         if (batch->errors[i])
             return error_set(error, "%s", batch->errors[i]->message);
@@ -115,7 +136,7 @@ Program *program_parse(const ParseRequest *request, GError **error)
     batch.errors = g_new0(GError *, count + 1);
     g_autofree char *main_file = request->main_file ? path_resolve(NULL, request->main_file) : NULL;
     ok = ok && parse_all(&batch, error) &&
-         fragments_link(program, &batch.fragments, main_file, error);
+         fragments_link(program, &batch.fragments, main_file, request->programs, error);
     VEC_EACH (fragment, batch.fragments)
         fragment_clear(fragment);
     VEC_FREE(batch.fragments);

@@ -164,10 +164,11 @@ static void link_fragment(Linker *linker, Fragment *fragment)
     fragment_clear(fragment);
 }
 
-bool fragments_link(Program *program, Fragments *fragments, const char *main_file, GError **error)
+bool fragments_link(Program *program, Fragments *fragments, const char *main_file,
+                    Programs programs, GError **error)
 {
     link_variants(fragments);
-    if (!link_choose_main(fragments, main_file, error))
+    if (!link_choose_main(fragments, main_file, programs, error))
         return false;
     g_autoptr(GHashTable) files = g_hash_table_new(NULL, NULL);
     g_autoptr(GHashTable) assumed = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);

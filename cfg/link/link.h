@@ -2,11 +2,13 @@
 #pragma once
 
 #include "cfg/fragment.h"
+#include "cfg/request.h"
 
 typedef VEC(Fragment) Fragments;
 
 /* Moves the fragments' code into `program`. `main_file` is a real path, or NULL. */
-bool fragments_link(Program *program, Fragments *fragments, const char *main_file, GError **error);
+bool fragments_link(Program *program, Fragments *fragments, const char *main_file,
+                    Programs programs, GError **error);
 
 /* The rest are its steps. */
 
@@ -18,7 +20,8 @@ bool fragments_are_variants(const Fragment *a, const Fragment *b);
 void link_unwinding(Program *program);
 
 /* Drops the fragments of the programs that were not asked for. */
-bool link_choose_main(Fragments *fragments, const char *main_file, GError **error);
+bool link_choose_main(Fragments *fragments, const char *main_file, Programs programs,
+                      GError **error);
 
 /* Sets `linked_functions` and `linked_objects`, and leaves room for them in `program`. The choosers
  * are to be defined once that room is filled. */

@@ -39,7 +39,19 @@ static bool defines_main(const Fragment *fragment)
     return false;
 }
 
-bool link_choose_main(Fragments *fragments, const char *main_file, GError **error)
+static void drop_programs(Fragments *fragments)
+{
+    uint32_t kept = 0;
+    VEC_EACH (fragment, *fragments)
+        if (defines_main(fragment))
+            fragment_clear(fragment);
+        else
+            fragments->at[kept++] = *fragment;
+    fragments->count = kept;
+}
+
+bool link_choose_main(Fragments *fragments, const char *main_file, Programs programs,
+                      GError **error)
 {
     g_autoptr(GString) listed = g_string_new(NULL);
     g_autoptr(GHashTable) seen = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
@@ -63,7 +75,9 @@ bool link_choose_main(Fragments *fragments, const char *main_file, GError **erro
         return error_set(error, "%s: not among the input files that define main%s%s", shown,
                          listed->len ? ", which are:" : "; none does", listed->str);
     }
-    return mains <= 1 ||
+    if (mains > 1 && programs == PROGRAMS_NONE)
+        drop_programs(fragments);
+    return mains <= 1 || programs != PROGRAMS_ONE ||
            error_set(error, "%u files define main; choose the program with --main FILE:%s", mains,
                      listed->str);
 }

@@ -117,6 +117,55 @@ static void write_findings(Writer *writer, const Result *result, bool are_new)
     }
 }
 
+static void write_hazard(Writer *writer, const HazardEntry *entry)
+{
+    json_t *data = json_array();
+    VEC_EACH (name, entry->hazard.data)
+        json_array_append_new(data, json_string(*name));
+    g_autofree char *members = encode_members(
+        json_pack("{so ss ss so ss}", "id", json_sprintf("%" PRI_FINDING, entry->id), "flag",
+                  entry->hazard.flag, "pattern", pattern_names[entry->hazard.pattern], "data", data,
+                  "status", status_names[entry->status]));
+    append(writer, "\n    {", members, ",\n     \"needs\": [", NULL);
+    for (uint32_t i = 0; i < entry->hazard.needs.count; i++) {
+        const HazardNeed *need = &entry->hazard.needs.at[i];
+        const Endpoint *at = &writer->report->endpoints.at[need->access];
+        json_t *own = json_pack(
+            "{ss ss ss ss ss so*}", "order", order_name(need->order), "function", at->function,
+            "object", at->object, "fence", fence_place_names[need->fence], "status",
+            status_names[entry->needs[i].status], "calls", encode_calls(writer->report, at->call));
+        g_autofree char *text = encode_members(located(writer->report, at->position, own));
+        append(writer, i ? ", {" : "{", text, "}", NULL);
+    }
+    const char *separator = "{";
+    append(writer, "],\n     \"example\": [", NULL);
+    for (Part part = 0; part < PART_COUNT; part++)
+        if (entry->hazard.example[part] != NO_ID) {
+            append(writer, separator, writer->endpoints->pdata[entry->hazard.example[part]], "}",
+                   NULL);
+            separator = ", {";
+        }
+    append(writer, "]}", NULL);
+}
+
+static void write_hazards(Writer *writer)
+{
+    const ScanResult *scan = &writer->report->scan;
+    g_string_append_printf(writer->buffer, ",\n   \"variables\": %u",
+                           scan->entries.count + scan->quiet.count);
+    for (int are_new = 1; are_new >= 0; are_new--) {
+        const char *separator = "";
+        append(writer, are_new ? ",\n   \"hazards\": [" : ",\n   \"accepted_hazards\": [", NULL);
+        VEC_EACH (entry, scan->entries)
+            if ((entry->status == STATUS_NEW) == are_new) {
+                append(writer, separator, NULL);
+                write_hazard(writer, entry);
+                separator = ",";
+            }
+        append(writer, "]", NULL);
+    }
+}
+
 static void write_result(Writer *writer, const Result *result)
 {
     Tally tally = result_tally(result);
@@ -132,7 +181,10 @@ static void write_result(Writer *writer, const Result *result)
     write_findings(writer, result, true);
     append(writer, "],\n   \"accepted\": [", NULL);
     write_findings(writer, result, false);
-    append(writer, "]}", NULL);
+    append(writer, "]", NULL);
+    if (writer->report->scan.has_run)
+        write_hazards(writer);
+    append(writer, "}", NULL);
 }
 
 /* Takes `items`, and writes one on each line. */
@@ -193,6 +245,12 @@ void json_write(FILE *out, const Report *report)
     VEC_EACH (result, report->results) {
         append(&writer, result == report->results.at ? "" : ",", NULL);
         write_result(&writer, result);
+    }
+    if (report_is_scan(report)) {
+        append(&writer, "\n  {\"from\": \"", model_name(report->scan.models.reference),
+               "\", \"to\": \"", model_name(report->scan.models.target), "\"", NULL);
+        write_hazards(&writer);
+        append(&writer, "}", NULL);
     }
     append(&writer, "]", NULL);
     if (report->coverage.functions > 0)

@@ -1,6 +1,7 @@
 /* The verdict as text: one line, and for several pairs of models a matrix too. */
 #include "report/formats/text.h"
 
+#include "report/hazard_story.h"
 #include "report/story.h"
 
 /* Those on the cycles of new findings. */
@@ -104,6 +105,8 @@ static char *summarise_all_pairs(const Report *report)
 
 char *text_summary(const Report *report)
 {
+    if (report_is_scan(report))
+        return scan_summary(report);
     if (report->results.count == 0)
         return g_strdup_printf("%u fence%s weakened", report->edits.count,
                                plural(report->edits.count));

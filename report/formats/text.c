@@ -7,10 +7,13 @@
 #include "report/names.h"
 #include "report/story.h"
 
+#include "report/hazard_story.h"
 #include <string.h>
 
 enum {
     MOST_UNGROUPED = 10,
+    MOST_UNFOLDED = 100,
+    MOST_GROUPS_NAMED = 5,
     MOST_GROUPS = 40,
     GROUP_LINES = 100, /* for all groups together */
     MOST_LISTED_EDITS = 20,
@@ -36,7 +39,7 @@ static void write_step(const Terminal *terminal, const Report *report, const Ste
     terminal_line(terminal, INK_PLAIN, "%s", step->text);
 }
 
-static void write_wrapped(const Terminal *terminal, const Report *report, const Endpoint *endpoint)
+void text_write_wrapped(const Terminal *terminal, const Report *report, const Endpoint *endpoint)
 {
     if (endpoint->call == 0)
         return;
@@ -51,10 +54,10 @@ void text_write_pair(const Terminal *terminal, const FindingView *view, bool wit
     text_write_headline(terminal, view);
     if (with_source)
         terminal_quote(terminal, view->report, view->first->shown);
-    write_wrapped(terminal, view->report, view->first);
+    text_write_wrapped(terminal, view->report, view->first);
     write_step(terminal, view->report, &steps.at[1]);
     if (!position_equal(view->first->position, view->second->position))
-        write_wrapped(terminal, view->report, view->second);
+        text_write_wrapped(terminal, view->report, view->second);
 }
 
 static void write_finding(const Terminal *terminal, const FindingView *view, Detail detail)
@@ -138,6 +141,28 @@ static void write_groups(const Terminal *terminal, const Report *report, const R
                   report->run ? ", or 'picket report --format html'" : "");
 }
 
+/* So many findings say what could not be proved, not what is wrong. */
+static void write_doubts(const Terminal *terminal, const Report *report, const Result *result)
+{
+    g_auto(FindingGroups) groups = groups_of(report, result);
+    terminal_line(
+        terminal, INK_BOLD,
+        "%u pairs of accesses could not be proved to stay in order. They are doubts, not bugs:",
+        result_tally(result).fresh);
+    terminal_line(terminal, INK_PLAIN,
+                  "most are harmless, or are ruled out by values that check does not follow. %s",
+                  report_count_hazards(report, STATUS_NEW) ? "The likely bugs are above."
+                                                           : "None looks like a bug.");
+    for (uint32_t i = 0; i < MIN(groups.count, MOST_GROUPS_NAMED); i++)
+        terminal_put(terminal, INK_PLAIN, "%s'%s' (%u)",
+                     i ? ", " : "by variable: ", groups.at[i].variable,
+                     groups.at[i].findings.count);
+    terminal_line(terminal, INK_PLAIN, "%s", groups.count > MOST_GROUPS_NAMED ? " and more" : "");
+    terminal_line(terminal, INK_PLAIN,
+                  "to see them: --show VARIABLE for one group, --show-all for everything%s",
+                  report->run ? ", or 'picket report --format html'" : "");
+}
+
 static bool is_wanted(const FindingView *view, const char *const *names)
 {
     const char *variable = finding_variable(view);
@@ -153,7 +178,8 @@ static void write_findings(const Terminal *terminal, const Report *report, const
 {
     Tally tally = result_tally(result);
     if (tally.fresh > MOST_UNGROUPED && !options->show_all && !options->show) {
-        write_groups(terminal, report, result);
+        (report->scan.has_run && tally.fresh > MOST_UNFOLDED ? write_doubts : write_groups)(
+            terminal, report, result);
         return;
     }
     uint32_t written = 0;
@@ -211,7 +237,9 @@ void text_write(const Terminal *terminal, const Report *report, const TextOption
 {
     bool is_matrix = report->results.count > 1;
     bool lists_findings = !is_matrix || options->show_all || options->show;
-    bool has_failed = report_has_new_findings(report);
+    bool has_failed = report_is_scan(report) ? report_count_hazards(report, STATUS_NEW) > 0
+                                             : report_has_new_findings(report);
+    text_write_hazards(terminal, report, options);
     VEC_EACH (result, report->results)
         if (lists_findings)
             write_findings(terminal, report, result, options);
@@ -221,7 +249,7 @@ void text_write(const Terminal *terminal, const Report *report, const TextOption
         text_write_matrix(terminal, report);
     if (has_failed && !lists_findings)
         terminal_line(terminal, INK_PLAIN, "to see the findings: --from and --to, or --show-all");
-    if (has_failed && !is_matrix)
+    if (has_failed && report->results.count == 1)
         write_hints(terminal, report->results.at);
     write_coverage(terminal, report->coverage);
     g_autofree char *summary = text_summary(report);

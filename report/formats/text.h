@@ -16,6 +16,11 @@ void explain_write(const Terminal *terminal, const FindingView *view);
 /* The parts, for commands that print only some of them. */
 void text_write_headline(const Terminal *terminal, const FindingView *view);
 void text_write_pair(const Terminal *terminal, const FindingView *view, bool with_source);
+void text_write_wrapped(const Terminal *terminal, const Report *report, const Endpoint *endpoint);
+void text_write_hazard(const Terminal *terminal, const Report *report, const HazardEntry *entry,
+                       bool is_full);
+void text_write_hazards(const Terminal *terminal, const Report *report, const TextOptions *options);
+void explain_write_hazard(const Terminal *terminal, const Report *report, const HazardEntry *entry);
 void text_write_remarks(const Terminal *terminal, const Report *report, bool show_all);
 void text_write_matrix(const Terminal *terminal, const Report *report);
 

@@ -1,9 +1,14 @@
-/* After a header, a baseline has one finding on each line, sorted:
+/* After a header, a baseline has a section for each command and program, and in it one finding or
+ * need on each line, sorted:
  *
+ *     [check src/main.c]
  *     x86 armv8 src/ring.c push store-store ring->slot[] ring->head ~5be1 3fa9c1d2e07b
+ *     [scan]
+ *     x86 armv8 src/ring.c push publish ring.head release 77d25be01c9a
  *
- * Only the two models, the id at the end, and the wording before it are read back. The wording may
- * be missing. The words between are for whoever reviews a change to the file. */
+ * Only the two models, the id at the end, and the wording before it are read back. The words
+ * between are for whoever reviews a change to the file. Lines before any section are of format 1.
+ */
 #include "report/gate/baseline.h"
 
 #include "report/gate/text_file.h"
@@ -15,21 +20,18 @@
 #include "report/gate/identity.h"
 #include <string.h>
 
-#define HEADER "# picket baseline "
-enum {
-    FORMAT_VERSION = 2,
-    WORDING_DIGITS = 4,
-};
-
 typedef struct {
     FindingId id;
     uint32_t wording; /* or NO_ID */
+    bool is_own;      /* it is in the section of the run at hand */
 } Entry;
 
 typedef VEC(Entry) Entries;
 
 struct Baseline {
-    bool sees_calls;                           /* it is of format 2 or later */
+    bool has_format_1;
+    char *section;                 /* the run's own; NULL if every entry counts as that */
+    bool is_in_section, is_in_own; /* while it is read */
     Entries entries[MODEL_COUNT][MODEL_COUNT]; /* by reference and target; sorted, no id twice */
 };
 
@@ -49,6 +51,8 @@ static Baseline *sorted(Baseline *baseline)
         VEC_EACH (entry, *entries)
             if (kept == 0 || entries->at[kept - 1].id != entry->id)
                 entries->at[kept++] = *entry;
+            else
+                entries->at[kept - 1].is_own |= entry->is_own;
         entries->count = kept;
     }
     return baseline;
@@ -58,6 +62,8 @@ void baseline_free(Baseline *baseline)
 {
     for (int pair = 0; baseline && pair < MODEL_COUNT * MODEL_COUNT; pair++)
         g_free(baseline->entries[pair / MODEL_COUNT][pair % MODEL_COUNT].at);
+    if (baseline)
+        g_free(baseline->section);
     g_free(baseline);
 }
 
@@ -82,7 +88,8 @@ static bool parse_entry(Baseline *baseline, const char *line)
     g_auto(GStrv) words = split_words(line);
     guint count = g_strv_length(words);
     ModelPair models;
-    Entry entry = {.wording = NO_ID};
+    Entry entry = {.wording = NO_ID, .is_own = baseline->is_in_own};
+    baseline->has_format_1 |= !baseline->is_in_section;
     if (count < 3 || !model_parse(words[0], &models.reference) ||
         !model_parse(words[1], &models.target) ||
         !parse_hex(words[count - 1], FINDING_ID_DIGITS, &entry.id))
@@ -97,20 +104,25 @@ static bool parse_entry(Baseline *baseline, const char *line)
 /* Returns what is wrong with the line, or NULL. */
 static const char *parse_line(Baseline *baseline, const char *line)
 {
-    uint64_t version =
-        g_str_has_prefix(line, HEADER) ? g_ascii_strtoull(line + strlen(HEADER), NULL, 10) : 0;
-    baseline->sees_calls |= version > 1;
-    if (version > FORMAT_VERSION)
+    uint64_t version = g_str_has_prefix(line, BASELINE_HEADER)
+                           ? g_ascii_strtoull(line + strlen(BASELINE_HEADER), NULL, 10)
+                           : 0;
+    if (version > BASELINE_VERSION)
         return "a newer picket wrote this baseline; upgrade picket";
-    if (*line && *line != '#' && !parse_entry(baseline, line))
+    if (*line == '[' && g_str_has_suffix(line, "]")) {
+        baseline->is_in_section = true;
+        baseline->is_in_own = !baseline->section || g_str_equal(line, baseline->section);
+    } else if (*line && *line != '#' && !parse_entry(baseline, line))
         return "this is no line of a baseline: it should start with two models and end with a "
                "finding's id";
     return NULL;
 }
 
-Baseline *baseline_parse(const char *name, char *const *lines, GError **error)
+Baseline *baseline_parse(const char *name, char *const *lines, const char *section, GError **error)
 {
     Baseline *baseline = g_new0(Baseline, 1);
+    baseline->section = g_strdup(section);
+    baseline->is_in_own = !section || !g_str_has_prefix(section, "[scan");
     for (size_t i = 0; lines[i]; i++) {
         const char *fault = parse_line(baseline, lines[i]);
         if (fault) {
@@ -122,7 +134,7 @@ Baseline *baseline_parse(const char *name, char *const *lines, GError **error)
     return sorted(baseline);
 }
 
-Baseline *baseline_read(const char *path, GError **error)
+Baseline *baseline_read(const char *path, const char *section, GError **error)
 {
     if (!g_file_test(path, G_FILE_TEST_EXISTS)) {
         error_set(error, "%s: there is no such baseline; 'picket check --write-baseline' makes one",
@@ -130,20 +142,25 @@ Baseline *baseline_read(const char *path, GError **error)
         return NULL;
     }
     g_auto(GStrv) lines = text_file_read(path, error);
-    return lines ? baseline_parse(path, lines, error) : NULL;
+    return lines ? baseline_parse(path, lines, section, error) : NULL;
 }
 
 Baseline *baseline_of_report(const Report *report)
 {
     Baseline *baseline = g_new0(Baseline, 1);
-    baseline->sees_calls = true;
     VEC_EACH (result, report->results) {
         ModelPair models = result->verdict.models;
         for (uint32_t i = 0; i < result->verdict.findings.count; i++)
             if (result->labels[i].status != STATUS_IGNORED)
                 VEC_PUSH(baseline->entries[models.reference][models.target],
-                         (Entry){result->labels[i].id, NO_ID});
+                         (Entry){result->labels[i].id, NO_ID, true});
     }
+    VEC_EACH (entry, report->scan.entries)
+        for (uint32_t i = 0; report_is_scan(report) && i < entry->hazard.needs.count; i++)
+            if (entry->needs[i].status != STATUS_IGNORED)
+                VEC_PUSH(
+                    baseline->entries[report->scan.models.reference][report->scan.models.target],
+                    (Entry){entry->needs[i].id, NO_ID, true});
     return sorted(baseline);
 }
 
@@ -211,7 +228,7 @@ void baseline_match(const Baseline *baseline, const Analysis *analysis, const Ve
                     Label *labels)
 {
     match_all_twins(baseline, verdict, labels);
-    if (baseline->sees_calls)
+    if (!baseline->has_format_1)
         return;
     Verdict merged;
     g_autofree uint32_t *merged_into = ids_new_unset(verdict->findings.count);
@@ -224,8 +241,16 @@ void baseline_match(const Baseline *baseline, const Analysis *analysis, const Ve
 
 bool baseline_accepts(const Baseline *baseline, ModelPair models, const Label *label)
 {
-    return baseline_has(baseline, models,
-                        baseline->sees_calls || !label->listed ? label->id : label->listed);
+    return baseline_has(baseline, models, label->id) ||
+           (label->listed && baseline_has(baseline, models, label->listed));
+}
+
+uint32_t baseline_count(const Baseline *baseline, ModelPair models)
+{
+    uint32_t count = 0;
+    VEC_EACH (entry, baseline->entries[models.reference][models.target])
+        count += entry->is_own;
+    return count;
 }
 
 void baseline_apply(const Baseline *baseline, Result *result)
@@ -240,78 +265,7 @@ void baseline_apply(const Baseline *baseline, Result *result)
         known += label->status == STATUS_KNOWN &&
                  (i == 0 || !label->listed || label->listed != label[-1].listed);
     }
-    uint32_t listed = baseline->entries[models.reference][models.target].count;
+    uint32_t listed = baseline_count(baseline, models);
     result->has_baseline = true;
     result->gone = listed - MIN(known, listed);
-}
-
-/* A path outside the project differs between machines, so only its last part is kept. */
-static const char *portable_path(const Report *report, Position position)
-{
-    const char *uri = position.line ? report->files.at[position.file].uri : "-";
-    return g_str_has_prefix(uri, "file://") ? strrchr(uri, '/') + 1 : uri;
-}
-
-static char *entry_line(const FindingView *view)
-{
-    g_autofree char *line = g_strdup_printf(
-        "%s %s %s %s %s %s %s ~%0*x %" PRI_FINDING, model_name(view->models.reference),
-        model_name(view->models.target), portable_path(view->report, view->first->position),
-        view->first->function, pair_kind_names[view->finding->kind], view->first->object,
-        view->second->object, WORDING_DIGITS, view->label.wording, view->label.id);
-    return text_printable(line);
-}
-
-static int compare_lines(const void *left, const void *right)
-{
-    return strcmp(*(char *const *)left, *(char *const *)right);
-}
-
-static GBytes *baseline_text(const Report *report)
-{
-    g_autoptr(GPtrArray) lines = g_ptr_array_new_with_free_func(g_free);
-    VEC_EACH (result, report->results)
-        for (uint32_t i = 0; i < result->verdict.findings.count; i++) {
-            FindingView view = report_finding(report, result, i);
-            if (view.label.status != STATUS_IGNORED)
-                g_ptr_array_add(lines, entry_line(&view));
-        }
-    g_ptr_array_sort(lines, compare_lines);
-    GString *text = g_string_new(NULL);
-    g_string_printf(text, HEADER "%d\n", FORMAT_VERSION);
-    for (guint i = 0; i < lines->len; i++)
-        g_string_append_c(g_string_append(text, lines->pdata[i]), '\n');
-    return g_string_free_to_bytes(text);
-}
-
-/* One with merge conflicts in it still counts: writing it anew is the way to resolve them. */
-static bool is_baseline(const char *path, const char *bytes, size_t size)
-{
-    g_auto(GStrv) lines = text_file_decode(path, bytes, size, NULL);
-    for (size_t i = 0; lines && lines[i]; i++)
-        if (g_str_has_prefix(lines[i], HEADER))
-            return true;
-    return lines && (!lines[0] || (!lines[0][0] && !lines[1]));
-}
-
-bool baseline_write(const char *path, const Report *report, GError **error)
-{
-    g_autoptr(GBytes) text = baseline_text(report);
-    size_t size = 0;
-    if (!g_file_test(path, G_FILE_TEST_EXISTS)) {
-        if (!path_check_folder(path, error))
-            return false;
-        const char *bytes = g_bytes_get_data(text, &size);
-        return g_file_set_contents(path, bytes, (gssize)size, error);
-    }
-    if (!g_file_test(path, G_FILE_TEST_IS_REGULAR))
-        return error_set(error, "%s: a baseline must be a regular file", path);
-    char *bytes = NULL;
-    if (!g_file_get_contents(path, &bytes, &size, error))
-        return false;
-    g_autoptr(GBytes) old = g_bytes_new_take(bytes, size);
-    if (!is_baseline(path, bytes, size))
-        return error_set(error, "%s: this file is no baseline, so picket will not replace it",
-                         path);
-    return files_replace(&(Replacement){path, old, text}, 1, error);
 }

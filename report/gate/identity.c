@@ -162,3 +162,26 @@ Label *identify_merged(const Analysis *analysis, const Verdict *verdict, Verdict
     }
     return identify(analysis, merged, false);
 }
+
+/* A need is known by its flag, function and order, and like ones are counted. */
+void identify_hazards(Report *report)
+{
+    uint64_t models = mix_text(mix_text(0, model_name(report->scan.models.reference)),
+                               model_name(report->scan.models.target));
+    IntMap counts = {0};
+    VEC_EACH (entry, report->scan.entries) {
+        uint64_t flag = mix_text(mix_text(models, "hazard"), entry->hazard.flag);
+        entry->id =
+            mix(flag, (uint32_t)++*intmap_slot(&counts, flag)) >> (64 - 4 * FINDING_ID_DIGITS);
+        for (uint32_t i = 0; i < entry->hazard.needs.count; i++) {
+            const HazardNeed *need = &entry->hazard.needs.at[i];
+            uint64_t key =
+                mix_text(mix_text(flag, report->endpoints.at[need->access].shown_function),
+                         order_name(need->order));
+            key = mix(key, entry->needs[i].status == STATUS_IGNORED);
+            entry->needs[i].id =
+                mix(key, (uint32_t)++*intmap_slot(&counts, key)) >> (64 - 4 * FINDING_ID_DIGITS);
+        }
+    }
+    intmap_clear(&counts);
+}

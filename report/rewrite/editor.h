@@ -24,7 +24,8 @@ typedef struct {
     const Program *program;
     Layout layout;
     VEC(TextEdit) edits;
-    GHashTable *braced; /* the offsets of the bodies that have been given braces */
+    GHashTable *braced;        /* the offsets of the bodies that have been given braces */
+    const char *const *fences; /* see rewrite_sources */
     unsigned temporaries;
     Extent store_fences; /* from the first to the last; empty if there is none */
 } Editor;

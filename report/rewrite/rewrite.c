@@ -167,7 +167,7 @@ static bool finish_file(Editor *editor, const SourceFile *file, GHashTable *text
 }
 
 GHashTable *rewrite_sources(const Program *program, const Repair *repairs, size_t count,
-                            GError **error)
+                            const char *const *fences, GError **error)
 {
     Editor *editors = g_new0(Editor, program->files.count + 1);
     for (const Repair *repair = repairs; repair < repairs + count; repair++) {
@@ -175,6 +175,7 @@ GHashTable *rewrite_sources(const Program *program, const Repair *repairs, size_
         Editor *editor = &editors[site->position.file];
         if (!editor->program)
             editor_init(editor, program, site->position.file);
+        editor->fences = fences;
         add_edits(editor, site, repair);
     }
     g_autoptr(GHashTable) texts =

@@ -55,6 +55,11 @@ const char *spell_order(bool is_standard, MemoryOrder order)
 
 char *spell_fence(Editor *editor, const Site *site, MemoryOrder order)
 {
+    /* The weakest of the project's own barriers that is strong enough. */
+    for (MemoryOrder own = ORDER_ACQUIRE;
+         editor->fences && order != ORDER_RELAXED && own <= ORDER_SEQ_CST; own++)
+        if (editor->fences[own] && order_join(own, order) == own)
+            return g_strdup(editor->fences[own]);
     if (order == ORDER_STORES) {
         Extent *uses = &editor->store_fences;
         uses->begin = uses->end ? MIN(uses->begin, site->text.begin) : site->text.begin;

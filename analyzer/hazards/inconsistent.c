@@ -1,0 +1,58 @@
+/* `inconsistent`: the author has given the flag an order at one access and not at another like it,
+ * or has given the wrong one.
+ *
+ *     store(&r->tail, r->tail + 1, release);     here, but there      r->tail += 1;
+ *     list = exchange(&head, NULL, release);     which takes the list, and so has to acquire
+ *
+ * Quiet twin: a store that only resets the flag. */
+#include "analyzer/hazards/patterns.h"
+
+static bool is_written(const Near *near, const Touch *flag G_GNUC_UNUSED)
+{
+    return near->writes && !near->is_inside_call;
+}
+
+static bool is_addressed(const Near *near, const Touch *flag G_GNUC_UNUSED)
+{
+    return near->is_addressed;
+}
+
+static bool are_alike(const FlagWrite *a, const FlagWrite *b)
+{
+    return a->value == b->value &&
+           (a->value == VALUE_ADVANCE || a->value == VALUE_ADDRESS ||
+            (a->value == VALUE_CONSTANT && a->constant == b->constant && a->constant != 0));
+}
+
+static bool is_released_by_choice(const Touch *touch)
+{
+    return touch->shape.order == ORDER_RELEASE || touch->shape.order == ORDER_ACQ_REL;
+}
+
+void find_inconsistent(Inquiry *inquiry)
+{
+    const FlagSides *flag = inquiry->flag;
+    VEC_EACH (released, flag->writes) {
+        if (!is_released_by_choice(released->touch))
+            continue;
+        VEC_EACH (write, flag->writes)
+            if (!write->sets_up && !write->touch->is_locked && are_alike(write, released))
+                need_release(inquiry,
+                             (Clue){PATTERN_INCONSISTENT, EVIDENCE_OWN_ORDERS,
+                                    .write = write->touch,
+                                    .before = best_near(&write->before, write->touch, is_written)});
+        VEC_EACH (read, flag->reads) {
+            const Touch *touch = read->touch;
+            int64_t stored = 0;
+            if (touch->shape.kind != EVENT_UPDATE || released->value != VALUE_ADDRESS ||
+                !body_constant(touch->scope->body, touch_node(touch)->b, &stored))
+                continue;
+            /* A compare-exchange takes what it expects, not what it returns. */
+            const Near *after = best_near(&read->after, touch, touch->is_cas ? NULL : is_addressed);
+            need_acquire(inquiry,
+                         (Clue){PATTERN_INCONSISTENT, EVIDENCE_SHAPE, .write = released->touch,
+                                .before = best_near(&released->before, released->touch, is_written),
+                                .read = touch, .after = after});
+        }
+    }
+}

@@ -1,0 +1,244 @@
+/* From a flag's clues to its hazard: the best clue is the example, and each access that lacks an
+ * order is a need, shown as far out through the calls as tells it from the helper's other uses. */
+#include "analyzer/hazards/patterns.h"
+
+#include "analyzer/events/naming.h"
+
+enum { MAX_DATA_NAMED = 4, MAX_SITE_STEPS = 200 };
+
+typedef VEC(const Clue *) Clues;
+
+typedef struct {
+    Scan *scan;
+    const Inquiry *inquiry;
+    const Scopes *scopes;
+    Interner *frame_keys;
+} Ranking;
+
+static uint64_t rank_of(const Clue *clue)
+{
+    uint64_t doubt = 0;
+    const Near *sides[] = {clue->before, clue->after};
+    for (size_t i = 0; i < G_N_ELEMENTS(sides); i++)
+        doubt += !sides[i] ? 12
+                           : sides[i]->distance + 8U * (sides[i]->datum == UNSEEN_DATA) +
+                                 4U * sides[i]->is_inside_call;
+    /* A missing acquire is often hidden by the branch on the flag; a missing release never is. */
+    return (uint64_t)(EVIDENCE_SHAPE - clue->evidence) << 32 |
+           (doubt + 6U * (clue->order == ORDER_ACQUIRE));
+}
+
+static const Copy *copy_at(const Ranking *r, CopyId id)
+{
+    return &r->scopes->inlining.copies.at[id];
+}
+
+static CopyId origin_of(const Touch *touch, NodeId node)
+{
+    return node == NO_ID ? NO_ID : touch->scope->body->origins.at[node];
+}
+
+static bool is_outermost(const Ranking *r, CopyId id)
+{
+    return id == NO_ID || copy_at(r, id)->caller == NO_ID || copy_at(r, id)->call == NO_ID;
+}
+
+/* The calls between the touch and the function that names its memory. */
+static uint32_t calls_to_name(const Ranking *r, const Touch *touch)
+{
+    uint32_t depth = 0;
+    CopyId namer = origin_of(touch, touch->namer);
+    for (CopyId id = origin_of(touch, touch->node);
+         !is_outermost(r, id) && touch->kind == TOUCH_ACCESS; id = copy_at(r, id)->caller) {
+        if (id <= namer && namer != NO_ID &&
+            !r->scopes->program->functions.at[copy_at(r, id)->function].is_system)
+            break;
+        depth++;
+    }
+    return depth;
+}
+
+static Position own_position(const Ranking *r, const Touch *touch)
+{
+    const Program *program = r->scopes->program;
+    const Node *node = touch_node(touch);
+    if (node->op == OP_CALL)
+        return program->calls.at[node->detail].position;
+    return node->op == OP_NOP ? program->functions.at[touch->scope->body->id].position
+                              : program->accesses.at[node->detail].position;
+}
+
+/* Whether the two are one piece of text, reached through the same innermost calls. */
+static bool share_calls(const Ranking *r, const Touch *a, const Touch *b, uint32_t depth)
+{
+    const Call *calls = r->scopes->program->calls.at;
+    CopyId x = origin_of(a, a->node), y = origin_of(b, b->node);
+    if (a->shape.kind != b->shape.kind || !position_equal(own_position(r, a), own_position(r, b)))
+        return false;
+    for (; depth > 0 && !is_outermost(r, x) && !is_outermost(r, y);
+         depth--, x = copy_at(r, x)->caller, y = copy_at(r, y)->caller)
+        if (!position_equal(calls[copy_at(r, x)->call].position,
+                            calls[copy_at(r, y)->call].position))
+            return false;
+    return depth == 0;
+}
+
+/* Whether a helper has nothing to say about the access but "do this to that": then its calls
+ * differ. */
+static bool is_general_at(const Ranking *r, const Clue *clue, CopyId id)
+{
+    const Body *body = clue->needy->scope->body;
+    const Node *node = touch_node(clue->needy);
+    bool has_purpose = clue->pattern == PATTERN_LOCK || clue->pattern == PATTERN_LAST_REFERENCE;
+    if (!has_purpose || node->b == NO_ID ||
+        r->scopes->program->functions.at[copy_at(r, id)->function].is_system)
+        return true;
+    return body->definition[node->b] >= body->flow_count ||
+           body->origins.at[body->definition[node->b]] < id;
+}
+
+static uint32_t depth_of_need(const Ranking *r, const Clue *clue)
+{
+    uint32_t depth = 0, most = calls_to_name(r, clue->needy);
+    for (CopyId id = origin_of(clue->needy, clue->needy->node);
+         depth < most && is_general_at(r, clue, id); id = copy_at(r, id)->caller)
+        depth++;
+    return depth;
+}
+
+static FrameId add_frames(const Ranking *r, CopyId id, uint32_t depth)
+{
+    if (depth == 0 || is_outermost(r, id))
+        return 0;
+    const Program *program = r->scopes->program;
+    const Copy *copy = copy_at(r, id);
+    return frames_intern(&r->scan->frames, r->frame_keys,
+                         (Frame){program->calls.at[copy->call].position,
+                                 add_frames(r, copy->caller, depth - 1),
+                                 program->functions.at[copy_at(r, copy->caller)->function].name});
+}
+
+static EndpointId add_endpoint(const Ranking *r, const Touch *touch, const Near *near,
+                               uint32_t depth)
+{
+    const Program *program = r->scopes->program;
+    const Node *node = touch_node(touch);
+    const Datum *datum = &r->scopes->data.all.at[near ? near->datum : touch_datum(touch)];
+    const Access *access = touch->kind == TOUCH_ACCESS ? &program->accesses.at[node->detail] : NULL;
+    Endpoint endpoint = {
+        .kind = access                 ? touch->shape.kind
+                : near && near->writes ? EVENT_STORE
+                                       : EVENT_LOAD,
+        .order = access ? touch->shape.order : ORDER_RELAXED,
+        .style = access ? access->style : ACCESS_PLAIN,
+        .position = own_position(r, touch),
+        .function = touch_function(r->scopes, touch)->name,
+        .call = add_frames(r, origin_of(touch, touch->node), depth),
+        .variable = g_string_chunk_insert_const(r->scan->strings, datum->text),
+        .declaration = access ? access->name.declaration : (Position){0},
+        .holder_declaration = datum->declaration,
+        .library = access                   ? NULL
+                   : touch->callee != NO_ID ? program->functions.at[touch->callee].name
+                   : node->op == OP_CALL    ? "a call through a pointer"
+                                            : UNSEEN_CALLER,
+        .is_marked = touch->is_marked,
+    };
+    endpoint.object = access && depth == 0 ? access->name.text : endpoint.variable;
+    endpoint_settle(&endpoint, &r->scan->frames);
+    return VEC_PUSH(r->scan->endpoints, endpoint);
+}
+
+/* The nearest site on a straight path from the touch that lies in the function where it is shown.
+ */
+static SiteId site_beside(const Ranking *r, const Touch *touch, uint32_t depth, bool is_after)
+{
+    const Body *body = touch->scope->body;
+    CopyId shown = origin_of(touch, touch->node);
+    for (; depth > 0; depth--)
+        shown = copy_at(r, shown)->caller;
+    NodeId id = touch->node;
+    for (unsigned steps = 0; steps < MAX_SITE_STEPS && id != NO_ID; steps++) {
+        const Node *node = &body->nodes.at[id];
+        if (node->op == OP_SITE && body->origins.at[id] == shown &&
+            r->scopes->program->sites.at[node->detail].intrusion != INTRUSION_TEMPORARY)
+            return node->detail;
+        if (is_after && node->other != NO_ID && body->origins.at[id] == shown)
+            break;
+        id = is_after           ? (node->next > id ? node->next : node->other)
+             : id == ENTRY_NODE ? NO_ID
+                                : body->dominator[id];
+    }
+    return NO_ID;
+}
+
+static void add_need(const Ranking *r, Hazard *hazard, const Clue *clue, Clues *added)
+{
+    uint32_t depth = depth_of_need(r, clue);
+    for (uint32_t i = 0; i < added->count; i++) {
+        HazardNeed *need = &hazard->needs.at[i];
+        if (need->fence == clue->fence && depth_of_need(r, added->at[i]) == depth &&
+            share_calls(r, added->at[i]->needy, clue->needy, depth)) {
+            need->order = order_join(need->order, clue->order);
+            return;
+        }
+    }
+    const Access *access = &r->scopes->program->accesses.at[touch_node(clue->needy)->detail];
+    VEC_PUSH(*added, clue);
+    VEC_PUSH(hazard->needs,
+             (HazardNeed){add_endpoint(r, clue->needy, NULL, depth), clue->order, clue->fence,
+                          access->site, site_beside(r, clue->needy, depth, false),
+                          site_beside(r, clue->needy, depth, true), access->failure_order});
+}
+
+static void add_data(const Ranking *r, Hazard *hazard, const Near *near)
+{
+    if (!near || near->datum == UNSEEN_DATA || hazard->data.count == MAX_DATA_NAMED)
+        return;
+    const char *text =
+        g_string_chunk_insert_const(r->scan->strings, r->scopes->data.all.at[near->datum].text);
+    VEC_EACH (known, hazard->data)
+        if (*known == text)
+            return;
+    VEC_PUSH(hazard->data, text);
+}
+
+static int compare_clues(const void *left, const void *right)
+{
+    const Clue *a = *(const Clue *const *)left, *b = *(const Clue *const *)right;
+    return rank_of(a) != rank_of(b) ? (rank_of(a) > rank_of(b) ? 1 : -1) : (a > b) - (a < b);
+}
+
+static void add_example(const Ranking *r, Hazard *hazard, const Clue *clue)
+{
+    const Touch *touches[] = {clue->before ? clue->before->touch : NULL, clue->write, clue->read,
+                              clue->after ? clue->after->touch : NULL};
+    const Near *nears[] = {clue->before, NULL, NULL, clue->after};
+    for (Part part = 0; part < PART_COUNT; part++) {
+        bool is_needy = touches[part] == clue->needy && !nears[part];
+        hazard->example[part] = !touches[part] ? NO_ID
+                                : is_needy     ? hazard->needs.at[0].access
+                                               : add_endpoint(r, touches[part], nears[part],
+                                                              calls_to_name(r, touches[part]));
+    }
+}
+
+uint64_t hazard_from_clues(Scan *scan, const Inquiry *inquiry, Interner *frame_keys, Hazard *hazard)
+{
+    Ranking r = {scan, inquiry, inquiry->flags->walking.scopes, frame_keys};
+    Clues sorted = {0}, added = {0};
+    VEC_EACH (clue, inquiry->clues)
+        VEC_PUSH(sorted, clue);
+    VEC_SORT(sorted, compare_clues);
+    const Clue *best = sorted.at[0];
+    *hazard = (Hazard){.flag = g_string_chunk_insert_const(
+                           scan->strings, r.scopes->data.all.at[inquiry->flag->datum].text),
+                       .pattern = best->pattern};
+    VEC_EACH (clue, sorted) {
+        add_need(&r, hazard, *clue, &added);
+        add_data(&r, hazard, (*clue)->needy == (*clue)->write ? (*clue)->before : (*clue)->after);
+    }
+    add_example(&r, hazard, best);
+    VEC_FREE(sorted);
+    VEC_FREE(added);
+    return rank_of(best);
+}

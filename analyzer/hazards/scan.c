@@ -1,0 +1,105 @@
+/* The pipeline of `scan`, in order: scopes, flags, patterns, ranks. */
+#include "analyzer/hazards/patterns.h"
+
+#include <string.h>
+
+typedef struct {
+    uint64_t rank;
+    Hazard hazard;
+} Ranked;
+
+static void inquire(Inquiry *inquiry)
+{
+    if (find_lock(inquiry) || find_last_reference(inquiry) || find_version(inquiry) ||
+        find_set_up_once(inquiry))
+        return;
+    find_hand_overs(inquiry);
+    find_one_sided(inquiry);
+    find_inconsistent(inquiry);
+    find_wake_up(inquiry);
+}
+
+/* Volatile has other uses, and a whole program that starts nobody has nobody to hand data to. */
+static bool may_be_shared(const Scopes *scopes, const FlagSides *flag)
+{
+    return !scopes->has_main || scopes->has_parties || (flag->signs & (SIGN_ATOMIC | SIGN_FENCED));
+}
+
+static const char *why_quiet(const Scopes *scopes, const FlagSides *flag)
+{
+    bool is_acted_on = false, is_written = false, is_locked = true, has_orders = false;
+    VEC_EACH (read, flag->reads) {
+        is_acted_on |= uses_act(&read->uses) || read->touch->is_cas;
+        is_locked &= touch_is_locked(read->touch);
+        VEC_EACH (near, read->after)
+            has_orders |= !near->is_exposed;
+    }
+    VEC_EACH (write, flag->writes) {
+        is_written |= !write->sets_up;
+        is_locked &= write->sets_up || touch_is_locked(write->touch);
+    }
+    if (!may_be_shared(scopes, flag))
+        return "the program starts no thread and maps no shared memory";
+    if (!is_acted_on)
+        return "no read of it decides a branch or an address";
+    if (!is_written)
+        return "it is written only to set it up";
+    if (is_locked)
+        return "it is read and written under a lock";
+    return has_orders ? "it has the orders that its data needs"
+                      : "no data was seen to depend on it";
+}
+
+static void add_quiet(Scan *scan, const Scopes *scopes, const FlagSides *flag)
+{
+    /* A stamp is a guess, which a hazard has to bear out. */
+    if (flag->signs == SIGN_STAMP || flag->writes.count + flag->reads.count == 0)
+        return;
+    const Touch *touch =
+        flag->writes.count > 0 ? flag->writes.at[0].touch : flag->reads.at[0].touch;
+    VEC_PUSH(scan->quiet,
+             (QuietFlag){
+                 g_string_chunk_insert_const(scan->strings, scopes->data.all.at[flag->datum].text),
+                 scopes->program->accesses.at[touch_node(touch)->detail].position,
+                 why_quiet(scopes, flag)});
+}
+
+static int compare_ranked(const void *left, const void *right)
+{
+    const Ranked *a = left, *b = right;
+    return a->rank != b->rank ? (a->rank > b->rank ? 1 : -1)
+                              : strcmp(a->hazard.flag, b->hazard.flag);
+}
+
+Scan scan_program(const Program *program, ModelPair models, bool is_library)
+{
+    Scan scan = {.models = models, .strings = g_string_chunk_new(1 << 12)};
+    Scopes scopes;
+    scopes_init(&scopes, program, is_library);
+    Flags flags = flags_new(&scopes, models);
+    VEC(Ranked) found = {0};
+    Interner frame_keys = {0};
+    VEC_EACH (flag, flags.all) {
+        Inquiry inquiry = {.flags = &flags, .flag = flag};
+        Ranked ranked;
+        if (may_be_shared(&scopes, flag))
+            inquire(&inquiry);
+        if (inquiry.clues.count > 0) {
+            ranked.rank = hazard_from_clues(&scan, &inquiry, &frame_keys, &ranked.hazard);
+            VEC_PUSH(found, ranked);
+        } else
+            add_quiet(&scan, &scopes, flag);
+        VEC_EACH (walk, inquiry.walks)
+            VEC_FREE(*walk);
+        VEC_FREE(inquiry.walks);
+        VEC_FREE(inquiry.clues);
+    }
+    VEC_SORT(found, compare_ranked);
+    VEC_EACH (ranked, found)
+        VEC_PUSH(scan.hazards, ranked->hazard);
+    VEC_FREE(found);
+    interner_clear(&frame_keys);
+    flags_clear(&flags);
+    scopes_clear(&scopes);
+    return scan;
+}

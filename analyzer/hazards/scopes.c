@@ -1,0 +1,191 @@
+#include "analyzer/hazards/scopes.h"
+
+#include "alias/library/library.h"
+#include "cfg/body/inline.h"
+
+#include <string.h>
+
+/* In accesses and calls, with those of what is copied in. */
+enum { MAX_ANY_HELPER = 6, MAX_SYNCHRONISING_HELPER = 80 };
+
+typedef struct {
+    uint32_t weight;
+    bool synchronises;
+    bool is_called, is_addressed; /* of an original: any of its copies is */
+} Usage;
+
+static bool synchronises(const Scopes *scopes, const Node *node)
+{
+    const Program *program = scopes->program;
+    if (node->op == OP_CALL) {
+        FunctionId id = program->calls.at[node->detail].callee;
+        const Function *callee = id == NO_ID ? NULL : &program->functions.at[id];
+        const LibraryFunction *described = callee && callee->nodes.count == 0
+                                               ? library_look_up(scopes->library, program, callee)
+                                               : NULL;
+        return (described && described->behaviour >= DOES_LOCK &&
+                described->behaviour <= DOES_SPIN_UNLOCK) ||
+               (callee && callee->lock_role != LOCK_ROLE_NONE);
+    }
+    if (op_infos[node->op].detail != IN_ACCESSES)
+        return false;
+    const Access *access = &program->accesses.at[node->detail];
+    return access->style != ACCESS_PLAIN && !access->is_volatile_by_holder;
+}
+
+static void weigh(const Scopes *scopes, Usage *usages, FunctionId id)
+{
+    const Program *program = scopes->program;
+    VEC_EACH (node, program->functions.at[id].nodes) {
+        FunctionId callee = node->op == OP_CALL ? program->calls.at[node->detail].callee : NO_ID;
+        bool is_copied = callee != NO_ID && scopes->inlining.plan->is_inlined[callee];
+        usages[id].weight += is_copied
+                                 ? usages[callee].weight
+                                 : node->op == OP_CALL || node_is(node, TRAIT_READS | TRAIT_WRITES);
+        usages[id].synchronises |=
+            (is_copied && usages[callee].synchronises) || synchronises(scopes, node);
+    }
+}
+
+static Graph find_calls(const Scopes *scopes, Usage *usages)
+{
+    const Program *program = scopes->program;
+    EdgeVec calls = {0};
+    g_autofree int32_t *mentions = g_new0(int32_t, program->functions.count + 1);
+    for (FunctionId id = 0; id < program->functions.count; id++)
+        VEC_EACH (node, program->functions.at[id].nodes) {
+            FunctionId callee =
+                node->op == OP_CALL ? program->calls.at[node->detail].callee : NO_ID;
+            if (node->op == OP_FUNCTION)
+                mentions[node->detail]++;
+            if (callee == NO_ID)
+                continue;
+            edges_add(&calls, id, callee);
+            mentions[callee]--;
+            usages[scopes->original[callee]].is_called = true;
+        }
+    for (FunctionId id = 0; id < program->functions.count; id++)
+        usages[scopes->original[id]].is_addressed |= mentions[id] > 0;
+    return graph_take(program->functions.count, &calls);
+}
+
+static void plan_copies(Scopes *scopes, Usage *usages)
+{
+    const Program *program = scopes->program;
+    Graph calls = find_calls(scopes, usages);
+    Components order = graph_components(&calls);
+    InlinePlan *plan = scopes->inlining.plan = g_new0(InlinePlan, 1);
+    plan->is_inlined = g_new0(bool, program->functions.count + 1);
+    for (uint32_t i = 0; i < program->functions.count; i++) {
+        FunctionId id = order.order[i];
+        weigh(scopes, usages, id);
+        plan->is_inlined[id] =
+            program->functions.at[id].nodes.count > 0 && !order.on_cycle[id] &&
+            usages[id].weight <=
+                (usages[id].synchronises ? MAX_SYNCHRONISING_HELPER : MAX_ANY_HELPER);
+    }
+    components_clear(&order);
+    graph_clear(&calls);
+}
+
+static void add_scope(Scopes *scopes, FunctionId id, bool is_open)
+{
+    Scope *scope = scopes->of_function[id] = g_new0(Scope, 1);
+    scope->body = draft_function(&scopes->inlining, id);
+    body_finish(&scopes->inlining, scope->body, NULL);
+    scope->is_open = is_open;
+    find_touches(scopes, scope);
+    VEC_PUSH(scopes->all, scope);
+}
+
+/* Starts from the hope that every call holds a lock, and takes it back where one does not. */
+static void find_locked_scopes(Scopes *scopes, const Usage *usages)
+{
+    uint32_t count = scopes->program->functions.count;
+    g_autofree bool *is_free = g_new0(bool, count + 1);
+    EdgeVec unlocked = {0};
+    VEC_EACH (scope, scopes->all) {
+        FunctionId id = (*scope)->body->id;
+        is_free[id] = (*scope)->is_open || usages[id].is_addressed || !usages[id].is_called;
+        VEC_EACH (touch, (*scope)->touches)
+            if (touch->kind == TOUCH_CALL && !touch->is_locked)
+                edges_add(&unlocked, id, scopes->original[touch->callee]);
+    }
+    Graph calls = graph_take(count, &unlocked);
+    graph_spread(&calls, is_free);
+    VEC_EACH (scope, scopes->all)
+        (*scope)->is_called_locked = !is_free[(*scope)->body->id];
+    graph_clear(&calls);
+}
+
+static void find_mapping_holders(Scopes *scopes)
+{
+    for (bool has_grown = true; has_grown;) {
+        has_grown = false;
+        VEC_EACH (scope, scopes->all)
+            VEC_EACH (touch, (*scope)->touches) {
+                if (touch->kind != TOUCH_ACCESS || touch->written == NO_ID ||
+                    touch->written == UNSEEN_DATA ||
+                    touch_node(touch)->imm != scopes->program->pointer_size ||
+                    scopes->data.all.at[touch->written].holds_mapping ||
+                    !points_into_mapping(scopes, (*scope)->body, touch_node(touch)->b))
+                    continue;
+                scopes->data.all.at[touch->written].holds_mapping = has_grown = true;
+            }
+    }
+}
+
+void scopes_init(Scopes *scopes, const Program *program, bool is_library)
+{
+    *scopes = (Scopes){program,
+                       data_new(program),
+                       {.program = program},
+                       library_table_new(),
+                       function_originals(program),
+                       .of_function = g_new0(Scope *, program->functions.count + 1)};
+    g_autofree Usage *usages = g_new0(Usage, program->functions.count + 1);
+    plan_copies(scopes, usages);
+    VEC_EACH (function, program->functions)
+        scopes->has_main |=
+            !is_library && function->nodes.count > 0 && strcmp(function->name, "main") == 0;
+    for (FunctionId id = 0; id < program->functions.count; id++) {
+        const Function *function = &program->functions.at[id];
+        if (function->nodes.count == 0 || function->is_system || function->is_initializer ||
+            scopes->original[id] != id)
+            continue;
+        bool is_exported = function->is_external || function->is_in_header;
+        bool is_open =
+            !scopes->has_main && is_exported && (function->is_external || !usages[id].is_called);
+        if (is_open || !scopes->inlining.plan->is_inlined[id] || !usages[id].is_called ||
+            usages[id].is_addressed)
+            add_scope(scopes, id, is_open);
+    }
+    find_locked_scopes(scopes, usages);
+    find_mapping_holders(scopes);
+}
+
+void scopes_clear(Scopes *scopes)
+{
+    VEC_EACH (scope, scopes->all) {
+        body_free((*scope)->body);
+        VEC_FREE((*scope)->touches);
+        g_free((*scope)->touch_at);
+        graph_clear(&(*scope)->users);
+        g_free(*scope);
+    }
+    VEC_FREE(scopes->all);
+    VEC_FREE(scopes->inlining.copies);
+    inline_plan_free(scopes->inlining.plan);
+    g_hash_table_unref(scopes->library);
+    g_free(scopes->original);
+    g_free(scopes->of_function);
+    data_clear(&scopes->data);
+}
+
+const Function *touch_function(const Scopes *scopes, const Touch *touch)
+{
+    CopyId origin = touch->scope->body->origins.at[touch->node];
+    return &scopes->program->functions
+                .at[origin == NO_ID ? touch->scope->body->id
+                                    : scopes->inlining.copies.at[origin].function];
+}

@@ -1,0 +1,111 @@
+/* `version`: a reader takes a count before and after the data, and tries again if it has changed.
+ * No read of the data may slip past either, and no write of it past the writer's changes of the
+ * count.
+ *
+ *     do { v = count;  copy = data; } while (v != count);        count++;  data = new;  count++;
+ *
+ * An acquire on the second read does nothing for this, nor a release on the first change: those two
+ * need fences. Quiet twin: the same with the fences. */
+#include "analyzer/hazards/patterns.h"
+
+/* Whether a branch compares the two reads. */
+static bool are_compared(const FlagRead *first, const FlagRead *second)
+{
+    const Body *body = first->touch->scope->body;
+    if (first->touch->scope != second->touch->scope || first->touch->node >= second->touch->node ||
+        first->touch->shape.kind != EVENT_LOAD || second->touch->shape.kind != EVENT_LOAD ||
+        first->uses.is_pointer || !body_dominates(body, first->touch->node, second->touch->node))
+        return false;
+    VEC_EACH (node, body->nodes)
+        if (node->op == OP_ARITH && (node->arith == ARITH_EQ || node->arith == ARITH_NE) &&
+            ((uses_have(&first->uses, node->a) && uses_have(&second->uses, node->b)) ||
+             (uses_have(&first->uses, node->b) && uses_have(&second->uses, node->a))))
+            return true;
+    return false;
+}
+
+static bool is_read(const Near *near, const Touch *flag)
+{
+    return !near->writes && near->datum != touch_datum(flag) && !touch_is_locked(near->touch);
+}
+
+static bool is_written(const Near *near, const Touch *flag)
+{
+    return near->writes && near->datum != touch_datum(flag);
+}
+
+/* The touches between the two, as seen from `flag`. */
+static const Near *between(Inquiry *inquiry, const Touch *first, const Touch *second,
+                           const Touch *flag, NearTest *test)
+{
+    IdVec stop = {&(NodeId){first->node}, 1, 1};
+    Nears all = flag == first ? nearby_after(&inquiry->flags->walking, first, NULL)
+                              : nearby_before(&inquiry->flags->walking, second, &stop);
+    uint32_t kept = 0;
+    VEC_EACH (near, all)
+        if (near->touch->node > first->node && near->touch->node < second->node)
+            all.at[kept++] = *near;
+    all.count = kept;
+    return best_near(inquiry_keep(inquiry, all), flag, test);
+}
+
+static void check_writers(Inquiry *inquiry, Clue clue)
+{
+    VEC_EACH (write, inquiry->flag->writes) {
+        if (write->sets_up || write->value == VALUE_CONSTANT)
+            continue;
+        const FlagWrite *closing =
+            write + 1 < inquiry->flag->writes.at + inquiry->flag->writes.count ? write + 1 : NULL;
+        const Near *data =
+            closing && closing->touch->scope == write->touch->scope
+                ? between(inquiry, write->touch, closing->touch, write->touch, is_written)
+                : NULL;
+        clue.write = write->touch;
+        if (!data ||
+            !body_dominates(write->touch->scope->body, write->touch->node, closing->touch->node)) {
+            clue.before = best_near(&write->before, write->touch, is_written);
+            need_release(inquiry, clue);
+            continue;
+        }
+        Clue opening = clue;
+        opening.fence = FENCE_AFTER;
+        opening.before = data;
+        need_release(inquiry, opening);
+        clue.write = closing->touch;
+        clue.before = between(inquiry, write->touch, closing->touch, closing->touch, is_written);
+        need_release(inquiry, clue);
+        write++;
+    }
+}
+
+bool find_version(Inquiry *inquiry)
+{
+    Clue example = {PATTERN_VERSION, .evidence = EVIDENCE_SHAPE};
+    VEC_EACH (write, inquiry->flag->writes) {
+        if (write->value == VALUE_ADDRESS)
+            return false;
+        if (write->value == VALUE_ADVANCE || write->value == VALUE_COUNT)
+            example.write = write->touch;
+    }
+    if (!example.write && inquiry->flag->writes.count > 0)
+        return false;
+    VEC_EACH (first, inquiry->flag->reads)
+        VEC_EACH (second, inquiry->flag->reads) {
+            const Near *data =
+                are_compared(first, second)
+                    ? between(inquiry, first->touch, second->touch, first->touch, is_read)
+                    : NULL;
+            if (!data)
+                continue;
+            example.read = first->touch;
+            example.after = data;
+            need_acquire(inquiry, example);
+            need_acquire(inquiry, (Clue){PATTERN_VERSION, EVIDENCE_SHAPE, .fence = FENCE_BEFORE,
+                                         .write = example.write, .read = second->touch,
+                                         .after = between(inquiry, first->touch, second->touch,
+                                                          second->touch, is_read)});
+        }
+    if (example.read)
+        check_writers(inquiry, example);
+    return example.read != NULL;
+}
