@@ -50,9 +50,12 @@ static bool conflict(const Near *before, const Near *after)
            !(before->is_inside_call && after->is_inside_call) && !after->touch->is_fresh;
 }
 
-bool match_data(const FlagWrite *write, const FlagRead *read, bool wants_exposed_read, Clue *clue)
+bool match_data(Inquiry *inquiry, const FlagWrite *write, const FlagRead *read, MatchTest *test,
+                bool wants_exposed_read, Clue *clue)
 {
     uint32_t least = UINT32_MAX;
+    if ((write->digest & read->digest) == 0)
+        return false;
     VEC_EACH (before, write->before)
         VEC_EACH (after, read->after) {
             if (!conflict(before, after) || before->datum == write->touch->written ||
@@ -61,8 +64,10 @@ bool match_data(const FlagWrite *write, const FlagRead *read, bool wants_exposed
             bool is_exposed = wants_exposed_read ? after->is_exposed : before->is_exposed;
             uint32_t cost = before->distance + after->distance +
                             8U * (before->is_inside_call + after->is_inside_call) +
-                            4U * (before->writes == after->writes) + 1000U * !is_exposed;
-            if (cost < least) {
+                            (write->value == VALUE_ADVANCE ? 12U : 4U) *
+                                (near_uses_up(before) != after->writes) +
+                            1000U * !is_exposed;
+            if (cost < least && (!test || test(inquiry, write, read, before, after))) {
                 least = cost;
                 clue->before = before;
                 clue->after = after;

@@ -100,7 +100,7 @@ static DatumId name_parameter(Data *data, const Body *body, VarId pointer)
     const char *type = NULL;
     for (uint32_t i = 0; i < MIN(body->parameters.count, function->parameters.count); i++)
         type = body->parameters.at[i] == pointer ? function->parameters.at[i].pointee : type;
-    if (!type)
+    if (!type || g_str_equal(type, "void"))
         return UNSEEN_DATA;
     return datum_for(data, KEY_PARAMETER,
                      hash_mix(key_of(function->position.file, g_str_hash(type))),
@@ -142,8 +142,10 @@ static DatumId name_member(Data *data, const Body *body, const Node *node, unsig
     DatumId known = intmap_get(&data->by_key, (uint64_t)node->detail << 3 | KEY_MEMBER);
     if (known != NO_ID)
         return known;
-    if (*tag == '@')
-        tag = data->all.at[name_at(data, body, node->a, depth + 1).datum].text;
+    if (*tag == '@') {
+        DatumId holder = name_at(data, body, node->a, depth + 1).datum;
+        tag = data->all.at[holder].text;
+    }
     const char *member = data->program->members.at[node->detail].name;
     return datum_for(data, KEY_MEMBER, node->detail,
                      (const char *[]){tag, *member ? "." : "", member}, NO_ID);

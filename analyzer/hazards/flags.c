@@ -2,7 +2,8 @@
 
 #include <string.h>
 
-enum { MAX_ACCESSES = 400 /* of one flag; the rest only repeat them */ };
+/* Of one flag, and of one line in the copies of a helper. The rest only repeat them. */
+enum { MAX_ACCESSES = 1500, MAX_COPIES = 12, MAX_TOUCHES_TO_START = 6 };
 
 static bool is_named_for_set_up(const char *name)
 {
@@ -10,17 +11,6 @@ static bool is_named_for_set_up(const char *name)
                                         "New",  "setup", "reset",  "Reset"};
     for (size_t i = 0; i < G_N_ELEMENTS(words); i++)
         if (strstr(name, words[i]))
-            return true;
-    return false;
-}
-
-/* Whether the value that it stores is computed from a load of the same variable. */
-static bool advances(const Touch *write)
-{
-    const Body *body = write->scope->body;
-    VEC_EACH (touch, write->scope->touches)
-        if (touch->read == write->written && touch->kind == TOUCH_ACCESS &&
-            value_comes_from(body, touch_node(write)->b, touch_node(touch)->dest))
             return true;
     return false;
 }
@@ -37,7 +27,7 @@ static ValueKind value_kind(const FlagWrite *write, int64_t *constant)
         if (near->writes && !near->is_inside_call && near->touch->origin != write->touch->origin &&
             value_comes_from(body, node->b, near->touch->origin))
             return VALUE_ADDRESS;
-    return advances(write->touch) ? VALUE_ADVANCE : VALUE_OTHER;
+    return store_advances(write->touch) ? VALUE_ADVANCE : VALUE_OTHER;
 }
 
 /* A write that depends on a test of its own flag stands only for what was done since that test. */
@@ -59,53 +49,162 @@ static IdVec tests_before(const FlagSides *flag, const Touch *write)
     return stops;
 }
 
+static uint64_t digest_of(const Nears *nears)
+{
+    uint64_t digest = 0;
+    VEC_EACH (near, *nears)
+        digest |= near->datum == UNSEEN_DATA ? 0 : (uint64_t)1 << near->datum % 64;
+    return digest;
+}
+
+static bool is_moved_on_here(const FlagSides *flag, const FlagRead *read)
+{
+    if (read->touch->shape.kind != EVENT_LOAD || read->uses.waits)
+        return false;
+    VEC_EACH (write, flag->writes)
+        if (write->touch->scope == read->touch->scope && write->touch->shape.kind == EVENT_STORE &&
+            store_advances(write->touch))
+            return true;
+    return false;
+}
+
+/* Whether `other` is this read in a copy of its scope's function. */
+static bool is_copy_of(const Scopes *scopes, const Touch *read, const Touch *other)
+{
+    if (other->scope == read->scope ||
+        !position_equal(touch_position(scopes, other), touch_position(scopes, read)))
+        return false;
+    for (CopyId id = touch_copy(other); !copy_is_outermost(scopes, id);
+         id = scopes_copy(scopes, id)->caller)
+        if (scopes->original[scopes_copy(scopes, id)->function] == read->scope->body->id)
+            return true;
+    return false;
+}
+
+/* A library's function belongs to the side that the library itself calls it on. */
+static bool is_own_where_called(const Scopes *scopes, const FlagSides *flag, const FlagRead *read)
+{
+    bool is_own = false;
+    VEC_EACH (other, flag->reads)
+        if (is_copy_of(scopes, read->touch, other->touch)) {
+            if (!other->is_own)
+                return false;
+            is_own = true;
+        }
+    return is_own;
+}
+
+static bool is_before_start(const Touch *write)
+{
+    const Scope *scope = write->scope;
+    for (const Touch *later = write + 1;
+         later < scope->touches.at + scope->touches.count && later - write <= MAX_TOUCHES_TO_START;
+         later++)
+        if (later->starts && later->callee != NO_ID &&
+            body_dominates(scope->body, write->node, later->node))
+            return true;
+    return false;
+}
+
+/* Whether it lies in a function whose name says so, and which has not tested the flag before. */
+static bool is_in_set_up(const Scopes *scopes, const Touch *write, const IdVec *tests)
+{
+    const Body *body = write->scope->body;
+    for (CopyId id = touch_copy(write); id != NO_ID; id = scopes_copy(scopes, id)->caller) {
+        VEC_EACH (test, *tests)
+            if (*test < write->node && body->origins.at[*test] >= id)
+                return false;
+        if (is_named_for_set_up(
+                scopes->program->functions.at[scopes_copy(scopes, id)->function].name))
+            return true;
+    }
+    return false;
+}
+
+static bool sets_up(const Scopes *scopes, const FlagWrite *write, const IdVec *tests)
+{
+    const Touch *touch = write->touch;
+    if (touch->is_fresh || touch->is_early)
+        return true;
+    bool is_given = !body_definition(touch->scope->body, touch->origin) && !touch->is_marked;
+    if (is_given && is_in_set_up(scopes, touch, tests))
+        return true;
+    if (touch->shape.kind == EVENT_UPDATE ||
+        (write->value != VALUE_CONSTANT && write->value != VALUE_OTHER))
+        return false;
+    /* A function that sets up may well end by raising a flag. */
+    return (tests->count == 0 && is_before_start(touch)) ||
+           (write->constant != 1 && is_in_set_up(scopes, touch, tests));
+}
+
 static void add_sides(Flags *flags, FlagSides *flag)
 {
     const Scopes *scopes = flags->walking.scopes;
     VEC_EACH (read, flag->reads) {
         read->uses = uses_of(read->touch);
-        VEC_EACH (write, flag->writes)
-            read->is_own = read->is_own || (read->touch->shape.kind == EVENT_LOAD &&
-                                            write->touch->scope == read->touch->scope &&
-                                            write->touch->shape.kind == EVENT_STORE &&
-                                            !read->uses.waits && advances(write->touch));
+        read->is_own = is_moved_on_here(flag, read);
         if (uses_act(&read->uses) || read->touch->is_cas)
             read->after = nearby_after(&flags->walking, read->touch, &read->uses);
+        read->digest = digest_of(&read->after);
     }
+    VEC_EACH (read, flag->reads)
+        read->is_own = read->is_own ||
+                       (read->touch->scope->is_open && is_own_where_called(scopes, flag, read));
     VEC_EACH (write, flag->writes) {
         IdVec stops = tests_before(flag, write->touch);
         write->before = nearby_before(&flags->walking, write->touch, &stops);
+        write->digest = digest_of(&write->before);
         write->value = value_kind(write, &write->constant);
-        bool is_tested = stops.count > 0 || write->touch->shape.kind == EVENT_UPDATE;
-        write->sets_up =
-            write->touch->is_fresh ||
-            (!is_tested && (write->value == VALUE_CONSTANT || write->value == VALUE_OTHER) &&
-             write->constant <= 0 &&
-             (is_named_for_set_up(touch_function(scopes, write->touch)->name) ||
-              is_named_for_set_up(write->touch->scope->body->name)));
+        write->sets_up = sets_up(scopes, write, &stops);
         VEC_FREE(stops);
     }
 }
 
-Flags flags_new(Scopes *scopes, ModelPair models)
+static Graph find_touched_in(const Scopes *scopes)
 {
-    g_autofree uint8_t *signs = NULL;
-    Flags flags = {.walking = {scopes, models}, .datum_count = scopes->data.all.count};
-    signs = find_signs(scopes);
-    flags.of_datum = ids_new_unset(flags.datum_count);
-    for (DatumId id = 0; id < flags.datum_count; id++)
-        if (signs[id])
-            flags.of_datum[id] = VEC_PUSH(flags.all, (FlagSides){.datum = id, .signs = signs[id]});
+    EdgeVec edges = {0};
+    g_autofree FunctionId *last = ids_new_unset(scopes->data.all.count);
     VEC_EACH (scope, scopes->all)
         VEC_EACH (touch, (*scope)->touches) {
-            if (touch->kind != TOUCH_ACCESS || !flag_of(&flags, touch_datum(touch)))
+            DatumId datum = touch_datum(touch);
+            if (datum == NO_ID || touch->is_fresh || touch->is_early ||
+                last[datum] == (*scope)->body->id)
                 continue;
-            FlagSides *flag = &flags.all.at[flags.of_datum[touch_datum(touch)]];
-            if (touch->written != NO_ID && flag->writes.count < MAX_ACCESSES)
-                VEC_PUSH(flag->writes, (FlagWrite){.touch = touch});
-            if (touch->read != NO_ID && flag->reads.count < MAX_ACCESSES)
-                VEC_PUSH(flag->reads, (FlagRead){.touch = touch});
+            last[datum] = (*scope)->body->id;
+            edges_add(&edges, datum, last[datum]);
         }
+    return graph_take(scopes->data.all.count, &edges);
+}
+
+static void add_access(FlagSides *flag, const Touch *touch, uint32_t *copies)
+{
+    *copies = *copies == NO_ID ? 1 : *copies + 1;
+    if (*copies > MAX_COPIES)
+        return;
+    if (touch->written != NO_ID && flag->writes.count < MAX_ACCESSES)
+        VEC_PUSH(flag->writes, (FlagWrite){.touch = touch});
+    if (touch->read != NO_ID && flag->reads.count < MAX_ACCESSES && !touch->is_early)
+        VEC_PUSH(flag->reads, (FlagRead){.touch = touch});
+}
+
+Flags flags_new(Scopes *scopes, ModelPair models)
+{
+    g_autofree uint8_t *signs = find_signs(scopes);
+    uint32_t count = scopes->data.all.count;
+    Flags flags = {.walking = {scopes, models},
+                   .of_datum = ids_new_unset(count),
+                   .datum_count = count,
+                   .touched_in = find_touched_in(scopes)};
+    for (DatumId id = 0; id < count; id++)
+        if (signs[id])
+            flags.of_datum[id] = VEC_PUSH(flags.all, (FlagSides){.datum = id, .signs = signs[id]});
+    IntMap copies = {0};
+    VEC_EACH (scope, scopes->all)
+        VEC_EACH (touch, (*scope)->touches)
+            if (touch->kind == TOUCH_ACCESS && flag_of(&flags, touch_datum(touch)))
+                add_access(&flags.all.at[flags.of_datum[touch_datum(touch)]], touch,
+                           intmap_slot(&copies, touch_site(scopes, touch) ^ touch_datum(touch)));
+    intmap_clear(&copies);
     VEC_EACH (flag, flags.all)
         add_sides(&flags, flag);
     return flags;
@@ -125,4 +224,5 @@ void flags_clear(Flags *flags)
     }
     VEC_FREE(flags->all);
     g_free(flags->of_datum);
+    graph_clear(&flags->touched_in);
 }

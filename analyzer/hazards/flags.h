@@ -19,6 +19,7 @@ typedef struct {
     int64_t constant;
     bool sets_up; /* it comes before the memory is shared */
     Nears before;
+    uint64_t digest; /* a bit for each datum of those, to rule a match out at once */
 } FlagWrite;
 
 typedef struct {
@@ -26,6 +27,7 @@ typedef struct {
     Uses uses;
     bool is_own; /* its thread is the one that moves the flag on */
     Nears after;
+    uint64_t digest;
 } FlagRead;
 
 /* Why a variable is taken for a flag. */
@@ -35,8 +37,8 @@ typedef enum {
     SIGN_FENCED = 4, /* it is next to a fence */
     SIGN_POLLED = 8,
     SIGN_RETESTED = 16, /* outside and then inside a lock */
-    SIGN_STAMP =
-        32, /* stored last, under a lock or in a shared mapping, and tested first without one */
+    SIGN_STAMP = 32,  /* stored last, under a lock or in a shared mapping, and tested without one */
+    SIGN_MAPPED = 64, /* a position in a shared mapping, which a library moves on */
 } Sign;
 
 typedef struct {
@@ -51,6 +53,8 @@ typedef struct {
     VEC(FlagSides) all;
     uint32_t *of_datum; /* NO_ID for one that is no flag */
     uint32_t datum_count;
+    Graph touched_in; /* datum -> the functions whose scopes touch it, once it is shared */
+
 } Flags;
 
 Flags flags_new(Scopes *scopes, ModelPair models);
@@ -63,5 +67,6 @@ static inline const FlagSides *flag_of(const Flags *flags, DatumId datum)
                : &flags->all.at[flags->of_datum[datum]];
 }
 
-/* signs.c: a step of flags_new. The Signs of each datum; free with g_free. */
+/* signs.c: a step of flags_new. The Signs of each datum; free with g_free. It also sets
+ * `is_signed`. */
 uint8_t *find_signs(Scopes *scopes);

@@ -10,41 +10,61 @@
 
 enum { MAX_DISTANCE = 10, MAX_CLOSE_DISTANCE = 4 };
 
-/* Names meet by chance in a large program, so the value has to be of a kind that can say "ready".
- */
-static bool tells(const FlagSides *flag, const FlagWrite *write, const FlagRead *read,
-                  const Clue *clue)
+static bool has_orders(const FlagSides *flag)
+{
+    VEC_EACH (write, flag->writes)
+        if (order_is_chosen(write->touch))
+            return true;
+    VEC_EACH (read, flag->reads)
+        if (order_is_chosen(read->touch))
+            return true;
+    return false;
+}
+
+/* A plain variable is taken for a stamp on little evidence, so the shape has to be exact. */
+static bool stamps(const FlagWrite *write, const FlagRead *read, const Near *before,
+                   const Near *after)
+{
+    uint32_t distance = before->distance + after->distance;
+    if (before->is_inside_call || after->is_inside_call ||
+        before->touch->origin != write->touch->origin || !before->writes || after->writes ||
+        touch_is_locked(after->touch))
+        return false;
+    return after->is_addressed ? !read->uses.is_pointer && distance <= MAX_DISTANCE
+                               : after->is_decided && write->value == VALUE_CONSTANT &&
+                                     write->constant != 0 && distance <= 1;
+}
+
+/* Whether the value is of a kind that can say "ready" of this data. */
+static bool value_tells(const FlagWrite *write, const FlagRead *read, const Near *before,
+                        const Near *after)
 {
     const Uses *uses = &read->uses;
-    uint32_t distance = clue->before->distance + clue->after->distance;
-    bool is_direct = !clue->before->is_inside_call && !clue->after->is_inside_call;
-    bool is_indexed =
-        is_direct &&
-        address_of(write->touch->scope->body, touch_node(clue->before->touch)->a).base !=
-            clue->before->touch->origin;
-    bool is_one_record = is_direct && clue->before->touch->origin == write->touch->origin;
-    if (uses->waits)
+    uint32_t distance = before->distance + after->distance;
+    bool is_direct = !before->is_inside_call && !after->is_inside_call;
+    bool is_close = is_direct && distance <= MAX_CLOSE_DISTANCE;
+    if (write->value == VALUE_ADDRESS)
+        return after->is_addressed || (is_close && after->is_decided);
+    if (write->value == VALUE_CONSTANT)
+        /* Two flags that are cleared one after the other say nothing of each other. */
+        return after->is_decided && !uses->is_compared &&
+               (write->constant != 0 || !before->touch->is_marked) &&
+               distance <= (is_direct && before->writes ? MAX_DISTANCE : MAX_CLOSE_DISTANCE);
+    if (write_indexes(write->touch, before->touch))
+        return (after->is_decided || after->is_addressed) && distance <= 2 * MAX_DISTANCE;
+    return is_close && after->is_decided && !uses->is_bounded && before->writes && !after->writes &&
+           (write->value == VALUE_COUNT || !uses->is_compared);
+}
+
+static bool tells(Inquiry *inquiry, const FlagWrite *write, const FlagRead *read,
+                  const Near *before, const Near *after)
+{
+    if (read->uses.waits && !before->is_inside_call && !after->is_inside_call)
         return true;
-    if (flag->signs == SIGN_STAMP)
-        return is_one_record && clue->before->writes && !clue->after->writes &&
-               !touch_is_locked(clue->after->touch) && distance <= MAX_DISTANCE &&
-               (clue->after->is_addressed
-                    ? !uses->is_pointer
-                    : write->value == VALUE_CONSTANT && write->constant != 0 && distance <= 1);
-    switch (write->value) {
-    case VALUE_ADDRESS:
-        return clue->after->is_addressed || (is_direct && distance <= MAX_CLOSE_DISTANCE);
-    case VALUE_CONSTANT:
-        return clue->after->is_decided && !uses->is_compared &&
-               distance <= (is_direct ? MAX_DISTANCE : MAX_CLOSE_DISTANCE) &&
-               (clue->before->writes || distance <= MAX_CLOSE_DISTANCE);
-    case VALUE_ADVANCE:
-        return (is_indexed || clue->before->touch->kind == TOUCH_BUFFERS) &&
-               distance <= 2 * MAX_DISTANCE;
-    default:
-        return is_indexed && (uses->is_compared || clue->after->is_addressed) &&
-               distance <= MAX_DISTANCE;
-    }
+    bool fits = inquiry->flag->signs == SIGN_STAMP
+                    ? stamps(write, read, before, after)
+                    : read->uses.waits || value_tells(write, read, before, after);
+    return fits && keeps_company(&inquiry->company, inquiry->flags, inquiry->flag, before->datum);
 }
 
 /* A processor keeps an access behind the load that gives its address, and much code counts on that.
@@ -56,31 +76,23 @@ static bool is_safe_in_practice(const FlagRead *read, const Clue *clue, bool wri
            !(writer_is_exposed && (read->uses.is_pointer || clue->after->is_decided));
 }
 
-static bool has_orders(const FlagSides *flag)
-{
-    VEC_EACH (write, flag->writes)
-        if (order_releases(write->touch->shape.order))
-            return true;
-    VEC_EACH (read, flag->reads)
-        if (order_acquires(read->touch->shape.order))
-            return true;
-    return false;
-}
-
-static void inspect(Inquiry *inquiry, const FlagWrite *write, const FlagRead *read)
+static void inspect(Inquiry *inquiry, const FlagWrite *write, const FlagRead *read, bool is_meant)
 {
     const FlagSides *flag = inquiry->flag;
-    Clue clue = {.evidence =
-                     read->uses.waits || has_orders(flag) ? EVIDENCE_SHAPE : EVIDENCE_BOTH_SIDES};
+    Clue clue = {0};
     bool is_exposed = false;
     for (int for_read = 0; for_read <= 1; for_read++) {
-        if (!match_data(write, read, for_read, &clue) || !tells(flag, write, read, &clue))
+        if (!match_data(inquiry, write, read, tells, for_read, &clue))
             continue;
         bool frees_slot =
             !clue.before->writes || (clue.after->writes && write->value == VALUE_ADVANCE);
         clue.pattern = frees_slot ? PATTERN_REUSE : PATTERN_PUBLISH;
-        if (flag->signs == SIGN_STAMP)
-            clue.evidence = clue.after->is_addressed ? EVIDENCE_BOTH_SIDES : EVIDENCE_ONE_SIDE;
+        bool is_ring = write->value == VALUE_ADVANCE && read->uses.is_compared &&
+                       write_indexes(write->touch, clue.before->touch);
+        clue.evidence = flag->signs == SIGN_STAMP
+                            ? (clue.after->is_addressed ? EVIDENCE_BOTH_SIDES : EVIDENCE_ONE_SIDE)
+                        : read->uses.waits || is_meant || is_ring ? EVIDENCE_SHAPE
+                                                                  : EVIDENCE_BOTH_SIDES;
         if (!for_read) {
             is_exposed = clue.before->is_exposed;
             need_release(inquiry, clue);
@@ -89,14 +101,31 @@ static void inspect(Inquiry *inquiry, const FlagWrite *write, const FlagRead *re
     }
 }
 
+/* What a compare-exchange reads is news only if it expects a certain state, not what was just read.
+ */
+static bool is_retry(const FlagRead *read)
+{
+    const Touch *touch = read->touch;
+    const Body *body = touch->scope->body;
+    const Node *node = touch_node(touch);
+    int64_t expected = 0;
+    return read->uses.is_expected || touch->shape.kind == EVENT_FAILED_CAS ||
+           (touch->is_cas && !read->uses.is_address &&
+            !body_constant(body, body_extra(body, node).at[node->extra.count - 1], &expected));
+}
+
 void find_hand_overs(Inquiry *inquiry)
 {
-    VEC_EACH (write, inquiry->flag->writes)
-        VEC_EACH (read, inquiry->flag->reads) {
-            bool is_retry = read->uses.is_expected || read->touch->shape.kind == EVENT_FAILED_CAS ||
-                            (read->touch == write->touch && read->touch->is_cas);
-            if (!write->sets_up && !read->is_own && !is_retry &&
-                !(touch_is_locked(write->touch) && touch_is_locked(read->touch)))
-                inspect(inquiry, write, read);
+    bool is_meant = has_orders(inquiry->flag);
+    VEC_EACH (read, inquiry->flag->reads) {
+        if (read->is_own || is_retry(read))
+            continue;
+        VEC_EACH (write, inquiry->flag->writes) {
+            const Touch *a = write->touch, *b = read->touch;
+            /* One name may be many locations, most of which are no flag. */
+            if (!write->sets_up && (a->is_signed || b->is_signed) && !(a == b && a->is_cas) &&
+                !(touch_is_locked(a) && touch_is_locked(b)))
+                inspect(inquiry, write, read, is_meant);
         }
+    }
 }

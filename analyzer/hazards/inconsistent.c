@@ -29,9 +29,34 @@ static bool is_released_by_choice(const Touch *touch)
     return touch->shape.order == ORDER_RELEASE || touch->shape.order == ORDER_ACQ_REL;
 }
 
+static bool is_decided(const Near *near, const Touch *flag)
+{
+    return near->is_decided && !near->is_addressed && !touch_is_locked(near->touch) &&
+           near->datum != touch_datum(flag) &&
+           (near->touch->node == flag->scope->body->exit || near->touch->is_mapped);
+}
+
+/* Only where the writer is not in view: else the data says whether this read needs an order. */
+static void find_unlike_reads(Inquiry *inquiry)
+{
+    const FlagSides *flag = inquiry->flag;
+    bool is_acquired = false;
+    VEC_EACH (write, flag->writes)
+        if (!write->sets_up)
+            return;
+    VEC_EACH (read, flag->reads)
+        is_acquired |= order_is_chosen(read->touch);
+    VEC_EACH (read, flag->reads)
+        if (is_acquired && !touch_is_locked(read->touch))
+            need_acquire(inquiry,
+                         (Clue){PATTERN_INCONSISTENT, EVIDENCE_OWN_ORDERS, .read = read->touch,
+                                .after = best_near(&read->after, read->touch, is_decided)});
+}
+
 void find_inconsistent(Inquiry *inquiry)
 {
     const FlagSides *flag = inquiry->flag;
+    find_unlike_reads(inquiry);
     VEC_EACH (released, flag->writes) {
         if (!is_released_by_choice(released->touch))
             continue;

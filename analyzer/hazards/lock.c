@@ -4,38 +4,13 @@
  *     while (exchange(&word, 1)) {}   count++;   word = 0;
  *
  * Quiet twin: a relaxed peek before the exchange, and the store that sets the word up. */
+#include "analyzer/hazards/exclusion.h"
 #include "analyzer/hazards/patterns.h"
-
-static bool is_take(const FlagRead *read)
-{
-    const Touch *touch = read->touch;
-    const Node *node = touch_node(touch);
-    const Body *body = touch->scope->body;
-    int64_t constant = 0;
-    if (touch->shape.kind != EVENT_UPDATE)
-        return false;
-    if (touch->is_cas)
-        return body_constant(body, body_extra(body, node).at[node->extra.count - 1], &constant) &&
-               !(body_constant(body, node->b, &constant) && constant == 0);
-    return read->uses.branches.count > 0 &&
-           (node->arith == ARITH_NONE || node->arith == ARITH_OR) &&
-           body_constant(body, node->b, &constant) && constant != 0;
-}
-
-static bool spins(const FlagRead *take)
-{
-    const Body *body = take->touch->scope->body;
-    NodeId start = take->touch->is_cas ? graph_next(&body->predecessors, take->touch->node).at[0]
-                                       : take->touch->node;
-    return body->loop[start] != NO_ID &&
-           (take->uses.waits || loop_is_idle(take->touch->scope, body->loop[start]) ||
-            take->uses.is_address);
-}
 
 static bool may_let_go(const FlagSides *flag, const FlagWrite *write)
 {
     VEC_EACH (read, flag->reads)
-        if (read->touch == write->touch && is_take(read))
+        if (read->touch == write->touch && takes_lock(&read->uses))
             return false;
     return !write->sets_up;
 }
@@ -46,7 +21,7 @@ static const FlagRead *take_before(const FlagSides *flag, const FlagWrite *write
     const FlagRead *found = NULL;
     VEC_EACH (read, flag->reads)
         if (read->touch->scope == write->touch->scope && read->touch->node < write->touch->node &&
-            is_take(read))
+            takes_lock(&read->uses))
             found = read;
     return found;
 }
@@ -86,9 +61,9 @@ bool find_lock(Inquiry *inquiry)
     const FlagRead *spinning = NULL, *any = NULL;
     bool is_paired = false;
     VEC_EACH (read, flag->reads)
-        if (is_take(read)) {
+        if (takes_lock(&read->uses)) {
             any = read;
-            spinning = spins(read) ? read : spinning;
+            spinning = spins_for_lock(&read->uses) ? read : spinning;
         }
     VEC_EACH (write, flag->writes)
         is_paired |= may_let_go(flag, write) && take_before(flag, write) &&
@@ -111,7 +86,7 @@ bool find_lock(Inquiry *inquiry)
         need_release(inquiry, clue);
     }
     VEC_EACH (read, flag->reads)
-        if (is_take(read) && example)
+        if (takes_lock(&read->uses) && example)
             need_acquire(inquiry,
                          (Clue){PATTERN_LOCK, EVIDENCE_SHAPE, .write = example->touch,
                                 .before = best_near(&example->before, example->touch, is_guarded),

@@ -1,4 +1,5 @@
 #include "analyzer/hazards/nearby.h"
+#include "analyzer/hazards/paths.h"
 
 enum {
     MAX_DISTANCE = 16, /* in data touched on one path */
@@ -19,6 +20,7 @@ typedef struct {
     uint32_t distance;
     bool is_taken;
     Progress progress;
+    PathFacts facts;
 } Stride;
 
 typedef struct {
@@ -26,6 +28,7 @@ typedef struct {
     const Touch *flag;
     const Uses *uses;
     bool is_forward;
+    bool *is_decided; /* see decided_nodes */
     VEC(Stride) queue;
     IntMap seen;
     Nears found;
@@ -77,17 +80,34 @@ static void pass_shape(const Stroll *w, Progress *progress, Shape shape)
         }
 }
 
+/* Whether the value goes into a call such as memcpy, be it only as the length. */
+static bool depends_on(const Uses *uses, const Touch *touch)
+{
+    if (touch->kind == TOUCH_BUFFERS)
+        VEC_EACH (argument, body_extra(touch->scope->body, touch_node(touch)))
+            if (uses_have(uses, *argument))
+                return true;
+    return false;
+}
+
 static void add(Stroll *w, const Stride *step, const Touch *touch, DatumId datum, bool writes)
 {
     bool is_addressed =
         w->uses && (uses_have(w->uses, touch_node(touch)->a) || uses_have(w->uses, touch->origin) ||
                     intmap_get(&w->uses->behind, touch->origin) != NO_ID);
     bool is_exit = w->uses && touch->node == touch->scope->body->exit && w->uses->is_returned;
-    bool is_decided = step->branch != NO_ID || is_exit || (w->uses && w->flag->is_cas);
-    if (datum == NO_ID || w->found.count >= MAX_NEAR || (w->uses && !is_addressed && !is_decided))
+    uint32_t place = touch->node - w->flag->node;
+    bool is_decided = w->uses && (is_exit || w->flag->is_cas || depends_on(w->uses, touch) ||
+                                  (place < MAX_NODES && w->is_decided[place]));
+    if (datum == NO_ID || w->found.count >= MAX_NEAR || touch->is_early ||
+        (w->uses && !is_addressed && !is_decided && step->branch == NO_ID))
         return;
     bool is_exposed =
         is_ordered(w, step, touch, writes, true) && !is_ordered(w, step, touch, writes, false);
+    VEC_EACH (near, w->found)
+        if (near->touch == touch && near->datum == datum && near->writes == writes &&
+            near->is_exposed == is_exposed && near->is_taken == step->is_taken)
+            return;
     VEC_PUSH(w->found,
              (Near){touch, datum, writes, is_exposed, touch->kind == TOUCH_CALL, is_addressed,
                     is_decided, step->is_taken, step->branch, step->distance});
@@ -104,8 +124,7 @@ static bool is_data(const Touch *touch)
 /* A callee is taken to order if it has any fence or lock, since on which path is not known. */
 static void pass_call(Stroll *w, Stride *step, const Touch *call)
 {
-    const Scope *callee =
-        w->walking->scopes->of_function[w->walking->scopes->original[call->callee]];
+    const Scope *callee = touch_callee(w->walking->scopes, call);
     if (!callee)
         return;
     VEC_EACH (touch, callee->touches)
@@ -125,8 +144,8 @@ static void pass_call(Stroll *w, Stride *step, const Touch *call)
 static bool pass(Stroll *w, Stride *step, const Touch *touch)
 {
     bool is_same = touch->kind == TOUCH_ACCESS && touch_datum(touch) == touch_datum(w->flag) &&
-                   touch->origin == w->flag->origin;
-    uint32_t before = w->found.count;
+                   touch->origin == w->flag->origin && touch_offset(touch) == touch_offset(w->flag);
+
     if (touch->kind == TOUCH_CALL)
         pass_call(w, step, touch);
     if (touch->kind == TOUCH_UNSEEN && touch->shape.order == ORDER_RELAXED) {
@@ -137,7 +156,7 @@ static bool pass(Stroll *w, Stride *step, const Touch *touch)
         add(w, step, touch, touch->written, true);
         add(w, step, touch, touch->shape.kind == EVENT_UPDATE ? NO_ID : touch->read, false);
     }
-    step->distance += w->found.count > before || is_data(touch);
+    step->distance += is_data(touch) || touch->kind == TOUCH_CALL || touch->kind == TOUCH_UNSEEN;
     pass_shape(w, &step->progress, touch->shape);
     /* What follows a later read of the flag is that read's business. */
     return touch->kind != TOUCH_HAND_OVER && step->distance < MAX_DISTANCE &&
@@ -152,7 +171,8 @@ static void enqueue(Stroll *w, Stride step, NodeId node)
                    (uint32_t)p->states[1][0] << 8 | (uint32_t)p->states[1][1] << 2 |
                    (uint32_t)(step.branch != NO_ID) << 1 | step.is_taken;
     step.node = node;
-    if (node != NO_ID && node != w->flag->node && intmap_add(&w->seen, key_of(node, key)))
+    if (node != NO_ID && node != w->flag->node &&
+        intmap_add(&w->seen, key_of(node, key ^ path_hash(&step.facts))))
         VEC_PUSH(w->queue, step);
 }
 
@@ -193,11 +213,13 @@ static void go_forward(Stroll *w, Stride step)
              leads_to_fence(w, sides[!is_taken])))
             continue;
         Stride next = step;
-        if (is_decided && step.branch == NO_ID)
-            next = (Stride){.branch = step.node,
-                            .distance = step.distance,
-                            .is_taken = is_taken,
-                            .progress = step.progress};
+        if (node->op == OP_BRANCH && !path_branches(&next.facts, body, step.node, is_taken))
+            continue;
+        path_moves(&next.facts, w->flag->scope, step.node, sides[is_taken]);
+        if (is_decided && step.branch == NO_ID) {
+            next.branch = step.node;
+            next.is_taken = is_taken;
+        }
         enqueue(w, next, sides[is_taken]);
     }
 }
@@ -229,10 +251,20 @@ Nears nearby_before(const Walking *walking, const Touch *flag, const IdVec *stop
 
 Nears nearby_after(const Walking *walking, const Touch *flag, const Uses *uses)
 {
-    Stroll w = {walking, flag, uses, .is_forward = true};
+    g_autofree bool *is_decided = uses ? decided_nodes(uses, MAX_NODES) : NULL;
+    Stroll w = {walking, flag, uses, .is_forward = true, .is_decided = is_decided};
     Progress start = {0};
     for (int is_reference = 0; is_reference <= 1; is_reference++)
         start.states[is_reference][0] =
             order_start(side_of(&w, is_reference), flag->shape, half_of(flag->shape, !uses));
     return walk(&w, start, NULL);
+}
+
+bool near_uses_up(const Near *near)
+{
+    int64_t stored = 0;
+    return !near->writes ||
+           (near->touch->kind == TOUCH_ACCESS &&
+            body_constant(near->touch->scope->body, touch_node(near->touch)->b, &stored) &&
+            stored == 0);
 }

@@ -11,8 +11,8 @@ typedef struct {
     bool is_exposed; /* the reference keeps it on its side of the flag, and the target does not */
     bool is_inside_call; /* of `touch` */
     bool is_addressed;   /* by the value that was read */
-    bool is_decided;     /* it comes after a branch on that value */
-    bool is_taken;       /* the first such branch went this way */
+    bool is_decided;     /* whether it happens depends on that value */
+    bool is_taken;       /* the first branch on the value went this way */
     NodeId branch;       /* that branch, or NO_ID */
     uint32_t distance;   /* in data touched on the way */
 } Near;
@@ -28,3 +28,6 @@ typedef struct {
 Nears nearby_before(const Walking *walking, const Touch *flag, const IdVec *stops);
 /* `uses` is NULL to take all that follows, whatever was read. */
 Nears nearby_after(const Walking *walking, const Touch *flag, const Uses *uses);
+
+/* Whether it reads the data or only clears it, as a thread does that is done with a slot. */
+bool near_uses_up(const Near *near);

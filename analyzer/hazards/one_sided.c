@@ -34,7 +34,9 @@ static bool is_not_addressed(const Near *near, const Touch *flag G_GNUC_UNUSED)
 static bool is_beside(const Near *near, const Touch *flag)
 {
     return !near->is_inside_call && near->touch->kind != TOUCH_UNSEEN && !near->is_addressed &&
-           (near->touch->origin == flag->origin || near->datum == touch_datum(flag));
+           (near->touch->origin == flag->origin || near->datum == touch_datum(flag)) &&
+           (near->datum != touch_datum(flag) || near->touch->kind != TOUCH_ACCESS ||
+            touch_offset(near->touch) != touch_offset(flag));
 }
 
 static void find_published_pointers(Inquiry *inquiry)
@@ -110,10 +112,31 @@ static void find_offered(Inquiry *inquiry, const FlagRead *read)
     }
 }
 
+/* A position in shared memory that nothing here acts on is there for the other party. A statistic
+ * looks the same, so another word of a mapping has to be ordered by its author. */
+static void find_moved_for_others(Inquiry *inquiry)
+{
+    bool is_in_use = false;
+    VEC_EACH (read, inquiry->flag->reads)
+        if (!read->is_own)
+            return;
+    VEC_EACH (other, inquiry->flags->all)
+        VEC_EACH (write, other->writes)
+            is_in_use |= write->touch->is_mapped &&
+                         ((other->signs & SIGN_FENCED) || order_is_chosen(write->touch));
+    VEC_EACH (write, inquiry->flag->writes)
+        if (is_in_use && write->value == VALUE_ADVANCE && !touch_is_locked(write->touch))
+            need_release(inquiry,
+                         (Clue){PATTERN_REUSE, EVIDENCE_ONE_SIDE, .write = write->touch,
+                                .before = best_near(&write->before, write->touch, is_unseen)});
+}
+
 void find_one_sided(Inquiry *inquiry)
 {
     const FlagSides *flag = inquiry->flag;
     find_published_pointers(inquiry);
+    if (flag->signs & SIGN_MAPPED)
+        find_moved_for_others(inquiry);
     bool is_written_here = false;
     VEC_EACH (write, flag->writes)
         is_written_here |= !write->sets_up;
@@ -123,12 +146,11 @@ void find_one_sided(Inquiry *inquiry)
             continue;
         if (read->uses.waits)
             find_awaited(inquiry, read);
-        else if (read->touch->scope->is_open && read->uses.is_compared)
+        else if (read->touch->scope->is_open && read->uses.is_compared && !read->touch->is_mapped)
             find_offered(inquiry, read);
         const Datum *datum = &inquiry->flags->walking.scopes->data.all.at[flag->datum];
         bool is_outside = datum->holder != NO_ID || !inquiry->flags->walking.scopes->has_main ||
-                          points_into_mapping(inquiry->flags->walking.scopes,
-                                              read->touch->scope->body, read->touch->origin);
+                          read->touch->is_mapped;
         if (!is_written_here && read->touch->is_marked && is_outside &&
             datum->declaration.line == 0)
             need_acquire(inquiry, (Clue){PATTERN_PUBLISH, EVIDENCE_ONE_SIDE, .read = read->touch,

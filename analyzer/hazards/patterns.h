@@ -2,7 +2,7 @@
  * each access that lacks an order. None knows a project's names. */
 #pragma once
 
-#include "analyzer/hazards/flags.h"
+#include "analyzer/hazards/company.h"
 #include "analyzer/hazards/hazards.h"
 
 /* Hazards are ranked by this, never by how many clues they have. */
@@ -26,6 +26,7 @@ typedef struct {
 typedef struct {
     const Flags *flags;
     const FlagSides *flag;
+    Company company;
     VEC(Clue) clues;
     VEC(Nears) walks; /* that clues point into, besides those of the flag */
 } Inquiry;
@@ -50,11 +51,22 @@ typedef bool NearTest(const Near *near, const Touch *flag);
 /* The nearest that passes the test, which may be NULL; an exposed one, a write and one that has a
  * name are preferred, in that order. */
 const Near *best_near(const Nears *nears, const Touch *flag, NearTest *test);
-/* The nearest data that both sides touch and one of them writes; false if there is none. */
-bool match_data(const FlagWrite *write, const FlagRead *read, bool wants_exposed_read, Clue *clue);
+typedef bool MatchTest(Inquiry *inquiry, const FlagWrite *write, const FlagRead *read,
+                       const Near *before, const Near *after);
+/* The nearest data that both sides touch, that one of them writes and that passes the test, which
+ * may be NULL; false if there is none. */
+bool match_data(Inquiry *inquiry, const FlagWrite *write, const FlagRead *read, MatchTest *test,
+                bool wants_exposed_read, Clue *clue);
 /* Keeps the walk for as long as the inquiry lasts. */
 const Nears *inquiry_keep(Inquiry *inquiry, Nears nears);
 
 /* ranking.c: makes the clues one hazard, and returns its rank; lower is likelier. */
 uint64_t hazard_from_clues(Scan *scan, const Inquiry *inquiry, Interner *frame_keys,
                            Hazard *hazard);
+
+/* Whether its author has thought about the order, rather than taken the default. */
+static inline bool order_is_chosen(const Touch *touch)
+{
+    return touch->shape.order == ORDER_ACQUIRE || touch->shape.order == ORDER_RELEASE ||
+           touch->shape.order == ORDER_ACQ_REL;
+}

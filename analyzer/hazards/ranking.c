@@ -28,57 +28,18 @@ static uint64_t rank_of(const Clue *clue)
            (doubt + 6U * (clue->order == ORDER_ACQUIRE));
 }
 
-static const Copy *copy_at(const Ranking *r, CopyId id)
-{
-    return &r->scopes->inlining.copies.at[id];
-}
-
-static CopyId origin_of(const Touch *touch, NodeId node)
-{
-    return node == NO_ID ? NO_ID : touch->scope->body->origins.at[node];
-}
-
-static bool is_outermost(const Ranking *r, CopyId id)
-{
-    return id == NO_ID || copy_at(r, id)->caller == NO_ID || copy_at(r, id)->call == NO_ID;
-}
-
-/* The calls between the touch and the function that names its memory. */
-static uint32_t calls_to_name(const Ranking *r, const Touch *touch)
-{
-    uint32_t depth = 0;
-    CopyId namer = origin_of(touch, touch->namer);
-    for (CopyId id = origin_of(touch, touch->node);
-         !is_outermost(r, id) && touch->kind == TOUCH_ACCESS; id = copy_at(r, id)->caller) {
-        if (id <= namer && namer != NO_ID &&
-            !r->scopes->program->functions.at[copy_at(r, id)->function].is_system)
-            break;
-        depth++;
-    }
-    return depth;
-}
-
-static Position own_position(const Ranking *r, const Touch *touch)
-{
-    const Program *program = r->scopes->program;
-    const Node *node = touch_node(touch);
-    if (node->op == OP_CALL)
-        return program->calls.at[node->detail].position;
-    return node->op == OP_NOP ? program->functions.at[touch->scope->body->id].position
-                              : program->accesses.at[node->detail].position;
-}
-
 /* Whether the two are one piece of text, reached through the same innermost calls. */
 static bool share_calls(const Ranking *r, const Touch *a, const Touch *b, uint32_t depth)
 {
     const Call *calls = r->scopes->program->calls.at;
-    CopyId x = origin_of(a, a->node), y = origin_of(b, b->node);
-    if (a->shape.kind != b->shape.kind || !position_equal(own_position(r, a), own_position(r, b)))
+    CopyId x = touch_copy(a), y = touch_copy(b);
+    if (a->shape.kind != b->shape.kind ||
+        !position_equal(touch_position(r->scopes, a), touch_position(r->scopes, b)))
         return false;
-    for (; depth > 0 && !is_outermost(r, x) && !is_outermost(r, y);
-         depth--, x = copy_at(r, x)->caller, y = copy_at(r, y)->caller)
-        if (!position_equal(calls[copy_at(r, x)->call].position,
-                            calls[copy_at(r, y)->call].position))
+    for (; depth > 0 && !copy_is_outermost(r->scopes, x) && !copy_is_outermost(r->scopes, y);
+         depth--, x = scopes_copy(r->scopes, x)->caller, y = scopes_copy(r->scopes, y)->caller)
+        if (!position_equal(calls[scopes_copy(r->scopes, x)->call].position,
+                            calls[scopes_copy(r->scopes, y)->call].position))
             return false;
     return depth == 0;
 }
@@ -91,7 +52,7 @@ static bool is_general_at(const Ranking *r, const Clue *clue, CopyId id)
     const Node *node = touch_node(clue->needy);
     bool has_purpose = clue->pattern == PATTERN_LOCK || clue->pattern == PATTERN_LAST_REFERENCE;
     if (!has_purpose || node->b == NO_ID ||
-        r->scopes->program->functions.at[copy_at(r, id)->function].is_system)
+        r->scopes->program->functions.at[scopes_copy(r->scopes, id)->function].is_system)
         return true;
     return body->definition[node->b] >= body->flow_count ||
            body->origins.at[body->definition[node->b]] < id;
@@ -99,23 +60,23 @@ static bool is_general_at(const Ranking *r, const Clue *clue, CopyId id)
 
 static uint32_t depth_of_need(const Ranking *r, const Clue *clue)
 {
-    uint32_t depth = 0, most = calls_to_name(r, clue->needy);
-    for (CopyId id = origin_of(clue->needy, clue->needy->node);
-         depth < most && is_general_at(r, clue, id); id = copy_at(r, id)->caller)
+    uint32_t depth = 0, most = touch_depth(r->scopes, clue->needy);
+    for (CopyId id = touch_copy(clue->needy); depth < most && is_general_at(r, clue, id);
+         id = scopes_copy(r->scopes, id)->caller)
         depth++;
     return depth;
 }
 
 static FrameId add_frames(const Ranking *r, CopyId id, uint32_t depth)
 {
-    if (depth == 0 || is_outermost(r, id))
+    if (depth == 0 || copy_is_outermost(r->scopes, id))
         return 0;
     const Program *program = r->scopes->program;
-    const Copy *copy = copy_at(r, id);
-    return frames_intern(&r->scan->frames, r->frame_keys,
-                         (Frame){program->calls.at[copy->call].position,
-                                 add_frames(r, copy->caller, depth - 1),
-                                 program->functions.at[copy_at(r, copy->caller)->function].name});
+    const Copy *copy = scopes_copy(r->scopes, id);
+    return frames_intern(
+        &r->scan->frames, r->frame_keys,
+        (Frame){program->calls.at[copy->call].position, add_frames(r, copy->caller, depth - 1),
+                program->functions.at[scopes_copy(r->scopes, copy->caller)->function].name});
 }
 
 static EndpointId add_endpoint(const Ranking *r, const Touch *touch, const Near *near,
@@ -131,9 +92,9 @@ static EndpointId add_endpoint(const Ranking *r, const Touch *touch, const Near 
                                        : EVENT_LOAD,
         .order = access ? touch->shape.order : ORDER_RELAXED,
         .style = access ? access->style : ACCESS_PLAIN,
-        .position = own_position(r, touch),
+        .position = touch_position(r->scopes, touch),
         .function = touch_function(r->scopes, touch)->name,
-        .call = add_frames(r, origin_of(touch, touch->node), depth),
+        .call = add_frames(r, touch_copy(touch), depth),
         .variable = g_string_chunk_insert_const(r->scan->strings, datum->text),
         .declaration = access ? access->name.declaration : (Position){0},
         .holder_declaration = datum->declaration,
@@ -153,9 +114,9 @@ static EndpointId add_endpoint(const Ranking *r, const Touch *touch, const Near 
 static SiteId site_beside(const Ranking *r, const Touch *touch, uint32_t depth, bool is_after)
 {
     const Body *body = touch->scope->body;
-    CopyId shown = origin_of(touch, touch->node);
+    CopyId shown = touch_copy(touch);
     for (; depth > 0; depth--)
-        shown = copy_at(r, shown)->caller;
+        shown = scopes_copy(r->scopes, shown)->caller;
     NodeId id = touch->node;
     for (unsigned steps = 0; steps < MAX_SITE_STEPS && id != NO_ID; steps++) {
         const Node *node = &body->nodes.at[id];
@@ -216,9 +177,9 @@ static void add_example(const Ranking *r, Hazard *hazard, const Clue *clue)
     for (Part part = 0; part < PART_COUNT; part++) {
         bool is_needy = touches[part] == clue->needy && !nears[part];
         hazard->example[part] = !touches[part] ? NO_ID
-                                : is_needy     ? hazard->needs.at[0].access
-                                               : add_endpoint(r, touches[part], nears[part],
-                                                              calls_to_name(r, touches[part]));
+                                : is_needy ? hazard->needs.at[0].access
+                                           : add_endpoint(r, touches[part], nears[part],
+                                                          touch_depth(r->scopes, touches[part]));
     }
 }
 

@@ -1,6 +1,7 @@
 /* The pipeline of `scan`, in order: scopes, flags, patterns, ranks. */
 #include "analyzer/hazards/patterns.h"
 
+#include "analyzer/hazards/exclusion.h"
 #include <string.h>
 
 typedef struct {
@@ -10,6 +11,11 @@ typedef struct {
 
 static void inquire(Inquiry *inquiry)
 {
+    /* A list is often tested twice like that, but only to save taking the lock. */
+    if (inquiry->flag->signs == SIGN_RETESTED) {
+        find_set_up_once(inquiry);
+        return;
+    }
     if (find_lock(inquiry) || find_last_reference(inquiry) || find_version(inquiry) ||
         find_set_up_once(inquiry))
         return;
@@ -52,8 +58,9 @@ static const char *why_quiet(const Scopes *scopes, const FlagSides *flag)
 
 static void add_quiet(Scan *scan, const Scopes *scopes, const FlagSides *flag)
 {
-    /* A stamp is a guess, which a hazard has to bear out. */
-    if (flag->signs == SIGN_STAMP || flag->writes.count + flag->reads.count == 0)
+    /* A stamp or a mapped position is a guess, which a hazard has to bear out. */
+    if ((flag->signs & ~(unsigned)(SIGN_STAMP | SIGN_MAPPED)) == 0 ||
+        flag->writes.count + flag->reads.count == 0)
         return;
     const Touch *touch =
         flag->writes.count > 0 ? flag->writes.at[0].touch : flag->reads.at[0].touch;
@@ -76,6 +83,8 @@ Scan scan_program(const Program *program, ModelPair models, bool is_library)
     Scan scan = {.models = models, .strings = g_string_chunk_new(1 << 12)};
     Scopes scopes;
     scopes_init(&scopes, program, is_library);
+    find_held_locks(&scopes);
+    find_early_touches(&scopes);
     Flags flags = flags_new(&scopes, models);
     VEC(Ranked) found = {0};
     Interner frame_keys = {0};
@@ -92,6 +101,7 @@ Scan scan_program(const Program *program, ModelPair models, bool is_library)
         VEC_EACH (walk, inquiry.walks)
             VEC_FREE(*walk);
         VEC_FREE(inquiry.walks);
+        company_clear(&inquiry.company);
         VEC_FREE(inquiry.clues);
     }
     VEC_SORT(found, compare_ranked);

@@ -88,34 +88,15 @@ static void plan_copies(Scopes *scopes, Usage *usages)
     graph_clear(&calls);
 }
 
-static void add_scope(Scopes *scopes, FunctionId id, bool is_open)
+static void add_scope(Scopes *scopes, FunctionId id, bool is_open, Usage usage)
 {
     Scope *scope = scopes->of_function[id] = g_new0(Scope, 1);
     scope->body = draft_function(&scopes->inlining, id);
     body_finish(&scopes->inlining, scope->body, NULL);
     scope->is_open = is_open;
+    scope->is_root = is_open || usage.is_addressed || !usage.is_called;
     find_touches(scopes, scope);
     VEC_PUSH(scopes->all, scope);
-}
-
-/* Starts from the hope that every call holds a lock, and takes it back where one does not. */
-static void find_locked_scopes(Scopes *scopes, const Usage *usages)
-{
-    uint32_t count = scopes->program->functions.count;
-    g_autofree bool *is_free = g_new0(bool, count + 1);
-    EdgeVec unlocked = {0};
-    VEC_EACH (scope, scopes->all) {
-        FunctionId id = (*scope)->body->id;
-        is_free[id] = (*scope)->is_open || usages[id].is_addressed || !usages[id].is_called;
-        VEC_EACH (touch, (*scope)->touches)
-            if (touch->kind == TOUCH_CALL && !touch->is_locked)
-                edges_add(&unlocked, id, scopes->original[touch->callee]);
-    }
-    Graph calls = graph_take(count, &unlocked);
-    graph_spread(&calls, is_free);
-    VEC_EACH (scope, scopes->all)
-        (*scope)->is_called_locked = !is_free[(*scope)->body->id];
-    graph_clear(&calls);
 }
 
 static void find_mapping_holders(Scopes *scopes)
@@ -133,6 +114,10 @@ static void find_mapping_holders(Scopes *scopes)
                 scopes->data.all.at[touch->written].holds_mapping = has_grown = true;
             }
     }
+    VEC_EACH (scope, scopes->all)
+        VEC_EACH (touch, (*scope)->touches)
+            touch->is_mapped = touch->kind == TOUCH_ACCESS &&
+                               points_into_mapping(scopes, (*scope)->body, touch->origin);
 }
 
 void scopes_init(Scopes *scopes, const Program *program, bool is_library)
@@ -158,9 +143,9 @@ void scopes_init(Scopes *scopes, const Program *program, bool is_library)
             !scopes->has_main && is_exported && (function->is_external || !usages[id].is_called);
         if (is_open || !scopes->inlining.plan->is_inlined[id] || !usages[id].is_called ||
             usages[id].is_addressed)
-            add_scope(scopes, id, is_open);
+            add_scope(scopes, id, is_open, usages[id]);
     }
-    find_locked_scopes(scopes, usages);
+
     find_mapping_holders(scopes);
 }
 
@@ -171,6 +156,7 @@ void scopes_clear(Scopes *scopes)
         VEC_FREE((*scope)->touches);
         g_free((*scope)->touch_at);
         graph_clear(&(*scope)->users);
+        graph_clear(&(*scope)->phis);
         g_free(*scope);
     }
     VEC_FREE(scopes->all);
@@ -188,4 +174,58 @@ const Function *touch_function(const Scopes *scopes, const Touch *touch)
     return &scopes->program->functions
                 .at[origin == NO_ID ? touch->scope->body->id
                                     : scopes->inlining.copies.at[origin].function];
+}
+
+Scope *touch_callee(const Scopes *scopes, const Touch *touch)
+{
+    return touch->kind == TOUCH_CALL ? scopes->of_function[scopes->original[touch->callee]] : NULL;
+}
+
+Position touch_position(const Scopes *scopes, const Touch *touch)
+{
+    const Program *program = scopes->program;
+    const Node *node = touch_node(touch);
+    if (node->op == OP_CALL)
+        return program->calls.at[node->detail].position;
+    return node->op == OP_NOP ? program->functions.at[touch->scope->body->id].position
+                              : program->accesses.at[node->detail].position;
+}
+
+uint32_t touch_depth(const Scopes *scopes, const Touch *touch)
+{
+    uint32_t depth = 0;
+    CopyId namer = touch->namer == NO_ID ? NO_ID : touch->scope->body->origins.at[touch->namer];
+    for (CopyId id = touch_copy(touch);
+         !copy_is_outermost(scopes, id) && touch->kind == TOUCH_ACCESS;
+         id = scopes_copy(scopes, id)->caller) {
+        if (id <= namer && namer != NO_ID &&
+            !scopes->program->functions.at[scopes_copy(scopes, id)->function].is_system)
+            break;
+        depth++;
+    }
+    return depth;
+}
+
+static uint64_t mix_position(uint64_t key, Position at)
+{
+    return hash_mix(hash_mix(key ^ key_of(at.file, at.line)) ^ at.column);
+}
+
+uint64_t touch_site(const Scopes *scopes, const Touch *touch)
+{
+    const Function *function = touch_function(scopes, touch);
+    /* A macro's accesses share a position, but each function numbers its own alike in every file.
+     */
+    uint32_t number = touch_node(touch)->detail;
+    VEC_EACH (node, function->nodes)
+        if (op_infos[node->op].detail == IN_ACCESSES) {
+            number -= node->detail;
+            break;
+        }
+    uint64_t key = mix_position(key_of(touch->shape.kind, number), touch_position(scopes, touch));
+    CopyId id = touch_copy(touch);
+    for (uint32_t depth = touch_depth(scopes, touch); depth > 0;
+         depth--, id = scopes_copy(scopes, id)->caller)
+        key = mix_position(key, scopes->program->calls.at[scopes_copy(scopes, id)->call].position);
+    return key;
 }

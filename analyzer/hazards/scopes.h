@@ -33,6 +33,10 @@ typedef struct {
     bool is_marked;        /* atomic, volatile or in assembly */
     bool is_fresh;         /* the scope itself has allocated the memory */
     bool is_locked;        /* the scope itself holds a lock */
+    bool is_early;         /* it comes before any other thread can see it */
+    bool is_signed;        /* marked, or used as only a flag is: see signs.c */
+    bool starts;           /* a thread or a process, surely or perhaps */
+    bool is_mapped;        /* it lies in memory that is mapped for sharing */
     bool is_cas;           /* either outcome of a compare-exchange */
     bool frees;
 } Touch;
@@ -44,7 +48,9 @@ struct Scope {
     VEC(Touch) touches;    /* by node */
     uint32_t *touch_at;    /* for each node; NO_ID if it has none */
     Graph users;           /* variable -> nodes; empty until it is asked for */
+    Graph phis;            /* node -> the phis at it; likewise */
     bool is_open;          /* code outside the input may call it */
+    bool is_root;          /* something other than a direct call may run it */
     bool is_called_locked; /* every call of it holds a lock */
 };
 
@@ -79,6 +85,10 @@ static inline DatumId touch_datum(const Touch *touch)
 {
     return touch->written != NO_ID ? touch->written : touch->read;
 }
+static inline int64_t touch_offset(const Touch *touch)
+{
+    return address_of(touch->scope->body, touch_node(touch)->a).offset;
+}
 static inline bool touch_is_locked(const Touch *touch)
 {
     return touch->is_locked || touch->scope->is_called_locked;
@@ -86,3 +96,26 @@ static inline bool touch_is_locked(const Touch *touch)
 
 /* The function in whose text it stands. */
 const Function *touch_function(const Scopes *scopes, const Touch *touch);
+
+/* NULL unless it calls a function that has a scope. */
+Scope *touch_callee(const Scopes *scopes, const Touch *touch);
+/* Where its own text is. */
+Position touch_position(const Scopes *scopes, const Touch *touch);
+/* How many calls lie between it and the function that names its memory. */
+uint32_t touch_depth(const Scopes *scopes, const Touch *touch);
+/* Equal for the copies of one access and of those calls. */
+uint64_t touch_site(const Scopes *scopes, const Touch *touch);
+
+static inline const Copy *scopes_copy(const Scopes *scopes, CopyId id)
+{
+    return &scopes->inlining.copies.at[id];
+}
+static inline bool copy_is_outermost(const Scopes *scopes, CopyId id)
+{
+    return id == NO_ID || scopes_copy(scopes, id)->caller == NO_ID ||
+           scopes_copy(scopes, id)->call == NO_ID;
+}
+static inline CopyId touch_copy(const Touch *touch)
+{
+    return touch->scope->body->origins.at[touch->node];
+}

@@ -44,11 +44,12 @@ bool find_set_up_once(Inquiry *inquiry)
                             : write->value == VALUE_ADDRESS ||
                                   (write->value == VALUE_OTHER &&
                                    (read->uses.is_pointer || read->uses.is_returned));
-            if (!write->touch->is_locked || !sets || !guards(read, write))
+            if (!write->touch->is_locked || !sets || inquiry->flag->signs == SIGN_STAMP ||
+                !guards(read, write))
                 continue;
             Clue clue = {PATTERN_SET_UP_ONCE, EVIDENCE_SHAPE, .write = write->touch,
                          .read = read->touch};
-            if (!match_data(write, read, false, &clue)) {
+            if (!match_data(inquiry, write, read, NULL, false, &clue)) {
                 /* The flag is the data itself, or the caller goes on to use it. */
                 if (write->value != VALUE_ADDRESS && !(inquiry->flag->signs & SIGN_RETESTED) &&
                     !read->touch->is_marked)
@@ -61,7 +62,7 @@ bool find_set_up_once(Inquiry *inquiry)
                 continue;
             is_found = true;
             need_release(inquiry, clue);
-            match_data(write, read, true, &clue);
+            match_data(inquiry, write, read, NULL, true, &clue);
             if (clue.after && (!clue.after->is_addressed || clue.before->is_exposed))
                 need_acquire(inquiry, clue);
         }

@@ -10,8 +10,10 @@
 
 enum { MAX_TOUCHES_TO_RETEST = 6, MAX_NODES_TO_FENCE = 24 };
 
-/* Only until both halves of a stamp have been seen. */
-enum { STORED_LAST = 64 };
+/* How a variable is written, for telling a stamp. */
+typedef struct {
+    bool is_stored_last, is_stored_otherwise;
+} Stores;
 
 static bool is_plain_scalar(const Scopes *scopes, const Touch *touch)
 {
@@ -60,10 +62,13 @@ static bool is_polled(const Touch *touch)
     if (loop == NO_ID || touch_is_locked(touch) || !loop_is_idle(touch->scope, loop) ||
         !is_tested(touch, true))
         return false;
-    /* A loop that counts ends by itself, unless it sleeps meanwhile. */
+    /* A loop that counts or calls ends by itself, unless it sleeps meanwhile. */
     bool counts = false, pauses = false;
     for (NodeId phi = body->flow_count; phi < body->nodes.count; phi++)
         counts |= body->nodes.at[phi].detail == body->loops.at[loop].header;
+    for (NodeId id = body->loops.at[loop].header;
+         id < body->flow_count && body_in_loop(body, id, loop); id++)
+        counts |= body->nodes.at[id].op == OP_CALL;
     VEC_EACH (other, touch->scope->touches)
         pauses |= other->kind == TOUCH_PAUSE && body_in_loop(body, other->node, loop);
     return !counts || pauses;
@@ -102,40 +107,64 @@ static bool is_stored_last(const Touch *touch)
     return earlier > 0;
 }
 
-static void read_signs(Scopes *scopes, const Touch *touch, uint8_t *signs)
+static void sign(uint8_t *signs, Touch *touch, Sign which)
 {
+    signs[touch_datum(touch)] |= (uint8_t)which;
+    touch->is_signed = true;
+}
+
+static void read_signs(const Scopes *scopes, Touch *touch, uint8_t *signs)
+{
+    Touch *all = touch->scope->touches.at;
     const Touch *fenced = is_real_fence(touch) ? store_after(touch) : NULL;
     if (fenced && is_plain_scalar(scopes, fenced))
-        signs[fenced->written] |= SIGN_FENCED;
+        sign(signs, &all[fenced - all], SIGN_FENCED);
     if (touch->is_marked)
-        signs[touch_datum(touch)] |=
-            scopes->program->accesses.at[touch_node(touch)->detail].style == ACCESS_VOLATILE
-                ? SIGN_VOLATILE
-                : SIGN_ATOMIC;
+        sign(signs, touch,
+             scopes->program->accesses.at[touch_node(touch)->detail].style == ACCESS_VOLATILE
+                 ? SIGN_VOLATILE
+                 : SIGN_ATOMIC);
     if (!is_plain_scalar(scopes, touch))
         return;
     if (touch->read != NO_ID && is_polled(touch))
-        signs[touch->read] |= SIGN_POLLED;
+        sign(signs, touch, SIGN_POLLED);
     if (touch->read != NO_ID && touch->is_locked && was_tested_outside(touch))
-        signs[touch->read] |= SIGN_RETESTED;
-    if (touch->written != NO_ID && is_stored_last(touch) &&
-        (touch_is_locked(touch) || points_into_mapping(scopes, touch->scope->body, touch->origin)))
-        signs[touch->written] |= STORED_LAST;
+        sign(signs, touch, SIGN_RETESTED);
+    if (touch->written != NO_ID && touch->is_mapped && touch->scope->is_open &&
+        store_advances(touch))
+        sign(signs, touch, SIGN_MAPPED);
+}
+
+/* A stamp is written under a lock or in a mapping every time, but for being reset. */
+static void note_store(const Scopes *scopes, const Touch *touch, Stores *stores)
+{
+    int64_t constant = 0;
+    if (touch->written == NO_ID || touch->is_early || !is_plain_scalar(scopes, touch))
+        return;
+
+    if (touch_is_locked(touch) || touch->is_mapped)
+        stores[touch->written].is_stored_last |= is_stored_last(touch);
+    else
+        stores[touch->written].is_stored_otherwise |=
+            !body_constant(touch->scope->body, touch_node(touch)->b, &constant);
 }
 
 uint8_t *find_signs(Scopes *scopes)
 {
     uint8_t *signs = g_new0(uint8_t, scopes->data.all.count);
+    g_autofree Stores *stores = g_new0(Stores, scopes->data.all.count);
     VEC_EACH (scope, scopes->all)
-        VEC_EACH (touch, (*scope)->touches)
+        VEC_EACH (touch, (*scope)->touches) {
             read_signs(scopes, touch, signs);
+            note_store(scopes, touch, stores);
+        }
     VEC_EACH (scope, scopes->all)
         VEC_EACH (touch, (*scope)->touches)
             if (touch->kind == TOUCH_ACCESS && touch->read != NO_ID &&
-                signs[touch->read] == STORED_LAST && !touch_is_locked(touch) &&
+                (signs[touch->read] & ~SIGN_STAMP) == 0 && stores[touch->read].is_stored_last &&
+                !stores[touch->read].is_stored_otherwise && !touch_is_locked(touch) &&
                 is_tested(touch, false))
-                signs[touch->read] |= SIGN_STAMP;
-    for (DatumId id = 0; id < scopes->data.all.count; id++)
-        signs[id] &= id == UNSEEN_DATA ? 0 : (uint8_t)~STORED_LAST;
+                sign(signs, touch, SIGN_STAMP);
+    signs[UNSEEN_DATA] = 0;
     return signs;
 }

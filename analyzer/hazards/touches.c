@@ -125,6 +125,8 @@ static bool read_access(Reading *r, Touch *touch, const Node *node)
     touch->is_cas = node->variant == LOAD_OF_FAILED_CAS || node->variant == UPDATE_OF_CAS;
     touch->is_marked =
         access->style != ACCESS_PLAIN && !access->is_volatile_by_holder && !access->is_record;
+    touch->is_signed = touch->is_marked;
+    touch->is_early = access->is_atomic_init;
     return datum != NO_ID;
 }
 
@@ -177,6 +179,19 @@ static TouchKind kind_of(Behaviour behaviour)
     }
 }
 
+static bool may_start(const Reading *r, const Touch *touch, const LibraryFunction *described)
+{
+    if (described)
+        return described->behaviour == DOES_CREATE || described->behaviour == DOES_CREATE_C11 ||
+               described->behaviour == DOES_FORK;
+    bool is_given_code = touch->callee == NO_ID;
+    VEC_EACH (argument, body_extra(r->body, touch_node(touch))) {
+        const Node *given = body_definition(r->body, *argument);
+        is_given_code |= given && given->op == OP_FUNCTION;
+    }
+    return touch->kind == TOUCH_UNSEEN && is_given_code;
+}
+
 static bool read_call(Reading *r, Touch *touch, const Node *node)
 {
     const LibraryFunction *described = described_at(r->scopes, r->body, node);
@@ -193,35 +208,12 @@ static bool read_call(Reading *r, Touch *touch, const Node *node)
     /* What we cannot read may well be the barrier that is wanted. */
     if (touch->kind == TOUCH_HAND_OVER || (callee && callee->is_assembly))
         touch->shape.order = ORDER_SEQ_CST;
-    r->scopes->has_parties |= described && (described->behaviour == DOES_CREATE ||
-                                            described->behaviour == DOES_CREATE_C11 ||
-                                            maps_shared(r->scopes, r->body, node));
+    touch->starts = may_start(r, touch, described);
+    r->scopes->has_parties |= (touch->starts && touch->callee != NO_ID &&
+                               !(described && described->behaviour == DOES_FORK)) ||
+                              maps_shared(r->scopes, r->body, node);
     return touch->kind != TOUCH_BUFFERS ||
            (described && read_buffers(r, touch, node, described->arguments));
-}
-
-/* A lock counts as held if it is on some way here: one that is taken only `if (threaded)` guards
- * too. */
-static void find_locked(Scope *scope)
-{
-    const Body *body = scope->body;
-    g_autofree uint32_t *held = ids_new_unset(body->flow_count);
-    held[ENTRY_NODE] = 0;
-    for (NodeId id = 0; id < body->flow_count; id++) {
-        Touch *touch =
-            scope->touch_at[id] == NO_ID ? NULL : &scope->touches.at[scope->touch_at[id]];
-        uint32_t after = held[id] == NO_ID ? 0 : held[id];
-        if (touch) {
-            touch->is_locked = after > 0;
-            after += touch->kind == TOUCH_LOCK;
-            after -= touch->kind == TOUCH_UNLOCK && after > 0;
-        }
-        NodeId successors[] = {body->nodes.at[id].next, body->nodes.at[id].other};
-        for (size_t i = 0; i < G_N_ELEMENTS(successors); i++)
-            if (successors[i] != NO_ID && successors[i] > id)
-                held[successors[i]] =
-                    held[successors[i]] == NO_ID ? after : MAX(held[successors[i]], after);
-    }
 }
 
 void find_touches(Scopes *scopes, Scope *scope)
@@ -241,6 +233,6 @@ void find_touches(Scopes *scopes, Scope *scope)
         if (counts)
             scope->touch_at[id] = VEC_PUSH(scope->touches, touch);
     }
-    find_locked(scope);
+
     intmap_clear(&r.escaped);
 }

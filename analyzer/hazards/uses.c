@@ -1,6 +1,12 @@
 #include "analyzer/hazards/uses.h"
 
-enum { MAX_VALUES = 200, MAX_DEPTH = 8, MAX_STEPS_TO_ABORT = 40, MAX_IDLE_NODES = 400 };
+enum {
+    MAX_VALUES = 200,
+    MAX_DEPTH = 8,
+    MAX_STEPS_TO_ABORT = 40,
+    MAX_IDLE_NODES = 400,
+    MAX_SOURCES = 24
+};
 
 static const Graph *users_of(Scope *scope)
 {
@@ -96,9 +102,13 @@ static void note_user(Uses *uses, VarId var, NodeId id, IdVec *work)
     int64_t constant = 0;
     if (node->op == OP_BRANCH)
         note_branch(uses, id, work);
+
     if (node->op == OP_ARITH && arith_is(node, TRAIT_COMPARES) && node->b != NO_ID)
         uses->is_compared |=
             !body_constant(scope->body, node->a == var ? node->b : node->a, &constant);
+    uses->is_bounded |=
+        node->op == OP_ARITH &&
+        (node->arith == ARITH_LT || node->arith == ARITH_LE || node->arith == ARITH_OPAQUE);
     if (node_is(node, TRAIT_INERT) && node->dest != NO_ID && intmap_add(&uses->values, node->dest))
         VEC_PUSH(*work, node->dest);
     if (touch && ((touch->kind == TOUCH_ACCESS && node->a == var) ||
@@ -180,4 +190,66 @@ bool value_comes_from(const Body *body, VarId value, VarId source)
 {
     unsigned steps = MAX_STEPS_TO_ABORT;
     return source != NO_ID && comes_from(body, value, body->number[source], &steps);
+}
+
+typedef struct {
+    uint64_t at[MAX_SOURCES];
+    uint32_t count, steps;
+    bool adds;
+} Sources;
+
+/* A source is named memory that was read, or a variable that no arithmetic made. */
+static void add_sources(Sources *sources, const Scope *scope, VarId var)
+{
+    const Body *body = scope->body;
+    const Node *node = body_definition(body, var);
+    if (var == NO_ID || sources->count == MAX_SOURCES || sources->steps++ > MAX_VALUES ||
+        (node && (node->op == OP_CONST || node->op == OP_OBJECT)))
+        return;
+    const Touch *read =
+        node && node_is(node, TRAIT_READS) ? touch_at(scope, body->definition[var]) : NULL;
+    if (!node || node->op == OP_PHI || !node_is(node, TRAIT_INERT))
+        sources->at[sources->count++] = read ? key_of(1, read->read) : body->number[var];
+    if (!node || !node_is(node, TRAIT_INERT))
+        return;
+    sources->adds |= node->op == OP_ARITH ? node->arith == ARITH_ADD || node->arith == ARITH_SUB
+                                          : node_is(node, TRAIT_DERIVES) && node->op != OP_COPY &&
+                                                node->op != OP_MEMBER;
+    VEC_EACH (operand, body_extra(body, node))
+        if (*operand < var)
+            add_sources(sources, scope, *operand);
+    add_sources(sources, scope, node->a);
+    add_sources(sources, scope, node->b);
+}
+
+static bool has_source(const Sources *sources, uint64_t source)
+{
+    for (uint32_t i = 0; i < sources->count; i++)
+        if (sources->at[i] == source)
+            return true;
+    return false;
+}
+
+bool store_advances(const Touch *store)
+{
+    Sources sources = {0};
+    add_sources(&sources, store->scope, touch_node(store)->b);
+    return sources.adds && has_source(&sources, key_of(1, store->written));
+}
+
+bool write_indexes(const Touch *write, const Touch *data)
+{
+    const Scope *scope = write->scope;
+    const Node *node = touch_node(data);
+    Sources value = {.at = {key_of(1, write->written)}, .count = 1}, place = {0};
+    if (write->shape.kind == EVENT_STORE || write->is_cas)
+        add_sources(&value, scope, touch_node(write)->b);
+    add_sources(&place, scope, node->a);
+    if (data->kind != TOUCH_ACCESS)
+        VEC_EACH (argument, body_extra(scope->body, node))
+            add_sources(&place, scope, *argument);
+    for (uint32_t i = 0; i < value.count; i++)
+        if (value.at[i] != write->origin && has_source(&place, value.at[i]))
+            return true;
+    return false;
 }

@@ -13,6 +13,7 @@ typedef struct {
     bool is_pointer;  /* it is the base of an address, not an index */
     bool is_expected; /* by a compare-exchange of the same memory */
     bool is_compared; /* with something that is no constant */
+    bool is_bounded;  /* by `<` or the like, as a statistic is */
     bool waits;       /* a loop does nothing but read it until it changes */
 } Uses;
 
@@ -32,6 +33,11 @@ static inline bool uses_act(const Uses *uses)
 bool uses_decide(const Uses *uses, NodeId branch, int64_t value, bool *is_taken);
 /* Whether `value` is computed from `source`, within a few steps. */
 bool value_comes_from(const Body *body, VarId value, VarId source);
+/* Whether the store writes what a load of the same memory gave, moved up or down. */
+bool store_advances(const Touch *store);
+/* Whether what is written to the flag and the place of the data are computed from the same thing,
+ * as in `slot[n] = x; count = n + 1`. */
+bool write_indexes(const Touch *write, const Touch *data);
 /* Whether a loop stores nothing, calls nothing but pauses, and reads the same memory each time. */
 bool loop_is_idle(const Scope *scope, LoopId loop);
 /* Whether the thread ends soon after the node, as on a failed assertion. */

@@ -8,18 +8,34 @@
  * need fences. Quiet twin: the same with the fences. */
 #include "analyzer/hazards/patterns.h"
 
+/* Whether the value is what the read gave, but for bits that are masked off. */
+static bool is_value_of(const FlagRead *read, VarId var)
+{
+    const Body *body = read->touch->scope->body;
+    int64_t mask = 0;
+    const Node *node = var == NO_ID ? NULL : body_definition(body, value_unconverted(body, var));
+    if (node && node->op == OP_ARITH && node->arith == ARITH_AND &&
+        body_constant(body, node->b, &mask))
+        return is_value_of(read, node->a);
+    return node &&
+           (node == touch_node(read->touch) || (node->op == OP_PHI && uses_have(&read->uses, var)));
+}
+
 /* Whether a branch compares the two reads. */
 static bool are_compared(const FlagRead *first, const FlagRead *second)
 {
     const Body *body = first->touch->scope->body;
     if (first->touch->scope != second->touch->scope || first->touch->node >= second->touch->node ||
         first->touch->shape.kind != EVENT_LOAD || second->touch->shape.kind != EVENT_LOAD ||
-        first->uses.is_pointer || !body_dominates(body, first->touch->node, second->touch->node))
+        first->uses.is_pointer || !first->uses.is_compared || !second->uses.is_compared ||
+        !(first->touch->is_signed || (first->touch->origin == second->touch->origin &&
+                                      body->loop[first->touch->node] != NO_ID)) ||
+        !body_dominates(body, first->touch->node, second->touch->node))
         return false;
     VEC_EACH (node, body->nodes)
         if (node->op == OP_ARITH && (node->arith == ARITH_EQ || node->arith == ARITH_NE) &&
-            ((uses_have(&first->uses, node->a) && uses_have(&second->uses, node->b)) ||
-             (uses_have(&first->uses, node->b) && uses_have(&second->uses, node->a))))
+            ((is_value_of(first, node->a) && is_value_of(second, node->b)) ||
+             (is_value_of(first, node->b) && is_value_of(second, node->a))))
             return true;
     return false;
 }
@@ -97,10 +113,11 @@ bool find_version(Inquiry *inquiry)
                     : NULL;
             if (!data)
                 continue;
+            example.evidence = first->touch->is_signed ? EVIDENCE_SHAPE : EVIDENCE_BOTH_SIDES;
             example.read = first->touch;
             example.after = data;
             need_acquire(inquiry, example);
-            need_acquire(inquiry, (Clue){PATTERN_VERSION, EVIDENCE_SHAPE, .fence = FENCE_BEFORE,
+            need_acquire(inquiry, (Clue){PATTERN_VERSION, example.evidence, .fence = FENCE_BEFORE,
                                          .write = example.write, .read = second->touch,
                                          .after = between(inquiry, first->touch, second->touch,
                                                           second->touch, is_read)});

@@ -21,11 +21,38 @@ static const FlagRead *tested_read(const Flags *flags, const Near *near)
     return NULL;
 }
 
-/* A write of the other flag that is followed by an access to this one. */
-static bool find_mirror(Inquiry *inquiry, const FlagSides *other, Clue *clue)
+/* Whether the thread that makes `mine` makes the other write as well. */
+static bool is_by_same_thread(const Scopes *scopes, const FlagSides *other, const Touch *theirs,
+                              const Touch *mine)
 {
     VEC_EACH (write, other->writes) {
-        if (write->sets_up || !write->touch->is_marked)
+        const Touch *copy = write->touch;
+        if (copy->scope == mine->scope && touch_site(scopes, copy) == touch_site(scopes, theirs) &&
+            body_dominates(mine->scope->body, MIN(copy->node, mine->node),
+                           MAX(copy->node, mine->node)))
+            return true;
+    }
+    return false;
+}
+
+static bool leads_to(const Scopes *scopes, const Nears *after, const Touch *write)
+{
+    VEC_EACH (near, *after)
+        if (near->touch->kind == TOUCH_ACCESS && near->datum == write->written &&
+            touch_site(scopes, near->touch) == touch_site(scopes, write))
+            return true;
+    return false;
+}
+
+/* A write of the other flag that is followed by an access to this one. */
+static bool find_mirror(Inquiry *inquiry, const FlagSides *other, const Nears *after_mine,
+                        Clue *clue)
+{
+    const Scopes *scopes = inquiry->flags->walking.scopes;
+    VEC_EACH (write, other->writes) {
+        if (write->sets_up || !write->touch->is_marked ||
+            is_by_same_thread(scopes, other, write->touch, clue->write) ||
+            leads_to(scopes, after_mine, write->touch))
             continue;
         const Nears *after =
             inquiry_keep(inquiry, nearby_after(&inquiry->flags->walking, write->touch, NULL));
@@ -35,7 +62,8 @@ static bool find_mirror(Inquiry *inquiry, const FlagSides *other, Clue *clue)
                               clue->write->shape.kind == EVENT_STORE;
             if (near->datum == inquiry->flag->datum && near->distance <= MAX_DISTANCE &&
                 (overwrites || tested_read(inquiry->flags, near)) &&
-                !(touch_is_locked(write->touch) && touch_is_locked(clue->write))) {
+                !(touch_is_locked(write->touch) && touch_is_locked(clue->write)) &&
+                !leads_to(scopes, after, clue->write)) {
                 clue->read = write->touch;
                 clue->after = near;
                 return true;
@@ -43,6 +71,28 @@ static bool find_mirror(Inquiry *inquiry, const FlagSides *other, Clue *clue)
         }
     }
     return false;
+}
+
+/* `wants[me] = 1; if (wants[other])` is its own mirror image. */
+static bool is_other_element(const Touch *write, const Touch *read)
+{
+    const Body *body = write->scope->body;
+    Element mine, theirs;
+    return address_as_element(body, address_of(body, touch_node(write)->a), &mine) &&
+           address_as_element(body, address_of(body, touch_node(read)->a), &theirs) &&
+           address_equal(mine.array, theirs.array) && mine.offset == theirs.offset &&
+           mine.index != theirs.index;
+}
+
+/* Nothing here writes the other flag, and the test of it decides on a call to whoever does. */
+static bool is_mirrored_outside(const Inquiry *inquiry, const FlagWrite *write,
+                                const FlagRead *look)
+{
+    VEC_EACH (other, flag_of(inquiry->flags, look->touch->read)->writes)
+        if (!other->sets_up)
+            return false;
+    return write->touch->is_mapped && look->touch->is_mapped && !look->uses.is_compared &&
+           !look->uses.is_address;
 }
 
 void find_wake_up(Inquiry *inquiry)
@@ -55,9 +105,13 @@ void find_wake_up(Inquiry *inquiry)
         VEC_EACH (near, after) {
             Clue clue = {PATTERN_WAKE_UP, EVIDENCE_BOTH_SIDES, write->touch,         ORDER_SEQ_CST,
                          FENCE_AFTER,     .before = near,      .write = write->touch};
-            if (near->is_exposed && near->datum != inquiry->flag->datum &&
-                tested_read(inquiry->flags, near) &&
-                find_mirror(inquiry, flag_of(inquiry->flags, near->datum), &clue))
+            const FlagRead *look = near->is_exposed ? tested_read(inquiry->flags, near) : NULL;
+            if (!look)
+                continue;
+            if (near->datum == inquiry->flag->datum
+                    ? is_other_element(write->touch, look->touch)
+                    : find_mirror(inquiry, flag_of(inquiry->flags, near->datum), &after, &clue) ||
+                          is_mirrored_outside(inquiry, write, look))
                 VEC_PUSH(inquiry->clues, clue);
         }
     }

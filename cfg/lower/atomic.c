@@ -201,6 +201,7 @@ VarId lower_atomic(Builder *builder, const Syntax *expression)
     if (!strcmp(atomic.verb, "init")) {
         Access access = atomic_access(builder, &atomic.lvalue, ORDER_RELAXED);
         access.style = ACCESS_PLAIN;
+        access.is_atomic_init = true;
         emit_store(builder, &atomic.lvalue, atomic.operands[1], access, (Slice){0});
         return NO_ID;
     }

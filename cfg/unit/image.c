@@ -29,8 +29,8 @@ void image_put_bits(ImageDraft *image, uint64_t first_bit, uint64_t bits, uint64
     bool changes = value != 0 || first_bit / 8 < image->size;
     for (uint64_t i = 0; changes && i < bits && make_room(image, (first_bit + bits + 7) / 8); i++) {
         uint8_t *byte = &image->bytes[(first_bit + i) / 8];
-        *byte ^=
-            (uint8_t)(((*byte >> (first_bit + i) % 8 ^ value >> i) & 1) << (first_bit + i) % 8);
+        *byte ^= (uint8_t)((((uint64_t)*byte >> (first_bit + i) % 8 ^ value >> i) & 1)
+                           << (first_bit + i) % 8);
     }
 }
 
