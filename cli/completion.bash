@@ -23,7 +23,7 @@ _picket() {
     *:--format) _picket_words "$current" 'text json sarif html' ;;
     *:--prefer) _picket_words "$current" 'fences orders' ;;
     *:--strategy) _picket_words "$current" 'minimal paper mapping naive' ;;
-    dump:dump) _picket_words "$current" 'cfg ssa alias threads' ;;
+    dump:dump) _picket_words "$current" 'cfg ssa alias threads flags' ;;
     *)
         if [[ $current == -* ]]; then
             _picket_words "$current" "$("$picket" ${command:+"$command"} --help 2>/dev/null |

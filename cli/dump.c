@@ -11,6 +11,8 @@ ExitCode command_dump(const Options *options, GError **error)
     g_autoptr(GString) text = g_string_new(NULL);
     if (g_str_equal(options->subject, "cfg"))
         program_dump(session.program, text);
+    else if (g_str_equal(options->subject, "flags"))
+        scan_dump(session.program, options->models, options->analysis.library, text);
     else if (!session_analyse(&session, options, error))
         return CODE_ERROR;
     else if (g_str_equal(options->subject, "ssa"))

@@ -10,7 +10,7 @@ static const struct {
     [COMMAND_PRUNE] = {"--to MODEL,... INPUT", "weaken fences that no such model needs"},
     [COMMAND_EXPLAIN] = {"[OPTIONS] ID", "explain one stored hazard or finding"},
     [COMMAND_REPORT] = {"[OPTIONS]", "print, list or compare stored runs"},
-    [COMMAND_DUMP] = {"STAGE INPUT", "show its cfg, ssa, alias or threads"},
+    [COMMAND_DUMP] = {"STAGE INPUT", "show its cfg, ssa, alias, threads or flags"},
 };
 
 static const struct {

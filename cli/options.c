@@ -124,9 +124,9 @@ static bool read_operands(Options *options, GError **error)
     if (command == COMMAND_EXPLAIN || command == COMMAND_REPORT)
         return !*operands || error_set(error, "'%s' reads the database and takes no '%s'",
                                        command_names[command], *operands);
-    static const char *const stages[] = {"cfg", "ssa", "alias", "threads", NULL};
+    static const char *const stages[] = {"cfg", "ssa", "alias", "threads", "flags", NULL};
     if (command == COMMAND_DUMP && name_index(stages, options->subject) < 0)
-        return error_set(error, "'dump' needs cfg, ssa, alias or threads before the files");
+        return error_set(error, "'dump' needs cfg, ssa, alias, threads or flags before the files");
     options->parse.files = *operands ? operands : NULL;
     return *operands || options_have(options, FLAG_BUILD_DIR) || reject_no_input(error);
 }

@@ -40,7 +40,7 @@ static void bad_usage_names_its_cause(void **state G_GNUC_UNUSED)
         {"fix --strategy best ring.c", "minimal, paper, mapping or naive"},
         {"prune ring.c", "--to x86,armv8"},
         {"prune --to x86, ring.c", "known model"},
-        {"dump ring.c", "cfg, ssa, alias or threads"},
+        {"dump ring.c", "cfg, ssa, alias, threads or flags"},
         {"explain", "needs the id"},
         {"explain abc --format json", "text, dot or litmus"},
         {"report", "there is no such database"},

@@ -83,3 +83,8 @@ const Nears *inquiry_keep(Inquiry *inquiry, Nears nears)
     VEC_PUSH(inquiry->walks, nears);
     return &VEC_LAST(inquiry->walks);
 }
+
+bool near_is_caller(const Near *near, const Touch *flag G_GNUC_UNUSED)
+{
+    return touch_node(near->touch)->op == OP_NOP;
+}

@@ -1,9 +1,13 @@
 #include "analyzer/hazards/flags.h"
 
+#include "analyzer/hazards/exclusion.h"
+#include "analyzer/hazards/paths.h"
+#include "analyzer/hazards/toolbox.h"
 #include <string.h>
 
 /* Of one flag, and of one line in the copies of a helper. The rest only repeat them. */
-enum { MAX_ACCESSES = 1500, MAX_COPIES = 12, MAX_TOUCHES_TO_START = 6 };
+enum { MAX_ACCESSES = 1500, MAX_COPIES = 12 };
+enum { MAX_TOUCHES_TO_START = 6, MAX_NODES_TO_WAIT = 400 };
 
 static bool is_named_for_set_up(const char *name)
 {
@@ -121,10 +125,26 @@ static bool is_in_set_up(const Scopes *scopes, const Touch *write, const IdVec *
     return false;
 }
 
+/* `me->next = NULL; exchange(&tail, me)` */
+static bool is_handed_over_later(const Touch *write)
+{
+    const Scope *scope = write->scope;
+    for (const Touch *later = write + 1;
+         later < scope->touches.at + scope->touches.count && later - write <= MAX_TOUCHES_TO_START;
+         later++)
+        if (later->is_marked && later->written != NO_ID && later->origin != write->origin &&
+            touch_node(later)->b != NO_ID &&
+            pointer_origin(scope->body, touch_node(later)->b) == write->origin &&
+            (later->is_cas || body_dominates(scope->body, write->node, later->node)))
+            return true;
+    return false;
+}
+
 static bool sets_up(const Scopes *scopes, const FlagWrite *write, const IdVec *tests)
 {
     const Touch *touch = write->touch;
-    if (touch->is_fresh || touch->is_early)
+    if (touch->is_fresh || touch->is_early ||
+        (touch->shape.kind == EVENT_STORE && is_handed_over_later(touch)))
         return true;
     bool is_given = !body_definition(touch->scope->body, touch->origin) && !touch->is_marked;
     if (is_given && is_in_set_up(scopes, touch, tests))
@@ -137,6 +157,23 @@ static bool sets_up(const Scopes *scopes, const FlagWrite *write, const IdVec *t
            (write->constant != 1 && is_in_set_up(scopes, touch, tests));
 }
 
+/* `if (flag != mine) wait_for(&flag, mine)`: the first read is the wait's first round. */
+static bool skips_wait(const FlagSides *flag, const FlagRead *read)
+{
+    if (read->uses.branches.count == 0 || read->touch->shape.kind != EVENT_LOAD)
+        return false;
+    const FlagRead *wait = NULL;
+    for (const FlagRead *later = read + 1;
+         later < flag->reads.at + flag->reads.count && later->touch->scope == read->touch->scope;
+         later++)
+        wait = later->uses.waits && later->touch->origin == read->touch->origin &&
+                       later->touch->node - read->touch->node < MAX_NODES_TO_WAIT
+                   ? later
+                   : wait;
+    g_autofree bool *is_decided = wait ? decided_nodes(&read->uses, MAX_NODES_TO_WAIT) : NULL;
+    return wait && is_decided[wait->touch->node - read->touch->node];
+}
+
 static void add_sides(Flags *flags, FlagSides *flag)
 {
     const Scopes *scopes = flags->walking.scopes;
@@ -147,9 +184,11 @@ static void add_sides(Flags *flags, FlagSides *flag)
             read->after = nearby_after(&flags->walking, read->touch, &read->uses);
         read->digest = digest_of(&read->after);
     }
-    VEC_EACH (read, flag->reads)
+    VEC_EACH (read, flag->reads) {
         read->is_own = read->is_own ||
                        (read->touch->scope->is_open && is_own_where_called(scopes, flag, read));
+        read->uses.waits = read->uses.waits || (!read->is_own && skips_wait(flag, read));
+    }
     VEC_EACH (write, flag->writes) {
         IdVec stops = tests_before(flag, write->touch);
         write->before = nearby_before(&flags->walking, write->touch, &stops);
@@ -189,6 +228,8 @@ static void add_access(FlagSides *flag, const Touch *touch, uint32_t *copies)
 
 Flags flags_new(Scopes *scopes, ModelPair models)
 {
+    find_held_locks(scopes);
+    find_early_touches(scopes);
     g_autofree uint8_t *signs = find_signs(scopes);
     uint32_t count = scopes->data.all.count;
     Flags flags = {.walking = {scopes, models},
@@ -198,13 +239,15 @@ Flags flags_new(Scopes *scopes, ModelPair models)
     for (DatumId id = 0; id < count; id++)
         if (signs[id])
             flags.of_datum[id] = VEC_PUSH(flags.all, (FlagSides){.datum = id, .signs = signs[id]});
-    IntMap copies = {0};
+    IntMap copies = {0}, wrappers = count_wrappers(scopes);
     VEC_EACH (scope, scopes->all)
         VEC_EACH (touch, (*scope)->touches)
-            if (touch->kind == TOUCH_ACCESS && flag_of(&flags, touch_datum(touch)))
+            if (touch->kind == TOUCH_ACCESS && flag_of(&flags, touch_datum(touch)) &&
+                !is_in_toolbox(scopes, &wrappers, touch))
                 add_access(&flags.all.at[flags.of_datum[touch_datum(touch)]], touch,
                            intmap_slot(&copies, touch_site(scopes, touch) ^ touch_datum(touch)));
     intmap_clear(&copies);
+    intmap_clear(&wrappers);
     VEC_EACH (flag, flags.all)
         add_sides(&flags, flag);
     return flags;

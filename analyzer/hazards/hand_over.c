@@ -101,17 +101,11 @@ static void inspect(Inquiry *inquiry, const FlagWrite *write, const FlagRead *re
     }
 }
 
-/* What a compare-exchange reads is news only if it expects a certain state, not what was just read.
- */
 static bool is_retry(const FlagRead *read)
 {
     const Touch *touch = read->touch;
-    const Body *body = touch->scope->body;
-    const Node *node = touch_node(touch);
-    int64_t expected = 0;
     return read->uses.is_expected || touch->shape.kind == EVENT_FAILED_CAS ||
-           (touch->is_cas && !read->uses.is_address &&
-            !body_constant(body, body_extra(body, node).at[node->extra.count - 1], &expected));
+           (touch->is_cas && !read->uses.is_address && !expects_constant(touch));
 }
 
 void find_hand_overs(Inquiry *inquiry)

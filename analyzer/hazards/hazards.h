@@ -68,6 +68,7 @@ typedef struct {
 
 Scan scan_program(const Program *program, ModelPair models, bool is_library);
 void scan_clear(Scan *scan);
+void scan_dump(const Program *program, ModelPair models, bool is_library, GString *out);
 void hazards_clear(Hazards *hazards);
 
 /* The `variable` of data that is not in view, and the `library` if the caller is what uses it. */

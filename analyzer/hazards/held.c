@@ -19,9 +19,10 @@ bool takes_lock(const Uses *uses)
     if (touch->shape.kind != EVENT_UPDATE)
         return false;
     if (touch->is_cas)
-        return body_constant(body, body_extra(body, node).at[node->extra.count - 1], &constant) &&
+        return expects_constant(touch) &&
                !(body_constant(body, node->b, &constant) && constant == 0);
-    return uses->branches.count > 0 && body_constant(body, node->b, &constant) && constant != 0 &&
+    return (uses->branches.count > 0 || uses->is_returned) &&
+           body_constant(body, node->b, &constant) && constant != 0 &&
            (node->arith == ARITH_NONE || node->arith == ARITH_OR ||
             (node->arith == ARITH_ADD && !uses->is_address && spins_for_lock(uses)));
 }

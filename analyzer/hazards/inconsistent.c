@@ -53,31 +53,51 @@ static void find_unlike_reads(Inquiry *inquiry)
                                 .after = best_near(&read->after, read->touch, is_decided)});
 }
 
+/* An update that empties a pointer takes what was published there. */
+static void find_takes(Inquiry *inquiry, const FlagWrite *published)
+{
+    VEC_EACH (read, inquiry->flag->reads) {
+        const Touch *touch = read->touch;
+        int64_t stored = 0;
+        if (touch->shape.kind != EVENT_UPDATE || touch_node(touch)->arith != ARITH_NONE ||
+            !body_constant(touch->scope->body, touch_node(touch)->b, &stored))
+            continue;
+        /* A compare-exchange takes what it expects, which is no news if the caller gave it. */
+        Members extra = body_extra(touch->scope->body, touch_node(touch));
+        if (touch->is_cas &&
+            !body_definition(touch->scope->body,
+                             pointer_origin(touch->scope->body, extra.at[extra.count - 1])))
+            continue;
+        const Near *after = best_near(&read->after, touch, touch->is_cas ? NULL : is_addressed);
+        bool is_meant = is_released_by_choice(published->touch);
+        need_acquire(inquiry,
+                     (Clue){is_meant ? PATTERN_INCONSISTENT : PATTERN_PUBLISH,
+                            is_meant ? EVIDENCE_SHAPE : EVIDENCE_BOTH_SIDES,
+                            .write = published->touch,
+                            .before = best_near(&published->before, published->touch, is_written),
+                            .read = touch, .after = after});
+    }
+}
+
 void find_inconsistent(Inquiry *inquiry)
 {
     const FlagSides *flag = inquiry->flag;
+    const FlagWrite *published = NULL;
     find_unlike_reads(inquiry);
     VEC_EACH (released, flag->writes) {
+        if (released->value == VALUE_ADDRESS && released->touch->is_marked && !released->sets_up &&
+            (!published || is_released_by_choice(released->touch)))
+            published = released;
         if (!is_released_by_choice(released->touch))
             continue;
         VEC_EACH (write, flag->writes)
-            if (!write->sets_up && !write->touch->is_locked && are_alike(write, released))
+            if (!write->sets_up && !write->touch->is_locked && !order_is_chosen(write->touch) &&
+                are_alike(write, released))
                 need_release(inquiry,
                              (Clue){PATTERN_INCONSISTENT, EVIDENCE_OWN_ORDERS,
                                     .write = write->touch,
                                     .before = best_near(&write->before, write->touch, is_written)});
-        VEC_EACH (read, flag->reads) {
-            const Touch *touch = read->touch;
-            int64_t stored = 0;
-            if (touch->shape.kind != EVENT_UPDATE || released->value != VALUE_ADDRESS ||
-                !body_constant(touch->scope->body, touch_node(touch)->b, &stored))
-                continue;
-            /* A compare-exchange takes what it expects, not what it returns. */
-            const Near *after = best_near(&read->after, touch, touch->is_cas ? NULL : is_addressed);
-            need_acquire(inquiry,
-                         (Clue){PATTERN_INCONSISTENT, EVIDENCE_SHAPE, .write = released->touch,
-                                .before = best_near(&released->before, released->touch, is_written),
-                                .read = touch, .after = after});
-        }
     }
+    if (published)
+        find_takes(inquiry, published);
 }

@@ -1,10 +1,8 @@
-/* `publish` where one side is not in view: it is another process, the kernel, a callback or the
- * library's caller. Unknown code, and the entry and exit of a library function, then stand for
- * data.
+/* `publish` where one side is not in view: it is a callback or the library's caller. Unknown code,
+ * and the entry and exit of a library function, then stand for data.
  *
  *     node->next = top;  cas(&top, ..., node);          whoever takes the pointer reads the node
  *     job->run(job);  current = NULL;                   and someone waits for that
- *     while (*(volatile unsigned *)at == 0) {}  use(at[1]);      nothing here writes *at
  *
  * Quiet twin: a stop flag, whose reader goes on working or ends. */
 #include "analyzer/hazards/patterns.h"
@@ -28,15 +26,6 @@ static bool is_written(const Near *near, const Touch *flag G_GNUC_UNUSED)
 static bool is_not_addressed(const Near *near, const Touch *flag G_GNUC_UNUSED)
 {
     return !near->is_addressed && !touch_is_locked(near->touch);
-}
-
-/* In the same buffer or record as the flag. */
-static bool is_beside(const Near *near, const Touch *flag)
-{
-    return !near->is_inside_call && near->touch->kind != TOUCH_UNSEEN && !near->is_addressed &&
-           (near->touch->origin == flag->origin || near->datum == touch_datum(flag)) &&
-           (near->datum != touch_datum(flag) || near->touch->kind != TOUCH_ACCESS ||
-            touch_offset(near->touch) != touch_offset(flag));
 }
 
 static void find_published_pointers(Inquiry *inquiry)
@@ -112,48 +101,27 @@ static void find_offered(Inquiry *inquiry, const FlagRead *read)
     }
 }
 
-/* A position in shared memory that nothing here acts on is there for the other party. A statistic
- * looks the same, so another word of a mapping has to be ordered by its author. */
-static void find_moved_for_others(Inquiry *inquiry)
+static bool acquires_another(const FlagRead *read)
 {
-    bool is_in_use = false;
-    VEC_EACH (read, inquiry->flag->reads)
-        if (!read->is_own)
-            return;
-    VEC_EACH (other, inquiry->flags->all)
-        VEC_EACH (write, other->writes)
-            is_in_use |= write->touch->is_mapped &&
-                         ((other->signs & SIGN_FENCED) || order_is_chosen(write->touch));
-    VEC_EACH (write, inquiry->flag->writes)
-        if (is_in_use && write->value == VALUE_ADVANCE && !touch_is_locked(write->touch))
-            need_release(inquiry,
-                         (Clue){PATTERN_REUSE, EVIDENCE_ONE_SIDE, .write = write->touch,
-                                .before = best_near(&write->before, write->touch, is_unseen)});
+    VEC_EACH (touch, read->touch->scope->touches)
+        if (touch->read != NO_ID && touch->read != read->touch->read && order_is_chosen(touch))
+            return true;
+    return false;
 }
 
 void find_one_sided(Inquiry *inquiry)
 {
-    const FlagSides *flag = inquiry->flag;
     find_published_pointers(inquiry);
-    if (flag->signs & SIGN_MAPPED)
-        find_moved_for_others(inquiry);
-    bool is_written_here = false;
-    VEC_EACH (write, flag->writes)
-        is_written_here |= !write->sets_up;
-    VEC_EACH (read, flag->reads) {
-        if (touch_is_locked(read->touch) || read->is_own || read->uses.is_expected ||
+    VEC_EACH (read, inquiry->flag->reads) {
+        const Touch *touch = read->touch;
+        if (touch_is_locked(touch) || read->is_own || read->uses.is_expected ||
             read->uses.branches.count == 0)
             continue;
         if (read->uses.waits)
             find_awaited(inquiry, read);
-        else if (read->touch->scope->is_open && read->uses.is_compared && !read->touch->is_mapped)
+        /* Of a ring's two positions, the one that is not acquired is the reader's own. */
+        else if (touch->scope->is_open && read->uses.is_compared && !touch->is_mapped &&
+                 !acquires_another(read))
             find_offered(inquiry, read);
-        const Datum *datum = &inquiry->flags->walking.scopes->data.all.at[flag->datum];
-        bool is_outside = datum->holder != NO_ID || !inquiry->flags->walking.scopes->has_main ||
-                          read->touch->is_mapped;
-        if (!is_written_here && read->touch->is_marked && is_outside &&
-            datum->declaration.line == 0)
-            need_acquire(inquiry, (Clue){PATTERN_PUBLISH, EVIDENCE_ONE_SIDE, .read = read->touch,
-                                         .after = best_near(&read->after, read->touch, is_beside)});
     }
 }

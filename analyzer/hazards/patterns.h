@@ -39,8 +39,11 @@ bool find_set_up_once(Inquiry *inquiry);
 /* These may all apply. The first finds `publish` and `reuse`. */
 void find_hand_overs(Inquiry *inquiry);
 void find_one_sided(Inquiry *inquiry);
+void find_other_party(Inquiry *inquiry);
 void find_inconsistent(Inquiry *inquiry);
 void find_wake_up(Inquiry *inquiry);
+/* This one applies to a flag of any kind. */
+void find_gates(Inquiry *inquiry);
 
 /* clues.c */
 /* The clue's `needy` and `order` are set here, and it is added if that side's data is exposed. */
@@ -48,6 +51,8 @@ void need_release(Inquiry *inquiry, Clue clue);
 void need_acquire(Inquiry *inquiry, Clue clue);
 
 typedef bool NearTest(const Near *near, const Touch *flag);
+/* The entry or exit of a library function. */
+NearTest near_is_caller;
 /* The nearest that passes the test, which may be NULL; an exposed one, a write and one that has a
  * name are preferred, in that order. */
 const Near *best_near(const Nears *nears, const Touch *flag, NearTest *test);

@@ -1,7 +1,6 @@
 /* The pipeline of `scan`, in order: scopes, flags, patterns, ranks. */
 #include "analyzer/hazards/patterns.h"
 
-#include "analyzer/hazards/exclusion.h"
 #include <string.h>
 
 typedef struct {
@@ -16,11 +15,13 @@ static void inquire(Inquiry *inquiry)
         find_set_up_once(inquiry);
         return;
     }
+    find_gates(inquiry);
     if (find_lock(inquiry) || find_last_reference(inquiry) || find_version(inquiry) ||
         find_set_up_once(inquiry))
         return;
     find_hand_overs(inquiry);
     find_one_sided(inquiry);
+    find_other_party(inquiry);
     find_inconsistent(inquiry);
     find_wake_up(inquiry);
 }
@@ -83,8 +84,7 @@ Scan scan_program(const Program *program, ModelPair models, bool is_library)
     Scan scan = {.models = models, .strings = g_string_chunk_new(1 << 12)};
     Scopes scopes;
     scopes_init(&scopes, program, is_library);
-    find_held_locks(&scopes);
-    find_early_touches(&scopes);
+
     Flags flags = flags_new(&scopes, models);
     VEC(Ranked) found = {0};
     Interner frame_keys = {0};

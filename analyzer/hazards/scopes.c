@@ -6,11 +6,14 @@
 #include <string.h>
 
 /* In accesses and calls, with those of what is copied in. */
-enum { MAX_ANY_HELPER = 6, MAX_SYNCHRONISING_HELPER = 80 };
+enum { MAX_ANY_HELPER = 6, MAX_SYNCHRONISING_HELPER = 80, MAX_PRIVATE_HELPER = 30 };
+/* Of a private helper: its calls, and how many such lie between it and an atomic access. */
+enum { MAX_PRIVATE_CALLS = 4, MAX_PRIVATE_DEPTH = 2 };
 
 typedef struct {
     uint32_t weight;
-    bool synchronises;
+    uint32_t calls;
+    bool synchronises, has_marks, is_recursive;
     bool is_called, is_addressed; /* of an original: any of its copies is */
 } Usage;
 
@@ -42,6 +45,8 @@ static void weigh(const Scopes *scopes, Usage *usages, FunctionId id)
         usages[id].weight += is_copied
                                  ? usages[callee].weight
                                  : node->op == OP_CALL || node_is(node, TRAIT_READS | TRAIT_WRITES);
+        usages[id].has_marks |= is_copied ? usages[callee].has_marks
+                                          : node->op != OP_CALL && synchronises(scopes, node);
         usages[id].synchronises |=
             (is_copied && usages[callee].synchronises) || synchronises(scopes, node);
     }
@@ -62,11 +67,31 @@ static Graph find_calls(const Scopes *scopes, Usage *usages)
                 continue;
             edges_add(&calls, id, callee);
             mentions[callee]--;
+            usages[callee].calls++;
             usages[scopes->original[callee]].is_called = true;
         }
     for (FunctionId id = 0; id < program->functions.count; id++)
         usages[scopes->original[id]].is_addressed |= mentions[id] > 0;
     return graph_take(program->functions.count, &calls);
+}
+
+/* A function with atomics often leaves the data to a helper that few others call. */
+static void plan_private_helpers(Scopes *scopes, const Usage *usages, const Graph *calls,
+                                 const Components *order)
+{
+    const Program *program = scopes->program;
+    g_autofree uint8_t *reach = g_new0(uint8_t, program->functions.count + 1);
+    for (uint32_t i = program->functions.count; i-- > 0;) {
+        FunctionId id = order->order[i];
+        const Function *function = &program->functions.at[id];
+        bool is_helper = reach[id] > 0 && function->nodes.count > 0 && !order->on_cycle[id] &&
+                         usages[id].calls <= MAX_PRIVATE_CALLS &&
+                         usages[id].weight <= MAX_PRIVATE_HELPER;
+        scopes->inlining.plan->is_inlined[id] |= is_helper;
+        uint8_t left = usages[id].has_marks ? MAX_PRIVATE_DEPTH : is_helper ? reach[id] - 1 : 0;
+        VEC_EACH (callee, graph_next(calls, id))
+            reach[*callee] = MAX(reach[*callee], left);
+    }
 }
 
 static void plan_copies(Scopes *scopes, Usage *usages)
@@ -79,11 +104,13 @@ static void plan_copies(Scopes *scopes, Usage *usages)
     for (uint32_t i = 0; i < program->functions.count; i++) {
         FunctionId id = order.order[i];
         weigh(scopes, usages, id);
+        usages[id].is_recursive = order.on_cycle[id];
         plan->is_inlined[id] =
             program->functions.at[id].nodes.count > 0 && !order.on_cycle[id] &&
             usages[id].weight <=
                 (usages[id].synchronises ? MAX_SYNCHRONISING_HELPER : MAX_ANY_HELPER);
     }
+    plan_private_helpers(scopes, usages, &calls, &order);
     components_clear(&order);
     graph_clear(&calls);
 }
@@ -139,8 +166,8 @@ void scopes_init(Scopes *scopes, const Program *program, bool is_library)
             scopes->original[id] != id)
             continue;
         bool is_exported = function->is_external || function->is_in_header;
-        bool is_open =
-            !scopes->has_main && is_exported && (function->is_external || !usages[id].is_called);
+        bool is_open = !scopes->has_main && is_exported &&
+                       (function->is_external || !usages[id].is_called || usages[id].is_recursive);
         if (is_open || !scopes->inlining.plan->is_inlined[id] || !usages[id].is_called ||
             usages[id].is_addressed)
             add_scope(scopes, id, is_open, usages[id]);

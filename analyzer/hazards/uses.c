@@ -1,12 +1,6 @@
 #include "analyzer/hazards/uses.h"
 
-enum {
-    MAX_VALUES = 200,
-    MAX_DEPTH = 8,
-    MAX_STEPS_TO_ABORT = 40,
-    MAX_IDLE_NODES = 400,
-    MAX_SOURCES = 24
-};
+enum { MAX_VALUES = 200, MAX_DEPTH = 8, MAX_STEPS_TO_ABORT = 40, MAX_IDLE_NODES = 400 };
 
 static const Graph *users_of(Scope *scope)
 {
@@ -94,6 +88,19 @@ static void note_branch(Uses *uses, NodeId id, IdVec *work)
         loop_is_idle(scope, loop);
 }
 
+static void add_private_loads(Uses *uses, NodeId store, IdVec *work)
+{
+    const Scope *scope = uses->read->scope;
+    uint32_t member = private_member(scope, store, OP_STORE);
+    for (NodeId id = store;
+         member != NO_ID && id < MIN(scope->body->flow_count, store + MAX_LOCAL_NODES); id++) {
+        VarId loaded = scope->body->nodes.at[id].dest;
+        if (private_member(scope, id, OP_LOAD) == member && loaded != NO_ID &&
+            intmap_add(&uses->values, loaded))
+            VEC_PUSH(*work, loaded);
+    }
+}
+
 static void note_user(Uses *uses, VarId var, NodeId id, IdVec *work)
 {
     const Scope *scope = uses->read->scope;
@@ -102,6 +109,8 @@ static void note_user(Uses *uses, VarId var, NodeId id, IdVec *work)
     int64_t constant = 0;
     if (node->op == OP_BRANCH)
         note_branch(uses, id, work);
+    if (node->op == OP_STORE && node->b == var)
+        add_private_loads(uses, id, work);
 
     if (node->op == OP_ARITH && arith_is(node, TRAIT_COMPARES) && node->b != NO_ID)
         uses->is_compared |=
@@ -170,86 +179,4 @@ bool uses_decide(const Uses *uses, NodeId branch, int64_t value, bool *is_taken)
         evaluate(uses, uses->read->scope->body->nodes.at[branch].a, value, &condition, 0);
     *is_taken = condition != 0;
     return is_known;
-}
-
-static bool comes_from(const Body *body, VarId value, VarId source, unsigned *steps)
-{
-    const Node *node = body_definition(body, value);
-    if (value != NO_ID && body->number[value] == source)
-        return true;
-    if (!node || !node_is(node, TRAIT_INERT) || *steps == 0)
-        return false;
-    --*steps;
-    VEC_EACH (operand, body_extra(body, node))
-        if (*operand < value && comes_from(body, *operand, source, steps))
-            return true;
-    return comes_from(body, node->a, source, steps) || comes_from(body, node->b, source, steps);
-}
-
-bool value_comes_from(const Body *body, VarId value, VarId source)
-{
-    unsigned steps = MAX_STEPS_TO_ABORT;
-    return source != NO_ID && comes_from(body, value, body->number[source], &steps);
-}
-
-typedef struct {
-    uint64_t at[MAX_SOURCES];
-    uint32_t count, steps;
-    bool adds;
-} Sources;
-
-/* A source is named memory that was read, or a variable that no arithmetic made. */
-static void add_sources(Sources *sources, const Scope *scope, VarId var)
-{
-    const Body *body = scope->body;
-    const Node *node = body_definition(body, var);
-    if (var == NO_ID || sources->count == MAX_SOURCES || sources->steps++ > MAX_VALUES ||
-        (node && (node->op == OP_CONST || node->op == OP_OBJECT)))
-        return;
-    const Touch *read =
-        node && node_is(node, TRAIT_READS) ? touch_at(scope, body->definition[var]) : NULL;
-    if (!node || node->op == OP_PHI || !node_is(node, TRAIT_INERT))
-        sources->at[sources->count++] = read ? key_of(1, read->read) : body->number[var];
-    if (!node || !node_is(node, TRAIT_INERT))
-        return;
-    sources->adds |= node->op == OP_ARITH ? node->arith == ARITH_ADD || node->arith == ARITH_SUB
-                                          : node_is(node, TRAIT_DERIVES) && node->op != OP_COPY &&
-                                                node->op != OP_MEMBER;
-    VEC_EACH (operand, body_extra(body, node))
-        if (*operand < var)
-            add_sources(sources, scope, *operand);
-    add_sources(sources, scope, node->a);
-    add_sources(sources, scope, node->b);
-}
-
-static bool has_source(const Sources *sources, uint64_t source)
-{
-    for (uint32_t i = 0; i < sources->count; i++)
-        if (sources->at[i] == source)
-            return true;
-    return false;
-}
-
-bool store_advances(const Touch *store)
-{
-    Sources sources = {0};
-    add_sources(&sources, store->scope, touch_node(store)->b);
-    return sources.adds && has_source(&sources, key_of(1, store->written));
-}
-
-bool write_indexes(const Touch *write, const Touch *data)
-{
-    const Scope *scope = write->scope;
-    const Node *node = touch_node(data);
-    Sources value = {.at = {key_of(1, write->written)}, .count = 1}, place = {0};
-    if (write->shape.kind == EVENT_STORE || write->is_cas)
-        add_sources(&value, scope, touch_node(write)->b);
-    add_sources(&place, scope, node->a);
-    if (data->kind != TOUCH_ACCESS)
-        VEC_EACH (argument, body_extra(scope->body, node))
-            add_sources(&place, scope, *argument);
-    for (uint32_t i = 0; i < value.count; i++)
-        if (value.at[i] != write->origin && has_source(&place, value.at[i]))
-            return true;
-    return false;
 }

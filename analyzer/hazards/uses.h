@@ -2,7 +2,7 @@
  * value decides a branch or an address (McPherson and others, TACO 2016). */
 #pragma once
 
-#include "analyzer/hazards/scopes.h"
+#include "analyzer/hazards/sources.h"
 
 typedef struct {
     const Touch *read;
@@ -31,13 +31,6 @@ static inline bool uses_act(const Uses *uses)
 
 /* The condition of a branch if the read gives `value`; false if more goes into it. */
 bool uses_decide(const Uses *uses, NodeId branch, int64_t value, bool *is_taken);
-/* Whether `value` is computed from `source`, within a few steps. */
-bool value_comes_from(const Body *body, VarId value, VarId source);
-/* Whether the store writes what a load of the same memory gave, moved up or down. */
-bool store_advances(const Touch *store);
-/* Whether what is written to the flag and the place of the data are computed from the same thing,
- * as in `slot[n] = x; count = n + 1`. */
-bool write_indexes(const Touch *write, const Touch *data);
 /* Whether a loop stores nothing, calls nothing but pauses, and reads the same memory each time. */
 bool loop_is_idle(const Scope *scope, LoopId loop);
 /* Whether the thread ends soon after the node, as on a failed assertion. */

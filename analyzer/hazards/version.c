@@ -27,7 +27,8 @@ static bool are_compared(const FlagRead *first, const FlagRead *second)
     const Body *body = first->touch->scope->body;
     if (first->touch->scope != second->touch->scope || first->touch->node >= second->touch->node ||
         first->touch->shape.kind != EVENT_LOAD || second->touch->shape.kind != EVENT_LOAD ||
-        first->uses.is_pointer || !first->uses.is_compared || !second->uses.is_compared ||
+        first->uses.is_pointer || second->uses.waits || !first->uses.is_compared ||
+        !second->uses.is_compared ||
         !(first->touch->is_signed || (first->touch->origin == second->touch->origin &&
                                       body->loop[first->touch->node] != NO_ID)) ||
         !body_dominates(body, first->touch->node, second->touch->node))
@@ -94,6 +95,87 @@ static void check_writers(Inquiry *inquiry, Clue clue)
     }
 }
 
+static bool is_caller_reading(const Near *near, const Touch *flag G_GNUC_UNUSED)
+{
+    return touch_node(near->touch)->op == OP_NOP && !near->writes;
+}
+
+static bool scope_writes(const Scope *scope)
+{
+    VEC_EACH (touch, scope->touches)
+        if (touch->written != NO_ID)
+            return true;
+    return false;
+}
+
+/* `return count == version`, where the caller has the version from another function. */
+static bool checks_for_caller(const FlagRead *read)
+{
+    const Body *body = read->touch->scope->body;
+    if (!read->uses.is_returned || read->touch->shape.kind != EVENT_LOAD || read->uses.waits)
+        return false;
+    VEC_EACH (node, body->nodes)
+        VEC_EACH (parameter, body->parameters)
+            if (node->op == OP_ARITH && (node->arith == ARITH_EQ || node->arith == ARITH_NE) &&
+                ((is_value_of(read, node->a) && value_comes_from(body, node->b, *parameter)) ||
+                 (is_value_of(read, node->b) && value_comes_from(body, node->a, *parameter))))
+                return true;
+    return false;
+}
+
+/* It either opens a change, and keeps the caller's writes behind it, or closes one. Where it does
+ * neither, the first in the source is taken to open. */
+static void check_offered_write(Inquiry *inquiry, const FlagWrite *write, Clue clue)
+{
+    const Touch *touch = write->touch;
+    Nears later = nearby_after(&inquiry->flags->walking, touch, NULL);
+    const Near *before = best_near(&write->before, touch, near_is_caller),
+               *after = best_near(inquiry_keep(inquiry, later), touch, near_is_caller);
+    if (write->sets_up || !before || !after || !before->is_exposed || !after->is_exposed)
+        return;
+    bool opens = write == inquiry->flag->writes.at || (write - 1)->sets_up ||
+                 touch->shape.kind == EVENT_UPDATE;
+    clue.write = touch;
+    clue.before = opens ? after : before;
+    clue.fence = opens ? FENCE_AFTER : FENCE_NEEDLESS;
+    need_release(inquiry, clue);
+}
+
+/* A library offers the four steps as functions, and its caller has the data. */
+static bool find_offered_version(Inquiry *inquiry)
+{
+    const FlagSides *flag = inquiry->flag;
+    const Walking *walking = &inquiry->flags->walking;
+    const FlagRead *begin = NULL, *end = NULL;
+    unsigned changes = 0;
+    VEC_EACH (write, flag->writes)
+        changes += write->touch->scope->is_open && !write->sets_up &&
+                   write->value != VALUE_CONSTANT && write->value != VALUE_ADDRESS;
+    VEC_EACH (read, flag->reads)
+        if (!scope_writes(read->touch->scope) && checks_for_caller(read))
+            end = read;
+        else if (!scope_writes(read->touch->scope) && read->uses.is_returned &&
+                 (!read->uses.is_compared || read->uses.waits))
+            begin = read;
+    if (!begin || !end || changes < 2)
+        return false;
+    Clue clue = {PATTERN_VERSION, .evidence = EVIDENCE_BOTH_SIDES};
+    VEC_EACH (read, flag->reads)
+        if (read->touch->scope == begin->touch->scope) {
+            clue.read = read->touch;
+            clue.after = best_near(&read->after, read->touch, near_is_caller);
+            need_acquire(inquiry, clue);
+        }
+    VEC_EACH (write, flag->writes)
+        check_offered_write(inquiry, write, clue);
+    need_acquire(
+        inquiry,
+        (Clue){PATTERN_VERSION, EVIDENCE_BOTH_SIDES, .fence = FENCE_BEFORE, .read = end->touch,
+               .after = best_near(inquiry_keep(inquiry, nearby_before(walking, end->touch, NULL)),
+                                  end->touch, is_caller_reading)});
+    return true;
+}
+
 bool find_version(Inquiry *inquiry)
 {
     Clue example = {PATTERN_VERSION, .evidence = EVIDENCE_SHAPE};
@@ -103,6 +185,8 @@ bool find_version(Inquiry *inquiry)
         if (write->value == VALUE_ADVANCE || write->value == VALUE_COUNT)
             example.write = write->touch;
     }
+    if (find_offered_version(inquiry))
+        return true;
     if (!example.write && inquiry->flag->writes.count > 0)
         return false;
     VEC_EACH (first, inquiry->flag->reads)

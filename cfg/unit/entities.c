@@ -182,7 +182,7 @@ static void locate_function(Unit *unit, FunctionId id, CXCursor declaration)
     function->position = unit_position(unit, location);
     function->is_system = clang_Location_isInSystemHeader(location);
     function->is_in_header =
-        function->position.file != 0 &&
+        (function->position.file != 0 || g_str_has_suffix(unit->program->files.at[0].path, ".h")) &&
         (!function->is_external || clang_Cursor_isFunctionInlined(declaration));
     function->type = type_function(unit, type_of(unit, clang_getCursorType(declaration)));
 }
