@@ -25,8 +25,8 @@ typedef enum {
     SITE_BEFORE_VALUE,     /* an expression */
     SITE_AFTER_VALUE,      /* an expression; the binary operation that it starts, if any */
     SITE_ORDER,            /* an order argument; the failure order, if any */
-    SITE_VOLATILE_LOAD,    /* the lvalue */
-    SITE_VOLATILE_STORE,   /* the assignment; from the end of its lvalue to the end of its `=` */
+    SITE_LOAD,             /* the lvalue */
+    SITE_STORE,            /* the assignment; from the end of its lvalue to the end of its `=` */
     SITE_FENCE,            /* a fence, without its semicolon */
 } SiteForm;
 

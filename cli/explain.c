@@ -1,4 +1,4 @@
-/* picket explain: one stored finding, at length. */
+/* picket explain: one stored finding or hazard, at length. */
 #include "cli/commands.h"
 #include "report/formats/formats.h"
 #include "report/store/store.h"
@@ -15,6 +15,17 @@ static bool write_finding(const FindingView *view, Format format, GError **error
     return true;
 }
 
+static bool write_hazard(const Report *report, const HazardEntry *entry, Format format,
+                         GError **error)
+{
+    if (format != FORMAT_TEXT)
+        return error_set(
+            error, "a hazard is explained only as text; 'picket report --format html' draws it");
+    Terminal terminal = terminal_for(stdout);
+    explain_write_hazard(&terminal, report, entry);
+    return true;
+}
+
 ExitCode command_explain(const Options *options, GError **error)
 {
     int64_t run = options->run;
@@ -25,6 +36,9 @@ ExitCode command_explain(const Options *options, GError **error)
     g_autoptr(Report) report = store_load(store, run, error);
     if (!report)
         return CODE_ERROR;
+    VEC_EACH (entry, report->scan.entries)
+        if (entry->id == id)
+            return write_hazard(report, entry, options->format, error) ? CODE_CLEAN : CODE_ERROR;
     VEC_EACH (result, report->results)
         for (uint32_t i = 0; i < result->verdict.findings.count; i++) {
             FindingView view = report_finding(report, result, i);

@@ -2,7 +2,7 @@
 
 #include "report/advice.h"
 
-enum { MOST_LISTED = 20 };
+enum { MOST_LISTED = 20, MOST_EDITS_TO_READ = 50 };
 
 static bool is_in_system_header(const Report *report, const Endpoint *endpoint)
 {
@@ -91,6 +91,11 @@ bool fix_print_summary(const FixResult *fix)
     print_unmapped(fix, &terminal);
     text_write_remarks(&terminal, fix->report->is_applied ? last : fix->report,
                        fix->options->text.show_all);
+    if (fix->report->edits.count > MOST_EDITS_TO_READ &&
+        fix->options->repair.strategy == STRATEGY_MINIMAL)
+        terminal_line(&terminal, INK_PLAIN,
+                      "note: this orders every doubt, and most are no bugs; 'picket fix --hazards' "
+                      "repairs only the likely ones");
     print_edits(fix, &terminal);
     /* Without threads the check has nothing to go by, so it vouches for nothing. */
     if (!report_has_new_findings(last) && (last->threads.count == 0 || !is_done)) {

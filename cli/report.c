@@ -2,6 +2,7 @@
 #include "cli/commands.h"
 #include "cli/output.h"
 #include "report/gate/baseline.h"
+#include "report/gate/hazard_gate.h"
 #include "report/store/store.h"
 #include "report/story.h"
 
@@ -13,11 +14,12 @@ static bool list_runs(Store *store, GError **error)
     if (!store_list(store, &runs, error))
         return false;
     Terminal terminal = terminal_for(stdout);
-    terminal_line(&terminal, INK_BOLD, "%4s  %-20s  %8s  %6s  %6s  %s", "run", "started",
-                  "findings", "new", "fences", "command");
+    terminal_line(&terminal, INK_BOLD, "%4s  %-20s  %8s  %6s  %6s %7s  %s", "run", "started",
+                  "findings", "new", "fences", "hazards", "command");
     VEC_EACH (run, runs)
-        terminal_line(&terminal, INK_PLAIN, "%4" PRId64 "  %-20s  %8u  %6u  %6u  %s", run->run,
-                      run->started, run->findings, run->fresh, run->edits, run->arguments);
+        terminal_line(&terminal, INK_PLAIN, "%4" PRId64 "  %-20s  %8u  %6u  %6u %7u  %s", run->run,
+                      run->started, run->findings, run->fresh, run->edits, run->hazards,
+                      run->arguments);
     return true;
 }
 
@@ -39,6 +41,14 @@ static bool has_models(const Report *report, ModelPair models)
     return false;
 }
 
+static bool is_gone(const HazardEntry *older, const Report *newer)
+{
+    VEC_EACH (entry, newer->scan.entries)
+        if (entry->id == older->id)
+            return false;
+    return older->status != STATUS_IGNORED;
+}
+
 static void list_gone(const Report *older, const Report *newer, bool show_all)
 {
     Terminal terminal = terminal_for(stdout);
@@ -57,6 +67,14 @@ static void list_gone(const Report *older, const Report *newer, bool show_all)
                           "gone since run %" PRId64 ": %s (finding %" PRI_FINDING ")", older->run,
                           headline, view.label.id);
         }
+    VEC_EACH (entry, older->scan.entries)
+        if (report_is_scan(newer) && is_gone(entry, newer)) {
+            terminal_locate(&terminal, older,
+                            older->endpoints.at[entry->hazard.needs.at[0].access].shown, INK_NOTE);
+            terminal_line(&terminal, INK_PLAIN,
+                          "gone since run %" PRId64 ": '%s' (hazard %" PRI_FINDING ")", older->run,
+                          entry->hazard.flag, entry->id);
+        }
     if (gone > MOST_GONE_LISTED && !show_all)
         terminal_line(&terminal, INK_PLAIN, "%u are gone in all; --show-all lists them", gone);
 }
@@ -72,6 +90,11 @@ static bool compare(Store *store, Report *report, const Options *options, GError
     VEC_EACH (result, report->results) {
         is_comparable |= has_models(older, result->verdict.models);
         baseline_apply(baseline, result);
+    }
+    if (report_is_scan(report)) {
+        is_comparable = older->scan.has_run &&
+                        memcmp(&older->scan.models, &report->scan.models, sizeof(ModelPair)) == 0;
+        apply_to_hazards(report, baseline);
     }
     if (!is_comparable)
         return error_set(error, "runs %" PRId64 " and %" PRId64 " have no pair of models in common",

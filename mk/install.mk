@@ -49,7 +49,7 @@ deb: $(BUILD)/picket
 		'Section: devel' 'Priority: optional' \
 		'Description: find and fix C code that relies on a stronger memory model' \
 		' picket decides whether a threaded C program can behave differently on a' \
-		' weaker processor, such as ARM after x86, and inserts the fewest fences' \
+		' weaker processor, such as ARM after x86, and inserts the cheapest fences' \
 		' that prevent it.' > $(DEB_ROOT)/DEBIAN/control
 	dpkg-deb --root-owner-group --build $(DEB_ROOT) $(DEB_FOLDER)
 

@@ -79,8 +79,7 @@ static char *tell_meaning(HazardPattern pattern, const char *data, bool is_reade
     case PATTERN_WAKE_UP:
         return g_strdup_printf("must be visible before this thread looks at %s", data);
     case PATTERN_INCONSISTENT:
-        return g_strdup_printf("hands %s over, with %s elsewhere", data,
-                               is_reader ? "a release" : "the right order");
+        return g_strdup_printf("hands %s over, and has its order elsewhere", data);
     case PATTERN_PUBLISH:
         break;
     }
@@ -113,7 +112,7 @@ static char *tell_data(const Endpoint *data, bool is_before, const char *outcome
                                          : "%s'%s' then lets its caller use the data%s",
                                joint, data->function, outcome);
     if (is_unseen(data))
-        return g_strdup_printf("%sthe data is used here, by %s%s", joint, data->library, outcome);
+        return g_strdup_printf("%s%s uses the data here%s", joint, data->library, outcome);
     return g_strdup_printf("%s'%s' is %s here%s%s%s", joint, data->variable,
                            writes(data) ? "written" : "read", data->library ? ", by " : "",
                            data->library ? data->library : "", outcome);

@@ -15,7 +15,7 @@ typedef struct {
     const Endpoint *access; /* of that need */
     char *headline;
     VEC(HazardStep)
-        steps; /* the example, in the order in which it happens; the need may be among them */
+    steps; /* the example, in the order in which it happens; the need may be among them */
 } HazardStory;
 
 HazardStory hazard_story(const Report *report, const HazardEntry *entry);
@@ -33,3 +33,6 @@ typedef struct {
 } PatternLesson;
 
 extern const PatternLesson pattern_lessons[PATTERN_INCONSISTENT + 1];
+
+/* It has a heading for each pattern. */
+#define PATTERNS_PAGE "docs/patterns.md"

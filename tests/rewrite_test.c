@@ -266,7 +266,7 @@ static void orders_are_respelled(void **state)
                 SITE_ORDER, 1, ORDER_RELEASE,
                 "int x, y; void f(void) { __atomic_compare_exchange_n(&x, &y, 1, 0, "
                 "__ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE); }");
-    expect_edit("volatile int x; void f(void) { x = 1; }", SITE_VOLATILE_STORE, 1, ORDER_RELEASE,
+    expect_edit("volatile int x; void f(void) { x = 1; }", SITE_STORE, 1, ORDER_RELEASE,
                 "volatile int x; void f(void) { __atomic_store_n(&x, 1, __ATOMIC_RELEASE); }");
     expect_edit("#define mb() __asm__ volatile(\"mfence\" ::: \"memory\")\nvoid f(void) { mb(); }",
                 SITE_FENCE, 2, ORDER_RELAXED,

@@ -61,14 +61,26 @@ static uint64_t digest_of(const Nears *nears)
     return digest;
 }
 
+/* A ring's two positions are waited on together, and one of them is the waiter's own. */
+static bool waits_on_another(const FlagRead *read)
+{
+    const Touch *own = read->touch;
+    const Body *body = own->scope->body;
+    VEC_EACH (touch, own->scope->touches)
+        if (touch->is_signed && touch->shape.kind == EVENT_LOAD && touch->read != own->read &&
+            body->loop[touch->node] == body->loop[own->node])
+            return read->uses.is_compared;
+    return false;
+}
+
 static bool is_moved_on_here(const FlagSides *flag, const FlagRead *read)
 {
-    if (read->touch->shape.kind != EVENT_LOAD || read->uses.waits)
+    if (read->touch->shape.kind != EVENT_LOAD)
         return false;
     VEC_EACH (write, flag->writes)
         if (write->touch->scope == read->touch->scope && write->touch->shape.kind == EVENT_STORE &&
             store_advances(write->touch))
-            return true;
+            return !read->uses.waits || waits_on_another(read);
     return false;
 }
 

@@ -28,7 +28,8 @@ static bool stamps(const FlagWrite *write, const FlagRead *read, const Near *bef
     uint32_t distance = before->distance + after->distance;
     if (before->is_inside_call || after->is_inside_call ||
         before->touch->origin != write->touch->origin || !before->writes || after->writes ||
-        touch_is_locked(after->touch))
+        touch_is_locked(after->touch) ||
+        !(touch_is_locked(write->touch) || write->touch->is_mapped))
         return false;
     return after->is_addressed ? !read->uses.is_pointer && distance <= MAX_DISTANCE
                                : after->is_decided && write->value == VALUE_CONSTANT &&

@@ -35,6 +35,7 @@ typedef struct {
     /* With sites recorded, those that can mend it; else NO_ID. */
     SiteId own_site, site_before, site_after;
     MemoryOrder failure_order; /* as written */
+    bool is_shared;            /* `own_site` lies in a macro, or in a helper that has other uses */
 } HazardNeed;
 
 typedef struct {

@@ -44,8 +44,12 @@ static void find_unlike_reads(Inquiry *inquiry)
     VEC_EACH (write, flag->writes)
         if (!write->sets_up)
             return;
-    VEC_EACH (read, flag->reads)
+    VEC_EACH (read, flag->reads) {
         is_acquired |= order_is_chosen(read->touch);
+        /* The words of a buffer share a name, and not all are flags. */
+        if (touch_offset(read->touch) != touch_offset(flag->reads.at[0].touch))
+            return;
+    }
     VEC_EACH (read, flag->reads)
         if (is_acquired && !touch_is_locked(read->touch))
             need_acquire(inquiry,

@@ -3,8 +3,9 @@
 #include "analyzer/hazards/patterns.h"
 
 #include "analyzer/events/naming.h"
+#include "analyzer/hazards/wrappers.h"
 
-enum { MAX_DATA_NAMED = 4, MAX_SITE_STEPS = 200 };
+enum { MAX_DATA_NAMED = 4 };
 
 typedef VEC(const Clue *) Clues;
 
@@ -109,29 +110,6 @@ static EndpointId add_endpoint(const Ranking *r, const Touch *touch, const Near 
     return VEC_PUSH(r->scan->endpoints, endpoint);
 }
 
-/* The nearest site on a straight path from the touch that lies in the function where it is shown.
- */
-static SiteId site_beside(const Ranking *r, const Touch *touch, uint32_t depth, bool is_after)
-{
-    const Body *body = touch->scope->body;
-    CopyId shown = touch_copy(touch);
-    for (; depth > 0; depth--)
-        shown = scopes_copy(r->scopes, shown)->caller;
-    NodeId id = touch->node;
-    for (unsigned steps = 0; steps < MAX_SITE_STEPS && id != NO_ID; steps++) {
-        const Node *node = &body->nodes.at[id];
-        if (node->op == OP_SITE && body->origins.at[id] == shown &&
-            r->scopes->program->sites.at[node->detail].intrusion != INTRUSION_TEMPORARY)
-            return node->detail;
-        if (is_after && node->other != NO_ID && body->origins.at[id] == shown)
-            break;
-        id = is_after           ? (node->next > id ? node->next : node->other)
-             : id == ENTRY_NODE ? NO_ID
-                                : body->dominator[id];
-    }
-    return NO_ID;
-}
-
 static void add_need(const Ranking *r, Hazard *hazard, const Clue *clue, Clues *added)
 {
     uint32_t depth = depth_of_need(r, clue);
@@ -147,8 +125,10 @@ static void add_need(const Ranking *r, Hazard *hazard, const Clue *clue, Clues *
     VEC_PUSH(*added, clue);
     VEC_PUSH(hazard->needs,
              (HazardNeed){add_endpoint(r, clue->needy, NULL, depth), clue->order, clue->fence,
-                          access->site, site_beside(r, clue->needy, depth, false),
-                          site_beside(r, clue->needy, depth, true), access->failure_order});
+                          access->site, site_beside(r->scopes, clue->needy, depth, false),
+                          site_beside(r->scopes, clue->needy, depth, true), access->failure_order,
+                          depth > 0 || (access->site != NO_ID &&
+                                        r->scopes->program->sites.at[access->site].in_definition)});
 }
 
 static void add_data(const Ranking *r, Hazard *hazard, const Near *near)

@@ -1,6 +1,7 @@
 /* The pipeline of `scan`, in order: scopes, flags, patterns, ranks. */
 #include "analyzer/hazards/patterns.h"
 
+#include "analyzer/hazards/wrappers.h"
 #include <string.h>
 
 typedef struct {
@@ -88,6 +89,8 @@ Scan scan_program(const Program *program, ModelPair models, bool is_library)
     Flags flags = flags_new(&scopes, models);
     VEC(Ranked) found = {0};
     Interner frame_keys = {0};
+    SiteUses sites = {0};
+    count_site_uses(&sites, &scopes);
     VEC_EACH (flag, flags.all) {
         Inquiry inquiry = {.flags = &flags, .flag = flag};
         Ranked ranked;
@@ -96,6 +99,7 @@ Scan scan_program(const Program *program, ModelPair models, bool is_library)
         if (inquiry.clues.count > 0) {
             ranked.rank = hazard_from_clues(&scan, &inquiry, &frame_keys, &ranked.hazard);
             VEC_PUSH(found, ranked);
+            count_site_needs(&sites, &inquiry);
         } else
             add_quiet(&scan, &scopes, flag);
         VEC_EACH (walk, inquiry.walks)
@@ -105,8 +109,11 @@ Scan scan_program(const Program *program, ModelPair models, bool is_library)
         VEC_FREE(inquiry.clues);
     }
     VEC_SORT(found, compare_ranked);
-    VEC_EACH (ranked, found)
+    VEC_EACH (ranked, found) {
+        spare_shared_sites(&sites, &ranked->hazard);
         VEC_PUSH(scan.hazards, ranked->hazard);
+    }
+    site_uses_clear(&sites);
     VEC_FREE(found);
     interner_clear(&frame_keys);
     flags_clear(&flags);

@@ -4,14 +4,30 @@
 typedef struct {
     const Placement *p;
     Plan *plan;
-    uint32_t *repair_at; /* for each site */
-    bool *has_reason;
+    uint32_t *repair_at;      /* for each site */
+    unsigned *merit;          /* of the pair that its comment names */
+    const char **function_of; /* for each site of a fence */
 } Writer;
 
-static const char *object_of(const Placement *p, EventId event)
+/* NULL if a reader of the site's function would look for the access in vain. */
+static const char *object_seen_from(const Writer *w, SiteId site, EventId event)
 {
-    EndpointId id = analysis_endpoint(p->analysis, event);
-    return p->analysis->endpoints.at[id].object;
+    EndpointId id = analysis_endpoint(w->p->analysis, event);
+    const Endpoint *endpoint = &w->p->analysis->endpoints.at[id];
+    const char *function = w->function_of[site];
+    if (!function || g_str_equal(function, endpoint->shown_function))
+        return endpoint->object;
+    return g_str_equal(function, endpoint->function) ? endpoint->inner_object : NULL;
+}
+
+static const char **find_site_functions(const Program *program)
+{
+    const char **names = g_new0(const char *, program->sites.count + 1);
+    VEC_EACH (function, program->functions)
+        VEC_EACH (node, function->nodes)
+            if (node->op == OP_SITE)
+                names[node->detail] = function->name;
+    return names;
 }
 
 static void credit(const Writer *w, SiteId site, const Need *need)
@@ -22,10 +38,13 @@ static void credit(const Writer *w, SiteId site, const Need *need)
     /* The comment names the pair that calls for this strength of fence, if there is one. */
     PairKind kind = pair_kind(w->p->flow.events, need->pair);
     bool is_reason = weakest_fence(kind) == repair->order;
-    if (!repair->before || (is_reason && !w->has_reason[site])) {
-        repair->before = object_of(w->p, need->pair.first);
-        repair->after = object_of(w->p, need->pair.second);
-        w->has_reason[site] = is_reason;
+    const char *before = object_seen_from(w, site, need->pair.first),
+               *after = object_seen_from(w, site, need->pair.second);
+    unsigned merit = 1U + 4U * is_reason + (before != NULL) + (after != NULL);
+    if (merit > w->merit[site]) {
+        repair->before = before;
+        repair->after = after;
+        w->merit[site] = merit;
     }
     if (need->finding != NO_ID)
         VEC_PUSH(repair->findings, need->finding);
@@ -53,7 +72,8 @@ static void credit_repairs(const Writer *w)
 void write_plan(const Placement *p, Plan *plan)
 {
     uint32_t sites = p->analysis->program->sites.count;
-    Writer w = {p, plan, ids_new_unset(sites), g_new0(bool, sites + 1)};
+    Writer w = {p, plan, ids_new_unset(sites), g_new0(unsigned, sites + 1),
+                find_site_functions(p->analysis->program)};
     for (SiteId site = 0; site < sites; site++) {
         Planned planned = p->orders[site];
         Repair repair = {.kind = REPAIR_INSERT_FENCE, .site = site, .order = placed_fence(p, site)};
@@ -68,5 +88,6 @@ void write_plan(const Placement *p, Plan *plan)
     credit_repairs(&w);
     plan->is_minimal = p->is_minimal;
     g_free(w.repair_at);
-    g_free(w.has_reason);
+    g_free(w.merit);
+    g_free((void *)w.function_of);
 }

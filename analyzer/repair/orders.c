@@ -1,10 +1,12 @@
 /* Repair by giving the accesses themselves a stronger order, for those who would rather have no
  * fences: ThreadSanitizer does not understand them. */
 #include "analyzer/repair/placement.h"
+#include "analyzer/sharing/passes.h"
 
 typedef struct {
     Placement *p;
     bool *is_mixed; /* for each site */
+    bool takes_plain;
 } Orders;
 
 /* A macro may give one order to a load here and to a store there, and only two orders suit both. */
@@ -29,8 +31,11 @@ static bool *find_mixed_sites(const Program *program)
 static const Access *editable(const Orders *o, EventId id)
 {
     const Access *access = event_access(o->p->flow.events, &o->p->flow.events->all.at[id]);
-    bool is_editable = access->site != NO_ID && !o->is_mixed[access->site] &&
-                       access->order != ORDER_DYNAMIC && access->failure_order != ORDER_DYNAMIC;
+    bool is_editable = access->site != NO_ID &&
+                       (access->style != ACCESS_PLAIN || o->takes_plain ||
+                        o->p->orders[access->site].order != ORDER_RELAXED) &&
+                       !o->is_mixed[access->site] && access->order != ORDER_DYNAMIC &&
+                       access->failure_order != ORDER_DYNAMIC;
     return is_editable ? access : NULL;
 }
 
@@ -98,11 +103,25 @@ static void strengthen(const Orders *o, Pair pair)
 
 void strengthen_orders(Placement *p, NeedId first)
 {
-    Orders orders = {p, find_mixed_sites(p->analysis->program)};
+    Orders orders = {p, find_mixed_sites(p->analysis->program), false};
     /* Either end can order a load and a store, so those wait for what the others have to change. */
     for (int has_choice = 0; has_choice <= 1; has_choice++)
         for (NeedId id = first; id < p->needs.count; id++)
             if ((pair_kind(p->flow.events, p->needs.at[id].pair) == PAIR_LOAD_STORE) == has_choice)
                 strengthen(&orders, p->needs.at[id].pair);
+    g_free(orders.is_mixed);
+}
+
+void make_polled_flags_atomic(Placement *p)
+{
+    const Events *events = p->flow.events;
+    Orders orders = {p, find_mixed_sites(p->analysis->program), true};
+    g_autofree bool *is_polled = g_new0(bool, events->all.count + 1);
+    VEC_EACH (event, events->all)
+        is_polled[event->id] = event->is_marked;
+    mark_polled_variables(&p->analysis->facts->conflicts, is_polled);
+    VEC_EACH (event, events->all)
+        if (is_polled[event->id] && !event->is_marked && event_is_access(event))
+            give(&orders, event->id, event_writes(event) ? ORDER_RELEASE : ORDER_ACQUIRE);
     g_free(orders.is_mixed);
 }

@@ -74,6 +74,8 @@ void cut_paths(Placement *p, const Runs *runs, const Graph *previous);
 
 /* Adds to `orders` for the needs from `first` on, where the accesses can be given an order. */
 void strengthen_orders(Placement *p, NeedId first);
+/* No fence stops a compiler from reading a plain flag once, before the loop that polls it. */
+void make_polled_flags_atomic(Placement *p);
 
 /* The paper's two baselines add to `fixed`: a fence for each access that its neighbour test flags,
  * and one for every shared access. The first says whether it has added any. */

@@ -5,7 +5,7 @@
 
 typedef enum {
     REPAIR_INSERT_FENCE, /* at the site of an OP_SITE node */
-    REPAIR_SET_ORDER,    /* at the site of an access; a volatile one becomes atomic */
+    REPAIR_SET_ORDER,    /* at the site of an access; a plain or volatile one becomes atomic */
     REPAIR_WEAKEN_FENCE, /* at the site of a fence; relaxed leaves only a compiler barrier */
 } RepairKind;
 

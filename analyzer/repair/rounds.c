@@ -61,6 +61,8 @@ static void place(Placement *p, const RepairOptions *options)
             break;
     if (options->strategy == STRATEGY_NAIVE)
         fence_all_accesses(p);
+    if (options->strategy == STRATEGY_MINIMAL)
+        make_polled_flags_atomic(p);
     NeedId strengthened = 0;
     unsigned round = 0;
     do {

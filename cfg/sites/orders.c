@@ -1,4 +1,4 @@
-/* Sites that change what is there: an atomic's order, a volatile access, a fence. */
+/* Sites that change what is there: an atomic's order, a plain or volatile access, a fence. */
 #include "cfg/sites/finder.h"
 
 #include <string.h>
@@ -78,12 +78,20 @@ static bool is_aligned(Unit *unit, const Syntax *lvalue, uint64_t alignment)
            (has_arrow || is_aligned(unit, base, alignment));
 }
 
+static bool is_local(const Syntax *lvalue)
+{
+    lvalue = syntax_unwrap(lvalue);
+    bool is_named = lvalue->kind != SYNTAX_MEMBER && lvalue->kind != SYNTAX_SUBSCRIPT &&
+                    lvalue->kind != SYNTAX_DEREFERENCE;
+    return is_named && clang_Cursor_hasVarDeclGlobalStorage(lvalue->declaration) != 1;
+}
+
 static bool can_be_atomic(Unit *unit, const Syntax *lvalue)
 {
     const Type *type = lvalue->type;
-    return syntax_is_lvalue(lvalue) && type->is_volatile && !type->is_atomic &&
-           (type_is_integer(type) || type->class == TYPE_POINTER) && type->size > 0 &&
-           type->size <= unit->program->pointer_size &&
+    return syntax_is_lvalue(lvalue) && (type->is_volatile || !is_local(lvalue)) &&
+           !type->is_atomic && (type_is_integer(type) || type->class == TYPE_POINTER) &&
+           type->size > 0 && type->size <= unit->program->pointer_size &&
            !syntax_is_bit_field(syntax_unwrap(lvalue)) &&
            has_alignment(clang_getCursorType(lvalue->cursor), type->size) &&
            is_aligned(unit, lvalue, type->size);
@@ -94,7 +102,7 @@ static void add_load_site(Finder *finder, Syntax *lvalue)
     Text text = text_of_either(finder, lvalue, syntax_unwrap(lvalue));
     if (text.first)
         ((Syntax *)syntax_unwrap(lvalue))->order_site =
-            site_add(finder, site_at(finder, SITE_VOLATILE_LOAD, text), text, true);
+            site_add(finder, site_at(finder, SITE_LOAD, text), text, true);
 }
 
 static bool is_value_unused(const Syntax *expression)
@@ -133,7 +141,7 @@ static void add_store_site(Finder *finder, const Syntax *assignment)
     VEC_EACH (text, texts) {
         if (text->first->run != sign->run)
             continue;
-        Site site = site_at(finder, SITE_VOLATILE_STORE, *text);
+        Site site = site_at(finder, SITE_STORE, *text);
         const Token *token = &sign->list->tokens.at[sign->tokens.first];
         site.second = (Extent){token[-1].end, token->end};
         ((Syntax *)syntax_unwrap(lvalue))->order_site = site_add(finder, site, *text, true);

@@ -95,4 +95,7 @@ void explain_write_hazard(const Terminal *terminal, const Report *report, const 
     }
     terminal_end_line(terminal);
     terminal_line(terminal, INK_PLAIN, "%s. %s", lesson->summary, lesson->help);
+    terminal_line(terminal, INK_PLAIN,
+                  "picket's " PATTERNS_PAGE "#%s has the wrong and the right code.",
+                  pattern_names[entry->hazard.pattern]);
 }

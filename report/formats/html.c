@@ -1,5 +1,5 @@
 /* One self-contained page. Every finding is rendered here, but all except the first few wait as
- * unparsed text until they are opened, which keeps thousands of them light. The script only filters
+ * unparsed text until they are opened, which keeps them light. The script only filters
  * and opens. All of the user's text goes through markup_put. */
 #include "report/formats/formats.h"
 
@@ -9,6 +9,8 @@
 #include "report/names.h"
 #include "report/story.h"
 
+#include "report/formats/page.h"
+#include "report/hazard_story.h"
 #include <string.h>
 
 #define EMBED(name, path)                                                                          \
@@ -19,42 +21,11 @@ EMBED(page_style, "report/formats/page.css");
 EMBED(page_script, "report/formats/page.js");
 
 enum {
-    MOST_FINDINGS = 10000,
+    MOST_FINDINGS = 500, /* at about 4 KB each */
     MOST_OPEN = 2,
     MOST_READY = 20, /* readable without the script */
-    SNIPPET_WIDTH = 160,
+
 };
-
-typedef struct {
-    FILE *out;
-    const Report *report;
-    uint32_t written; /* findings */
-} Page;
-
-static void write_place(const Page *page, Position position)
-{
-    if (position.line > 0)
-        markup_put(page->out, "<span class=\"place\">%s:%u</span>",
-                   report_path(page->report, position), position.line);
-}
-
-static void write_snippet(const Page *page, Position position)
-{
-    if (!report_line(page->report, position.file, position.line))
-        return;
-    fputs("<pre>", page->out);
-    for (uint32_t offset = 0; offset < 3; offset++) {
-        uint32_t number = position.line + offset - 1;
-        const char *line = report_line(page->report, position.file, number);
-        if (!line)
-            continue;
-        g_autofree char *printable = text_printable(line);
-        g_autofree char *text = text_shorten(printable, SNIPPET_WIDTH);
-        markup_put(page->out, "<code data-n=\"%u\" class=\"%s\">%s</code>", number,
-                   number == position.line ? "hit" : "", text);
-    }
-    fputs("</pre>", page->out);
-}
 
 static void write_body(const Page *page, const FindingView *view)
 {
@@ -68,15 +39,15 @@ static void write_body(const Page *page, const FindingView *view)
     svg_write(out, view);
     markup_put(out, "<p class=\"why\">%s. %s.</p><p class=\"fix\"><b>Fix</b> at ", reference,
                target);
-    write_place(page, advice.position);
+    page_place(page, advice.position);
     markup_put(out, ": %s.</p></div><ol>", advice.text);
     g_auto(Steps) steps = story_steps(view);
     VEC_EACH (step, steps) {
         Position position = page->report->endpoints.at[step->endpoint].shown;
         markup_put(out, "<li class=\"%s\"><p>%s ", step->visit == 0 ? "own" : "other", step->text);
-        write_place(page, position);
+        page_place(page, position);
         fputs("</p>", out);
-        write_snippet(page, position);
+        page_snippet(page, position, 1);
     }
     fputs("</ol></div>", out);
 }
@@ -102,8 +73,11 @@ static void write_finding(Page *page, const Result *result, uint32_t index)
         "<span class=\"tag %s\">%s</span><span class=\"tag\">%s</span>"
         "<span class=\"what\"><code>%s</code> then <code>%s</code> in <code>%s</code></span>",
         view.label.id, model_name(view.models.reference), model_name(view.models.target), kind,
-        class_name, status, finding_variable(&view), initial_state(page->written), class_name,
-        class_name, kind, view.first->object, view.second->object, view.first->function);
+        class_name, status, finding_variable(&view),
+        initial_state(page->report->scan.entries.count > 0 ? MAX(page->written, MOST_OPEN)
+                                                           : page->written),
+        class_name, class_name, kind, view.first->object, view.second->object,
+        view.first->function);
     if (view.label.status != STATUS_NEW)
         fprintf(out, "<span class=\"tag\">%s</span>", status);
     if (!view.finding->is_confirmed)
@@ -111,7 +85,7 @@ static void write_finding(Page *page, const Result *result, uint32_t index)
     if (page->report->results.count > 1)
         fprintf(out, "<span class=\"tag\">%s &rarr; %s</span>", model_name(view.models.reference),
                 model_name(view.models.target));
-    write_place(page, view.first->shown);
+    page_place(page, view.first->shown);
     fprintf(out, "<span class=\"id\">%" PRI_FINDING "</span></summary>", view.label.id);
     bool waits = page->written++ >= MOST_READY;
     fputs(waits ? "<script type=\"text/html\">" : "", out);
@@ -133,17 +107,28 @@ static uint32_t fair_share(const FindingGroups *groups, uint32_t budget)
     return share;
 }
 
-/* The best example of each group, then the other new findings by group, then the accepted ones. */
+static void write_group_title(const Page *page, const Result *result, const FindingGroup *group)
+{
+    FindingView view = report_finding(page->report, result, group->example);
+    markup_put(
+        page->out,
+        "<h3 data-variable=\"%s\"><code>%s</code> <span class=\"why\">%u finding%s</span></h3>\n",
+        finding_variable(&view), finding_variable(&view), group->findings.count,
+        plural(group->findings.count));
+}
+
+/* Each variable's best example and its share of the rest, then the accepted ones. */
 static void write_result(Page *page, const Result *result, uint32_t budget)
 {
     uint32_t end = page->written + budget;
     g_auto(FindingGroups) groups = groups_of(page->report, result);
     uint32_t share = fair_share(&groups, budget);
-    VEC_EACH (group, groups)
-        if (page->written < end)
-            write_finding(page, result, group->example);
     VEC_EACH (group, groups) {
-        uint32_t group_end = MIN(page->written + share - 1, end);
+        uint32_t group_end = MIN(page->written + share, end);
+        if (page->written == end)
+            break;
+        write_group_title(page, result, group);
+        write_finding(page, result, group->example);
         VEC_EACH (index, group->findings)
             if (*index != group->example && page->written < group_end)
                 write_finding(page, result, *index);
@@ -225,8 +210,10 @@ static void write_header(const Page *page)
 {
     const Report *report = page->report;
     markup_put(page->out, "<header><div><p class=\"brand\">picket</p><h1 class=\"%s\">",
-               report_has_new_findings(report) ? "bad" : "good");
-    g_autofree char *summary = text_summary(report);
+               report_has_new_findings(report) || report_count_hazards(report, STATUS_NEW) > 0
+                   ? "bad"
+                   : "good");
+    g_autofree char *summary = report_is_scan(report) ? scan_summary(report) : text_summary(report);
     g_autoptr(GString) title = g_string_new(summary);
     g_string_replace(title, "->", "\xe2\x86\x92", 1);
     markup_put(page->out, "%s</h1><p><code>%s</code></p><p class=\"why\">", title->str,
@@ -249,7 +236,7 @@ static void write_edits(const Page *page)
     VEC_EACH (edit, report->edits) {
         g_autofree char *text = edit_describe(edit);
         fputs("<li><p>", page->out);
-        write_place(page, edit->position);
+        page_place(page, edit->position);
         markup_put(page->out, " %s", text);
         for (uint32_t i = 0; i < MIN(edit->findings.count, 3); i++) {
             FindingId id = report->results.at[0].labels[edit->findings.at[i]].id;
@@ -259,7 +246,7 @@ static void write_edits(const Page *page)
         if (edit->findings.count > 3)
             fprintf(page->out, " and %u more", edit->findings.count - 3);
         fputs("</p>", page->out);
-        write_snippet(page, edit->position);
+        page_snippet(page, edit->position, 1);
     }
     fputs("</ul></section>\n", page->out);
 }
@@ -269,7 +256,7 @@ static void write_remarks(const Page *page, const char *title, const Remarks *re
     fprintf(page->out, "<section><h2>%s</h2><ul class=\"rows\">", title);
     VEC_EACH (remark, *remarks) {
         fputs("<li>", page->out);
-        write_place(page, remark->position);
+        page_place(page, remark->position);
         markup_put(page->out, " %s\n", remark->text);
     }
     fputs(remarks->count ? "</ul></section>\n" : "<li>None.</ul></section>\n", page->out);
@@ -280,7 +267,7 @@ static void write_threads(const Page *page)
     fputs("<section><h2>Threads</h2><ul class=\"rows\">", page->out);
     VEC_EACH (thread, page->report->threads) {
         fputs("<li>", page->out);
-        write_place(page, thread->created);
+        page_place(page, thread->created);
         markup_put(page->out, " <code>%s</code>%s\n", thread->name,
                    thread->is_many ? ", several at once" : "");
     }
@@ -305,11 +292,13 @@ void html_write(FILE *out, const Report *report)
                 arrows[i]);
     fputs("</svg>\n", out);
     write_header(&page);
+    page_hazards(&page);
     write_edits(&page);
     write_findings(&page);
     if (report->warnings.count > 0)
         write_remarks(&page, "Ignore comments", &report->warnings);
-    write_remarks(&page, "Assumptions", &report->assumptions);
+    if (!report_is_scan(report))
+        write_remarks(&page, "Assumptions", &report->assumptions);
     if (report->threads.count > 0)
         write_threads(&page);
     fprintf(out, "<script>\n%s</script></body></html>\n", page_script);

@@ -3,7 +3,8 @@
 (() => {
   const form = document.getElementById("filters");
   if (!form) return;
-  const findings = [...document.getElementById("findings").children];
+  const findings = [...document.querySelectorAll("#findings > details")];
+  const titles = [...document.querySelectorAll("#findings > h3")];
   const texts = findings.map(
     (finding) => `${finding.firstElementChild.textContent} ${finding.dataset.variable}`.toLowerCase());
   const search = form.querySelector("input");
@@ -40,6 +41,8 @@
       if (finding.hidden === shows) finding.hidden = !shows;
       matches += fits;
     });
+    const shown = new Set(findings.filter(({ hidden }) => !hidden).map(({ dataset }) => dataset.variable));
+    for (const title of titles) title.hidden = !shown.has(title.dataset.variable);
     count.value = `${matches} of ${findings.length}`;
     more.hidden = matches <= limit;
   }

@@ -6,12 +6,14 @@
 #include "report/names.h"
 #include "report/story.h"
 
+#include "report/hazard_story.h"
 #include <jansson.h>
 #include <string.h>
 
 enum {
     MOST_RESULTS = 25000, /* GitHub refuses more */
     UNUSED_IGNORE_RULE = PAIR_STORE_STORE + 1,
+    FIRST_PATTERN_RULE,
 };
 
 static const struct {
@@ -40,6 +42,18 @@ static const char *rule_id(size_t rule)
     return rule == UNUSED_IGNORE_RULE ? "unused-ignore" : pair_kind_names[rule];
 }
 
+static json_t *pattern_rule(HazardPattern pattern)
+{
+    const PatternLesson *lesson = &pattern_lessons[pattern];
+    g_autofree char *help =
+        g_strdup_printf("%s " PATTERNS_PAGE "#%s has the wrong and the right code.", lesson->help,
+                        pattern_names[pattern]);
+    return json_pack("{ss ss so so so s{ss} s{s[ss]}}", "id", pattern_names[pattern], "name",
+                     lesson->name, "shortDescription", message(lesson->summary), "fullDescription",
+                     message(lesson->help), "help", message(help), "defaultConfiguration", "level",
+                     "warning", "properties", "tags", "concurrency", "portability");
+}
+
 static json_t *describe_tool(const Report *report)
 {
     json_t *list = json_array();
@@ -58,6 +72,8 @@ static json_t *describe_tool(const Report *report)
                             "defaultConfiguration", "level", is_pair ? "warning" : "note",
                             "properties", "tags", "concurrency", "portability"));
     }
+    for (HazardPattern pattern = 0; pattern <= PATTERN_INCONSISTENT; pattern++)
+        json_array_append_new(list, pattern_rule(pattern));
     return json_pack("{s{ss ss so}}", "driver", "name", "picket", "version", report->version,
                      "rules", list);
 }
@@ -131,6 +147,63 @@ static json_t *finding_result(const FindingView *view)
         class_names[view->finding->finding_class], "confirmed", view->finding->is_confirmed);
 }
 
+static json_t *hazard_flows(const Report *report, const HazardStory *story)
+{
+    json_t *flows = json_array(), *locations = NULL;
+    VEC_EACH (step, story->steps) {
+        if (step == story->steps.at ||
+            (step->part >= PART_FLAG_READ && step[-1].part < PART_FLAG_READ)) {
+            locations = json_array();
+            json_array_append_new(flows,
+                                  json_pack("{s{ss+} so}", "message", "text", "the thread in ",
+                                            step->access->shown_function, "locations", locations));
+        }
+        json_array_append_new(locations,
+                              json_pack("{so si}", "location",
+                                        location(report, step->access->shown, step->text),
+                                        "executionOrder", (int)(step - story->steps.at) + 1));
+    }
+    return flows;
+}
+
+/* NULL if there is no suggestion. */
+static json_t *suggested_fixes(const Report *report, const Suggestion *suggestion,
+                               const char *advice)
+{
+    if (!suggestion->text)
+        return NULL;
+    json_int_t line = suggestion->position.line;
+    return json_pack("[{so s[{s{ss} s[{s{sI si sI si} s{ss}}]}]}]", "description", message(advice),
+                     "artifactChanges", "artifactLocation", "uri",
+                     report->files.at[suggestion->position.file].uri, "replacements",
+                     "deletedRegion", "startLine", line, "startColumn", 1, "endLine",
+                     line + suggestion->removed, "endColumn", 1, "insertedContent", "text",
+                     suggestion->text);
+}
+
+/* A result for each need, since each is a line to change. */
+static json_t *need_result(const Report *report, const HazardEntry *entry, uint32_t index)
+{
+    const HazardNeed *need = &entry->hazard.needs.at[index];
+    g_auto(HazardStory) story = hazard_story(report, entry);
+    g_autofree char *advice = need_advice(report, need);
+    json_t *text = need == story.need
+                       ? json_sprintf("%s. Fix: %s.", story.headline, advice)
+                       : json_sprintf("This access to '%s' lacks an order too. Fix: %s.",
+                                      entry->hazard.flag, advice);
+    return json_pack(
+        "{ss si ss s{so} s[o] s{so} s[{so}] so* s{ss ss so}}", "ruleId",
+        pattern_names[entry->hazard.pattern], "ruleIndex",
+        (int)(FIRST_PATTERN_RULE + entry->hazard.pattern), "level", "warning", "message", "text",
+        text, "locations", location(report, report->endpoints.at[need->access].shown, NULL),
+        "partialFingerprints", "picketNeed/v1",
+        json_sprintf("%" PRI_FINDING, entry->needs[index].id), "codeFlows", "threadFlows",
+        hazard_flows(report, &story), "fixes",
+        suggested_fixes(report, &entry->needs[index].suggestion, advice), "properties", "from",
+        model_name(report->scan.models.reference), "to", model_name(report->scan.models.target),
+        "hazard", json_sprintf("%" PRI_FINDING, entry->id));
+}
+
 static void write_value(FILE *out, const char *before, json_t *value)
 {
     g_autofree char *text = json_dumps(value, JSON_COMPACT);
@@ -143,6 +216,11 @@ static void write_value(FILE *out, const char *before, json_t *value)
 static uint32_t write_results(FILE *out, const Report *report)
 {
     uint32_t count = 0;
+    /* A job that reads the results of `check` expects pairs. */
+    VEC_EACH (entry, report->scan.entries)
+        for (uint32_t i = 0; i < entry->hazard.needs.count && report_is_scan(report); i++)
+            if (entry->needs[i].status == STATUS_NEW && count++ < MOST_RESULTS)
+                write_value(out, count > 1 ? ",\n" : "\n", need_result(report, entry, i));
     for (FindingClass wanted = CLASS_SYNC; wanted <= CLASS_RACE; wanted++)
         VEC_EACH (result, report->results)
             for (uint32_t i = 0; i < result->verdict.findings.count; i++) {

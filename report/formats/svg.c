@@ -6,6 +6,7 @@
 #include "report/terminal.h"
 #include "report/values.h"
 
+#include "report/formats/page.h"
 #include <string.h>
 
 enum {
@@ -23,14 +24,11 @@ typedef struct {
     unsigned x, y;
 } Pixel;
 
-static void write_box(FILE *out, const FindingView *view, const Outcome *outcome, const Step *step,
-                      uint32_t number, Pixel at)
+static void draw_box(FILE *out, const Report *report, const LaneBox *box, uint32_t number, Pixel at)
 {
-    const Endpoint *endpoint = &view->report->endpoints.at[step->endpoint];
-    g_autofree char *whole = story_label(endpoint);
+    const char *whole = box->label, *values = box->value;
     g_autofree char *label = text_shorten(whole, BOX_CHARACTERS);
-    g_autofree char *values = values_describe(view, outcome, step);
-    const char *path = report_path(view->report, endpoint->shown);
+    const char *path = report_path(report, box->position);
     const char *slash = strrchr(path, '/');
     g_autofree char *file = text_shorten(slash ? slash + 1 : path,
                                          BOX_CHARACTERS - 3 - MIN((unsigned)strlen(values), 18U));
@@ -40,8 +38,20 @@ static void write_box(FILE *out, const FindingView *view, const Outcome *outcome
         "<rect width=\"%d\" height=\"%d\" rx=\"7\"/><circle r=\"9\"/>"
         "<text class=\"n\" y=\"4\">%u</text><text class=\"op\" x=\"14\" y=\"19\">%s</text>"
         "<text x=\"14\" y=\"35\">%s:%u</text><text class=\"v\" x=\"%d\" y=\"35\">%s</text></g>",
-        at.x, at.y, step->visit == 0 ? "own" : "other", whole, BOX_WIDTH, BOX_HEIGHT, number, label,
-        file, endpoint->shown.line, BOX_WIDTH - 10, values);
+        at.x, at.y, box->lane == 0 ? "own" : "other", whole, BOX_WIDTH, BOX_HEIGHT, number, label,
+        file, box->position.line, BOX_WIDTH - 10, values);
+}
+
+static void write_box(FILE *out, const FindingView *view, const Outcome *outcome, const Step *step,
+                      uint32_t number, Pixel at)
+{
+    const Endpoint *endpoint = &view->report->endpoints.at[step->endpoint];
+    g_autofree char *label = story_label(endpoint);
+    g_autofree char *values = values_describe(view, outcome, step);
+    draw_box(out, view->report,
+             &(LaneBox){
+                 .lane = step->visit, .label = label, .value = values, .position = endpoint->shown},
+             number, at);
 }
 
 static void write_order(FILE *out, const FindingView *view, uint32_t visit, Pixel from)
@@ -101,4 +111,53 @@ void svg_write(FILE *out, const FindingView *view)
         }
     }
     fputs("</svg>", out);
+}
+
+static Pixel place_of(const LaneBox *box)
+{
+    return (Pixel){LEFT + box->lane * COLUMN_PITCH, TOP + box->row * ROW_PITCH};
+}
+
+static void draw_arrow(FILE *out, const Lanes *lanes, const LaneArrow *arrow)
+{
+    static const char *const classes[] = {
+        [ARROW_LOOSE] = "loose", [ARROW_KEPT] = "kept", [ARROW_LINK] = "link"};
+    Pixel from = place_of(&lanes->boxes.at[arrow->from]),
+          to = place_of(&lanes->boxes.at[arrow->to]), label;
+    if (from.x == to.x) {
+        from = (Pixel){from.x + BOX_WIDTH / 4, from.y + BOX_HEIGHT};
+        to = (Pixel){from.x, to.y - 3};
+        label = (Pixel){from.x + 10, (from.y + to.y) / 2 + 5};
+    } else {
+        bool is_rightward = from.x < to.x;
+        from = (Pixel){from.x + (is_rightward ? BOX_WIDTH : 0), from.y + BOX_HEIGHT / 2};
+        to = (Pixel){is_rightward ? to.x - 3 : to.x + BOX_WIDTH + 3, to.y + BOX_HEIGHT / 2};
+        label = (Pixel){(from.x + to.x) / 2, (from.y + to.y) / 2 - 8};
+    }
+    markup_put(out,
+               "<g class=\"%s\"><path d=\"M%u %uL%u %u\"/><text x=\"%u\" y=\"%u\">%s</text></g>",
+               classes[arrow->kind], from.x, from.y, to.x, to.y, label.x, label.y, arrow->label);
+}
+
+void svg_write_lanes(FILE *out, const Report *report, Lanes *lanes)
+{
+    Pixel end = {0, 0};
+    VEC_EACH (box, lanes->boxes)
+        end = (Pixel){MAX(end.x, place_of(box).x + BOX_WIDTH + 4),
+                      MAX(end.y, place_of(box).y + BOX_HEIGHT + 4)};
+    fprintf(out, "<svg viewBox=\"0 0 %u %u\" width=\"%u\" role=\"img\" aria-label=\"the threads\">",
+            end.x, end.y, end.x);
+    VEC_EACH (arrow, lanes->arrows)
+        draw_arrow(out, lanes, arrow);
+    VEC_EACH (box, lanes->boxes) {
+        Pixel at = place_of(box);
+        g_autofree char *thread = box->thread ? text_shorten(box->thread, BOX_CHARACTERS) : NULL;
+        if (thread)
+            markup_put(out, "<text class=\"thread\" x=\"%u\" y=\"%u\">%s</text>", at.x + 14,
+                       at.y - 10, thread);
+        draw_box(out, report, box, (uint32_t)(box - lanes->boxes.at) + 1, at);
+    }
+    fputs("</svg>", out);
+    VEC_FREE(lanes->boxes);
+    VEC_FREE(lanes->arrows);
 }

@@ -44,15 +44,21 @@ void judge_hazards(Report *report, Ignores *ignores, const char *const *objects,
                     : STATUS_NEW;
         }
     identify_hazards(report);
+    apply_to_hazards(report, baseline);
+}
+
+void apply_to_hazards(Report *report, const Baseline *baseline)
+{
     uint32_t known = 0;
     VEC_EACH (entry, report->scan.entries) {
         entry->status = STATUS_IGNORED;
         for (uint32_t i = 0; i < entry->hazard.needs.count; i++) {
             NeedLabel *label = &entry->needs[i];
-            if (label->status == STATUS_NEW &&
-                is_known(report, baseline, label,
-                         &report->endpoints.at[entry->hazard.needs.at[i].access]))
-                label->status = STATUS_KNOWN;
+            if (label->status != STATUS_IGNORED)
+                label->status = is_known(report, baseline, label,
+                                         &report->endpoints.at[entry->hazard.needs.at[i].access])
+                                    ? STATUS_KNOWN
+                                    : STATUS_NEW;
             known += label->status == STATUS_KNOWN;
             entry->status = MIN(entry->status, label->status);
         }

@@ -2,6 +2,18 @@
 
 enum { MOST_SUGGESTIONS = 20 /* for one hazard */ };
 
+/* The example's data, if a reader finds it in the same function. */
+static const char *visible_data(const Report *report, const Hazard *hazard, const HazardNeed *need,
+                                const Endpoint *access)
+{
+    EndpointId id =
+        hazard->example[need->order == ORDER_ACQUIRE ? PART_DATA_AFTER : PART_DATA_BEFORE];
+    const Endpoint *data = id == NO_ID ? NULL : &report->endpoints.at[id];
+    return data && !data->library && g_str_equal(data->shown_function, access->shown_function)
+               ? data->object
+               : NULL;
+}
+
 bool repair_for_need(const Report *report, const HazardEntry *entry, const HazardNeed *need,
                      Repair *repair)
 {
@@ -14,9 +26,8 @@ bool repair_for_need(const Report *report, const HazardEntry *entry, const Hazar
     }
     bool is_after = need->fence == FENCE_AFTER ||
                     (need->fence == FENCE_NEEDLESS && need->order == ORDER_ACQUIRE);
-    const char *data = entry->hazard.data.count > 0 && need == entry->hazard.needs.at
-                           ? entry->hazard.data.at[0]
-                           : NULL;
+    const char *data =
+        need == entry->hazard.needs.at ? visible_data(report, &entry->hazard, need, access) : NULL;
     *repair = (Repair){REPAIR_INSERT_FENCE, is_after ? need->site_after : need->site_before,
                        need->order, .before = is_after ? access->object : data,
                        .after = is_after ? data : access->object};

@@ -106,10 +106,15 @@ static void set_orders(Editor *editor, const Site *site, const Repair *repair)
 
 static void make_atomic(Editor *editor, const Site *site, MemoryOrder order)
 {
-    bool is_store = site->form == SITE_VOLATILE_STORE;
+    bool is_store = site->form == SITE_STORE;
     g_autofree char *after = g_strdup_printf(", %s)", spell_order(false, order));
-    wrap(editor, site->text, LAYER_ACCESS, is_store ? "__atomic_store_n(&" : "__atomic_load_n(&",
-         after);
+    bool has_star = editor->layout.text[site->text.begin] == '*';
+    g_autofree char *before =
+        g_strdup_printf("__atomic_%s_n(%s", is_store ? "store" : "load", has_star ? "" : "&");
+    wrap(editor, site->text, LAYER_ACCESS, before, after);
+    if (has_star)
+        editor_add(editor, EDIT_REPLACE, (Extent){site->text.begin, site->text.begin + 1}, 0, "%s",
+                   "");
     if (!is_store)
         return;
     Extent sign = site->second;
@@ -144,8 +149,8 @@ static void add_edits(Editor *editor, const Site *site, const Repair *repair)
     case SITE_ORDER:
         set_orders(editor, site, repair);
         break;
-    case SITE_VOLATILE_LOAD:
-    case SITE_VOLATILE_STORE:
+    case SITE_LOAD:
+    case SITE_STORE:
         make_atomic(editor, site, repair->order);
         break;
     case SITE_FENCE:

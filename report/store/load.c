@@ -1,94 +1,12 @@
-/* Reads a run back into a report. Anyone may have edited the file, so every index and word is
- * checked: the renderers trust what a report holds. */
+/* Reads a run back into a report. */
 #include "report/store/store.h"
 
 #include "report/names.h"
 
+#include "report/store/hazards.h"
+#include "report/store/row.h"
 #include "report/store/sql.h"
 #include <string.h>
-
-/* Takes the columns of a row one after another. */
-typedef struct {
-    Store *store;
-    Report *report;
-    Statement *statement;
-    int column;
-} Row;
-
-static void require(const Row *row, bool holds)
-{
-    if (!holds)
-        sql_fail_as_damaged(row->store);
-}
-
-static uint32_t take_below(Row *row, uint64_t limit)
-{
-    int64_t value = sqlite3_column_int64(row->statement, row->column++);
-    bool fits = value >= 0 && (uint64_t)value < limit;
-    require(row, fits);
-    return fits ? (uint32_t)value : 0;
-}
-
-static uint32_t take_number(Row *row)
-{
-    return take_below(row, (uint64_t)UINT32_MAX + 1);
-}
-
-static bool take_flag(Row *row)
-{
-    return take_below(row, 2);
-}
-
-/* Valid until the next row. */
-static const char *take_raw(Row *row)
-{
-    const char *text = (const char *)sqlite3_column_text(row->statement, row->column++);
-    return text ? text : "";
-}
-
-static const char *take_text(Row *row)
-{
-    return report_intern(row->report, take_raw(row));
-}
-
-static const char *take_optional(Row *row)
-{
-    const char *text = take_text(row);
-    return *text ? text : NULL;
-}
-
-static unsigned take_word(Row *row, const char *const *names)
-{
-    int index = name_index(names, take_raw(row));
-    require(row, index >= 0);
-    return (unsigned)MAX(index, 0);
-}
-
-static MemoryOrder take_order(Row *row)
-{
-    const char *name = take_raw(row);
-    for (MemoryOrder order = ORDER_RELAXED; order <= ORDER_POSSIBLE; order++)
-        if (g_str_equal(name, order_name(order)))
-            return order;
-    require(row, false);
-    return ORDER_RELAXED;
-}
-
-static Model take_model(Row *row)
-{
-    Model model = MODEL_SC;
-    require(row, model_parse(take_raw(row), &model));
-    return model;
-}
-
-static Position take_position(Row *row)
-{
-    Position position = {.file = take_number(row)};
-    position.line = take_number(row);
-    position.column = take_number(row);
-    require(row, position.line == 0 || position.file < row->report->files.count);
-    return position;
-}
 
 static void read_run(Row *row)
 {
@@ -250,10 +168,7 @@ static void read_remark(Row *row)
 }
 
 /* In an order in which each refers only to earlier ones. */
-static const struct {
-    void (*read)(Row *row);
-    const char *sql;
-} queries[] = {
+static const Query queries[] = {
     {read_run, "SELECT started, command, arguments, directory, version, assume_race_free, applied"
                " FROM runs WHERE id = ?"},
     {read_coverage, "SELECT functions, reached FROM coverage WHERE run = ?"},
@@ -286,11 +201,7 @@ Report *store_load(Store *store, int64_t run, GError **error)
         sql_fail(store, "no run is stored yet");
     else if (report->run == 0)
         sql_fail(store, "there is no run %" PRId64 "; 'picket report --list' lists them", run);
-    for (size_t i = 0; i < G_N_ELEMENTS(queries); i++) {
-        g_autoptr(Statement) statement = sql_prepare(store, queries[i].sql);
-        sql_bind(store, statement, VALUES(NUMBER(report->run)));
-        while (sql_step(store, statement))
-            queries[i].read(&(Row){store, report, statement, 0});
-    }
+    run_queries(store, report, queries, G_N_ELEMENTS(queries));
+    load_hazards(store, report);
     return sql_finish(store, error) ? g_steal_pointer(&report) : NULL;
 }

@@ -2,9 +2,8 @@
 #include "report/store/store.h"
 
 #include "report/names.h"
+#include "report/store/hazards.h"
 #include "report/store/sql.h"
-
-#define POSITION(p) NUMBER((p).file), NUMBER((p).line), NUMBER((p).column)
 
 static void save_files(Store *store, const Report *report)
 {
@@ -27,7 +26,7 @@ static void save_threads(Store *store, const Report *report)
     VEC_EACH (thread, report->threads)
         sql_run(store, insert,
                 VALUES(NUMBER(report->run), NUMBER(thread - report->threads.at),
-                       POSITION(thread->created), TEXT(thread->name), NUMBER(thread->is_many)));
+                       PLACE(thread->created), TEXT(thread->name), NUMBER(thread->is_many)));
 }
 
 static void save_endpoints(Store *store, const Report *report)
@@ -39,14 +38,14 @@ static void save_endpoints(Store *store, const Report *report)
     VEC_EACH (frame, report->frames)
         sql_run(store, calls,
                 VALUES(NUMBER(report->run), NUMBER(frame - report->frames.at + 1),
-                       POSITION(frame->position), TEXT(frame->function), NUMBER(frame->outer)));
+                       PLACE(frame->position), TEXT(frame->function), NUMBER(frame->outer)));
     VEC_EACH (at, report->endpoints)
         sql_run(store, insert,
-                VALUES(NUMBER(report->run), NUMBER(at - report->endpoints.at),
-                       POSITION(at->position), TEXT(event_names[at->kind]),
-                       TEXT(style_names[at->style]), TEXT(order_name(at->order)),
-                       TEXT(at->function), TEXT(at->object), TEXT(at->variable), TEXT(at->library),
-                       NUMBER(at->is_marked), NUMBER(at->call)));
+                VALUES(NUMBER(report->run), NUMBER(at - report->endpoints.at), PLACE(at->position),
+                       TEXT(event_names[at->kind]), TEXT(style_names[at->style]),
+                       TEXT(order_name(at->order)), TEXT(at->function), TEXT(at->object),
+                       TEXT(at->variable), TEXT(at->library), NUMBER(at->is_marked),
+                       NUMBER(at->call)));
 }
 
 static uint32_t rule_number(Rule rule)
@@ -130,7 +129,7 @@ static void save_edits(Store *store, const Report *report)
     VEC_EACH (edit, report->edits) {
         Value id = NUMBER(edit - report->edits.at);
         sql_run(store, edits,
-                VALUES(NUMBER(report->run), id, POSITION(edit->position),
+                VALUES(NUMBER(report->run), id, PLACE(edit->position),
                        TEXT(repair_names[edit->kind]), TEXT(order_name(edit->order)),
                        TEXT(edit->before), TEXT(edit->after)));
         VEC_EACH (finding, edit->findings)
@@ -143,7 +142,7 @@ static void save_remarks(Store *store, int64_t run, const char *sql, const Remar
     g_autoptr(Statement) insert = sql_prepare(store, sql);
     VEC_EACH (remark, *remarks)
         sql_run(store, insert,
-                VALUES(NUMBER(run), NUMBER(remark - remarks->at), POSITION(remark->position),
+                VALUES(NUMBER(run), NUMBER(remark - remarks->at), PLACE(remark->position),
                        TEXT(remark->text)));
 }
 
@@ -162,6 +161,7 @@ bool store_save(Store *store, Report *report, GError **error)
     save_threads(store, report);
     save_endpoints(store, report);
     save_results(store, report);
+    save_hazards(store, report);
     save_edits(store, report);
     save_remarks(store, report->run, "INSERT INTO assumptions VALUES (?,?,?,?,?,?)",
                  &report->assumptions);

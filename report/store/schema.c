@@ -1,6 +1,6 @@
 /* The tables. Rows are keyed by run and then by their place in the report, so a run is written by
  * appending alone. A run may have 200,000 findings, so each takes one row: accesses are stored
- * once, and a cycle is an array in its finding's row. Three views put the pieces together for
+ * once, and a cycle is an array in its finding's row. Views put the pieces together for
  * people.
  *
  * A position with line 0 is none. Later formats may add tables, columns and words. */
@@ -14,9 +14,10 @@ const Rule stored_rules[] = {
 };
 const size_t stored_rule_count = G_N_ELEMENTS(stored_rules);
 
-const char *const run_tables[] = {"files",    "lines", "threads",    "accesses",    "verdicts",
-                                  "pairs",    "edits", "edit_pairs", "assumptions", "warnings",
-                                  "coverage", "calls", NULL};
+const char *const run_tables[] = {
+    "files", "lines",        "threads",     "accesses",     "verdicts",    "pairs",
+    "edits", "edit_pairs",   "assumptions", "warnings",     "coverage",    "calls",
+    "scans", "hazard_flags", "hazard_data", "hazard_needs", "quiet_flags", NULL};
 
 #define POSITION "file INTEGER NOT NULL, line INTEGER NOT NULL, col INTEGER NOT NULL"
 #define NUMBERED(columns)                                                                          \
@@ -102,6 +103,35 @@ static const char *const format_2[] = {
     "CREATE TABLE calls " NUMBERED(POSITION ", function TEXT NOT NULL, outer_call INTEGER"),
 
     "ALTER TABLE accesses ADD COLUMN call INTEGER",
+
+    "CREATE TABLE scans (run INTEGER PRIMARY KEY REFERENCES runs, reference TEXT NOT NULL,\n"
+    "  target TEXT NOT NULL, gone INTEGER)",
+
+    "CREATE TABLE hazard_flags (run INTEGER NOT NULL REFERENCES runs, number INTEGER NOT NULL,\n"
+    "  id TEXT NOT NULL, flag TEXT NOT NULL, pattern TEXT NOT NULL, status TEXT NOT NULL,\n"
+    "  data_before INTEGER, flag_write INTEGER, flag_read INTEGER, data_after INTEGER,\n"
+    "  PRIMARY KEY (run, number)) WITHOUT ROWID",
+
+    "CREATE TABLE hazard_data (run INTEGER NOT NULL REFERENCES runs, hazard INTEGER NOT NULL,\n"
+    "  number INTEGER NOT NULL, name TEXT NOT NULL, PRIMARY KEY (run, hazard, number))\n"
+    "  WITHOUT ROWID",
+
+    "CREATE TABLE hazard_needs (run INTEGER NOT NULL REFERENCES runs, hazard INTEGER NOT NULL,\n"
+    "  number INTEGER NOT NULL, id TEXT NOT NULL, status TEXT NOT NULL, access INTEGER NOT NULL,\n"
+    "  memory_order TEXT NOT NULL, fence TEXT NOT NULL,\n"
+    "  " POSITION ", removed INTEGER NOT NULL, text TEXT, -- a suggestion\n"
+    "  PRIMARY KEY (run, hazard, number)) WITHOUT ROWID",
+
+    "CREATE TABLE quiet_flags " NUMBERED(POSITION ", flag TEXT NOT NULL, reason TEXT NOT NULL"),
+
+    "CREATE VIEW hazards AS SELECT h.run, h.id, h.number + 1 AS rank, s.reference, s.target,\n"
+    "  h.flag, h.pattern, n.status, n.memory_order, f.path AS file, a.line, a.col, a.function,\n"
+    "  (SELECT group_concat(name, ', ') FROM hazard_data d\n"
+    "   WHERE (d.run, d.hazard) = (h.run, h.number)) AS data\n"
+    "FROM hazard_flags h JOIN scans s ON s.run = h.run\n"
+    "  JOIN hazard_needs n ON (n.run, n.hazard) = (h.run, h.number)\n"
+    "  JOIN accesses a ON (a.run, a.id) = (n.run, n.access)\n"
+    "  LEFT JOIN files f ON (f.run, f.id) = (a.run, a.file)",
 };
 // clang-format on
 

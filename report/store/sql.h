@@ -26,6 +26,7 @@ typedef struct {
 
 #define NUMBER(value) ((Value){SQLITE_INTEGER, (int64_t)(value), NULL})
 #define TEXT(value) ((Value){SQLITE_TEXT, 0, (value)})
+#define PLACE(p) NUMBER((p).file), NUMBER((p).line), NUMBER((p).column)
 #define VALUES(...)                                                                                \
     (const Value[]){__VA_ARGS__}, (int)(sizeof(Value[]){__VA_ARGS__} / sizeof(Value))
 

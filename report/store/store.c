@@ -151,7 +151,8 @@ bool store_list(Store *store, RunSummaries *runs, GError **error)
 {
     g_autoptr(Statement) row = sql_prepare(
         store, "SELECT r.id, started, arguments, total(findings), total(new_findings),"
-               " (SELECT count(*) FROM edits WHERE run = r.id)"
+               " (SELECT count(*) FROM edits WHERE run = r.id),"
+               " (SELECT count(*) FROM hazard_flags WHERE run = r.id)"
                " FROM runs r LEFT JOIN verdicts v ON v.run = r.id GROUP BY r.id ORDER BY r.id");
     while (sql_step(store, row)) {
         RunSummary run = {
@@ -161,6 +162,7 @@ bool store_list(Store *store, RunSummaries *runs, GError **error)
             .findings = (uint32_t)sqlite3_column_int(row, 3),
             .fresh = (uint32_t)sqlite3_column_int(row, 4),
             .edits = (uint32_t)sqlite3_column_int(row, 5),
+            .hazards = (uint32_t)sqlite3_column_int(row, 6),
         };
         VEC_PUSH(*runs, run);
     }
@@ -179,7 +181,8 @@ void run_summaries_clear(RunSummaries *runs)
 static void find_in_run(Store *store, const char *prefix, int64_t run, FindingId *id)
 {
     g_autoptr(Statement) row = sql_prepare(
-        store, "SELECT DISTINCT id FROM pairs WHERE run = ? AND id LIKE ? || '%' LIMIT 2");
+        store, "SELECT id FROM pairs WHERE run = ?1 AND id LIKE ?2 || '%' UNION"
+               " SELECT id FROM hazard_flags WHERE run = ?1 AND id LIKE ?2 || '%' LIMIT 2");
     sql_bind(store, row, VALUES(NUMBER(run), TEXT(prefix)));
     if (!sql_step(store, row))
         return;
@@ -198,10 +201,13 @@ bool store_find(Store *store, const char *prefix, int64_t *run, FindingId *id, G
             error, "'%s' is no finding's id; 'picket check' ends each finding with its id", prefix);
     bool is_any_run = *run == 0;
     sql_execute(store, "BEGIN");
-    *run = sql_number(store,
-                      "SELECT run FROM pairs WHERE ?1 IN (0, run) AND id LIKE ?2 || '%'"
-                      " ORDER BY run DESC LIMIT 1",
-                      VALUES(NUMBER(*run), TEXT(prefix)));
+    *run = sql_number(
+        store,
+        "SELECT id FROM runs r WHERE ?1 IN (0, id) AND"
+        " (EXISTS (SELECT 1 FROM hazard_flags h WHERE run = r.id AND h.id LIKE ?2 || '%') OR"
+        " EXISTS (SELECT 1 FROM pairs p WHERE run = r.id AND p.id LIKE ?2 || '%'))"
+        " ORDER BY id DESC LIMIT 1",
+        VALUES(NUMBER(*run), TEXT(prefix)));
     if (*run == 0)
         sql_fail(store, "no finding's id starts with '%s'%s", prefix,
                  is_any_run ? "" : " in that run");

@@ -15,7 +15,7 @@ typedef enum {
 typedef struct {
     int64_t run;
     char *started, *arguments;
-    uint32_t findings, fresh, edits;
+    uint32_t findings, fresh, edits, hazards;
 } RunSummary;
 
 typedef VEC(RunSummary) RunSummaries;
@@ -36,7 +36,8 @@ bool store_mark_applied(Store *store, int64_t run, GError **error);
 /* Run 0 is the latest. */
 Report *store_load(Store *store, int64_t run, GError **error);
 
-/* The latest run, or `*run` if that is not 0, with exactly one finding whose id starts so. */
+/* The latest run, or `*run` if that is not 0, with exactly one finding or hazard whose id starts
+ * so. */
 bool store_find(Store *store, const char *prefix, int64_t *run, FindingId *id, GError **error);
 
 bool store_list(Store *store, RunSummaries *runs, GError **error);
