@@ -118,8 +118,9 @@ static Cost time_picket(const Tools *tools, const char *folder, const char *verb
     g_strv_builder_add_many(command, tools->picket, verb, "--no-db", "-p", ".", NULL);
     if (jobs)
         g_strv_builder_add_many(command, "-j", jobs, NULL);
-    if (tools->flags)
-        g_strv_builder_addv(command, (const char **)tools->flags);
+    for (char **flag = tools->flags; flag && *flag; flag++)
+        if (!g_str_equal(verb, "scan") || !g_str_equal(*flag, "--assume-race-free"))
+            g_strv_builder_add(command, *flag);
 
     g_autofree char *path = NULL;
     GError *error = NULL;
@@ -144,14 +145,27 @@ static void print_row(const char *label, Cost cost, double compiler)
             cost.status);
 }
 
-/* Returns the cost of `check`, and clears `is_steady` if its output depends on -j. */
-static Cost measure(const Tools *tools, const char *folder, bool *is_steady)
+typedef struct {
+    Cost scan, check;
+} Costs;
+
+static void print_growth(const char *verb, Cost first, Cost last)
+{
+    g_print("growth of %s from the first to the last: time %.1f-fold, memory %.1f-fold\n", verb,
+            last.seconds / first.seconds, last.megabytes / first.megabytes);
+}
+
+/* Clears `is_steady` if the output of `check` depends on -j. */
+static Costs measure(const Tools *tools, const char *folder, bool *is_steady)
 {
     double compiler = time_compiler(tools, folder);
     g_print("%s\n  %-20s %8.2f s\n", folder, "clang -fsyntax-only", compiler);
     g_autofree char *parallel = NULL;
     g_autofree char *serial = NULL;
     g_autofree char *patch = NULL;
+    g_autofree char *hazards = NULL;
+    Cost scan = time_picket(tools, folder, "scan", NULL, &hazards);
+    print_row("picket scan", scan, compiler);
     Cost check = time_picket(tools, folder, "check", NULL, &parallel);
     print_row("picket check", check, compiler);
     print_row("picket check -j 1", time_picket(tools, folder, "check", "1", &serial), compiler);
@@ -159,7 +173,7 @@ static Cost measure(const Tools *tools, const char *folder, bool *is_steady)
     bool is_same = g_str_equal(parallel, serial);
     g_print("  the output of check %s on -j\n", is_same ? "does not depend" : "DEPENDS");
     *is_steady &= is_same;
-    return check;
+    return (Costs){scan, check};
 }
 
 int main(int argc, char **argv)
@@ -173,12 +187,13 @@ int main(int argc, char **argv)
 
     Tools tools = {picket, argv[2], flags};
     bool is_steady = true;
-    Cost first = measure(&tools, argv[4], &is_steady);
-    Cost last = first;
+    Costs first = measure(&tools, argv[4], &is_steady);
+    Costs last = first;
     for (int i = 5; i < argc; i++)
         last = measure(&tools, argv[i], &is_steady);
-    if (argc > 5)
-        g_print("growth of check from the first to the last: time %.1f-fold, memory %.1f-fold\n",
-                last.seconds / first.seconds, last.megabytes / first.megabytes);
+    if (argc > 5) {
+        print_growth("scan", first.scan, last.scan);
+        print_growth("check", first.check, last.check);
+    }
     return is_steady ? 0 : 1;
 }

@@ -156,7 +156,8 @@ static bool read_input(Options *options, GError **error)
         .trust_deps = options_have(options, FLAG_TRUST_DEPS),
         .max_pairs = (uint32_t)max_pairs,
     };
-    bool scans = options->arguments.command == COMMAND_SCAN || options_have(options, FLAG_HAZARDS);
+    bool scans = options->arguments.command == COMMAND_SCAN ||
+                 options_have(options, FLAG_HAZARDS) || g_strcmp0(options->subject, "flags") == 0;
     options->parse.lowers_headers = scans || options->analysis.library || options->analysis.entries;
     options->parse.programs = scans                       ? PROGRAMS_ALL
                               : options->analysis.library ? PROGRAMS_NONE

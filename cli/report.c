@@ -14,12 +14,11 @@ static bool list_runs(Store *store, GError **error)
     if (!store_list(store, &runs, error))
         return false;
     Terminal terminal = terminal_for(stdout);
-    terminal_line(&terminal, INK_BOLD, "%4s  %-20s  %8s  %6s  %6s %7s  %s", "run", "started",
-                  "findings", "new", "fences", "hazards", "command");
+    terminal_line(&terminal, INK_BOLD, "%4s  %-20s  %8s  %6s  %6s  %s", "run", "started",
+                  "findings", "new", "fences", "command");
     VEC_EACH (run, runs)
-        terminal_line(&terminal, INK_PLAIN, "%4" PRId64 "  %-20s  %8u  %6u  %6u %7u  %s", run->run,
-                      run->started, run->findings, run->fresh, run->edits, run->hazards,
-                      run->arguments);
+        terminal_line(&terminal, INK_PLAIN, "%4" PRId64 "  %-20s  %8u  %6u  %6u  %s", run->run,
+                      run->started, run->findings, run->fresh, run->edits, run->arguments);
     return true;
 }
 

@@ -25,8 +25,7 @@ static void only_new_findings_fail(void **state G_GNUC_UNUSED)
     assert_ends_with(sandbox->out, "\nno new findings: x86 -> armv8; 0 new, 2 known, 0 gone\n");
 
     sandbox_expect(sandbox, 1, ADD_PAIR " && picket check ring.c");
-    assert_true(
-        g_str_has_prefix(sandbox->out, "ring.c:16:5: warning: this store to 'ring->slot[]'"));
+    assert_contains(sandbox->out, "ring.c:16:5: warning: this store to 'ring->slot[]'");
     assert_contains(sandbox->out, "; 1 new, 2 known, 0 gone\n");
 
     sandbox_expect(sandbox, 0, "picket fix --in-place ring.c && grep -c thread_fence ring.c");
@@ -159,7 +158,7 @@ static void of_two_like_pairs_the_added_one_is_new(void **state G_GNUC_UNUSED)
     sandbox_expect(sandbox, 1,
                    "sed -i 's/^    ring->slot.*item;/    ring->slot[0] = item;\\n&/' ring.c &&"
                    " picket check --baseline base ring.c");
-    assert_true(g_str_has_prefix(sandbox->out, "ring.c:15:5: warning: "));
+    assert_contains(sandbox->out, "ring.c:15:5: warning: this store");
     assert_contains(sandbox->out, "; 1 new, 2 known, 0 gone\n");
     sandbox_expect(
         sandbox, 0,

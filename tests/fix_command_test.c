@@ -145,7 +145,7 @@ static void fences_of_a_second_round_name_their_findings(void **state G_GNUC_UNU
     sandbox_expect(sandbox, 0,
                    "sqlite3 picket.db 'SELECT x.line, f.first_line, f.second_line FROM fences x"
                    " JOIN findings f ON f.id = x.finding ORDER BY 1'");
-    assert_string_equal(sandbox->out, "11|10|11\n17|16|17\n");
+    assert_string_equal(sandbox->out, "11|10|11\n16|16|17\n");
 }
 
 int main(void)

@@ -59,7 +59,7 @@ static void a_baseline_counts_new_known_and_gone(void **state G_GNUC_UNUSED)
     g_autoptr(Report) report = sample_report("flag");
     assert_true(baseline_write(path, report, NULL));
     g_autofree char *text = sandbox_read(sandbox, "base");
-    assert_string_equal(text, "# picket baseline 2\n"
+    assert_string_equal(text, "# picket baseline 2\n[check]\n"
                               "x86 armv8 ring.c pop load-load flag data ~0000 abc000000002\n"
                               "x86 armv8 ring.c push store-store data flag ~0000 abc000000001\n");
     g_autoptr(Baseline) baseline = baseline_read(path, NULL, NULL);
@@ -171,7 +171,7 @@ static void unused_comments_are_reported(void **state G_GNUC_UNUSED)
 static void twins_get_back_the_ids_of_their_wording(void **state G_GNUC_UNUSED)
 {
     const char *text =
-        "# picket baseline 2\nx86 armv8 ~000a 000000000001\nx86 armv8 ~000b 000000000002\n"
+        "# picket baseline 2\n[check]\nx86 armv8 ~000a 000000000001\nx86 armv8 ~000b 000000000002\n"
         "x86 armv8 ~000c 000000000003\nx86 armv8 ~000d 000000000009\n";
     g_autoptr(Baseline) baseline = parse(text, strlen(text), NULL);
     /* Four twins, with one added at the top and two exchanged, and then a finding of other names.

@@ -243,7 +243,7 @@ static void sites_know_their_conditional_sections(void **state)
     g_autofree char *path = sandbox_path(sandbox, "a.c");
     Program *program =
         parse_request(&(ParseRequest){.files = (const char *[]){path, NULL}, .record_sites = true});
-    assert_int_equal(program->sites.count, 5);
+    assert_int_equal(program->sites.count, 9);
     VEC_EACH (site, program->sites)
         assert_int_equal(site->conditionals, by_line[site->position.line]);
     program_free(program);

@@ -136,19 +136,49 @@ static void check_behaves_the_same(const Fixture *fixture, const char *text)
         fixture->path, fixture->flags);
 }
 
+static bool *find_plain_sites(const Program *program)
+{
+    bool *is_plain = g_new0(bool, program->sites.count);
+    for (SiteId id = 0; id < program->sites.count; id++)
+        is_plain[id] =
+            program->sites.at[id].form == SITE_LOAD || program->sites.at[id].form == SITE_STORE;
+    VEC_EACH (access, program->accesses)
+        if (access->site != NO_ID && access->style != ACCESS_PLAIN)
+            is_plain[access->site] = false;
+    return is_plain;
+}
+
+static void plain_accesses_can_be_made_atomic(void **state)
+{
+    const Fixture *fixture = *state;
+    Program *program = parse_file(fixture->path, fixture->flags);
+    g_autofree bool *is_plain = find_plain_sites(program);
+    Repairs repairs = {0};
+    for (SiteId id = 0; id < program->sites.count; id++)
+        if (is_plain[id])
+            VEC_PUSH(repairs, repair_at(id, ORDER_SEQ_CST));
+    assert_true(repairs.count > 0);
+    g_autofree char *text = rewritten(program, &repairs);
+    check_behaves_the_same(fixture, text);
+    VEC_FREE(repairs);
+    program_free(program);
+}
+
 /* The first round takes every site. */
 static void fences_land_on_their_sites(void **state)
 {
     const Fixture *fixture = *state;
     Program *program = parse_file(fixture->path, fixture->flags);
     g_autoptr(GRand) random = g_rand_new_with_seed(1);
+    g_autofree bool *is_plain = find_plain_sites(program);
     for (int round = 0; round < 8; round++) {
         g_autofree bool *is_chosen = g_new0(bool, program->sites.count);
         Repairs repairs = {0};
         for (SiteId id = 0; id < program->sites.count; id++) {
             SiteForm form = program->sites.at[id].form;
             bool is_fence = form <= SITE_AFTER_VALUE;
-            is_chosen[id] = round == 0 || g_rand_int_range(random, 0, round + 1) == 0;
+            is_chosen[id] =
+                !is_plain[id] && (round == 0 || g_rand_int_range(random, 0, round + 1) == 0);
             MemoryOrder order = !is_fence                ? ORDER_SEQ_CST
                                 : g_rand_boolean(random) ? ORDER_ACQUIRE
                                                          : ORDER_STORES;
@@ -282,7 +312,10 @@ static void store_fence_is_defined_once_and_read_back(void **state)
                  "x;\nvoid f(void) { x = 1; }\n#endif\n");
     for (int round = 0; round < 2; round++) {
         Program *program = parse_text(text, NULL);
-        Repair repair = repair_at(program->sites.count > 2 ? 2 : 0, ORDER_STORES);
+        SiteId last = program->sites.count - 1;
+        while (program->sites.at[last].form > SITE_AFTER_VALUE)
+            last--;
+        Repair repair = repair_at(last, ORDER_STORES);
         g_free(text);
         text = rewritten(program, &(Repairs){&repair, 1, 1});
         program_free(program);
@@ -320,8 +353,9 @@ static void unsafe_text_has_no_site(void **state)
                      0);
 }
 
-#define BOTH(fixture)                                                                              \
+#define EACH_TEST(fixture)                                                                         \
     cmocka_unit_test_prestate(fences_land_on_their_sites, (void *)&(fixture)),                     \
+        cmocka_unit_test_prestate(plain_accesses_can_be_made_atomic, (void *)&(fixture)),          \
         cmocka_unit_test_prestate(no_two_accesses_lack_a_site, (void *)&(fixture))
 
 int main(void)
@@ -331,9 +365,9 @@ int main(void)
     static const Fixture expressions = {"fixtures/rewrite/expressions.c", "-std=gnu11"};
     static const Fixture macros = {"fixtures/rewrite/macros.c", "-std=gnu11"};
     const struct CMUnitTest tests[] = {
-        BOTH(statements),
-        BOTH(expressions),
-        BOTH(macros),
+        EACH_TEST(statements),
+        EACH_TEST(expressions),
+        EACH_TEST(macros),
         cmocka_unit_test(lines_follow_the_file),
         cmocka_unit_test(braces_follow_the_file),
         cmocka_unit_test(declarations_stay_first_in_what_may_be_c89),

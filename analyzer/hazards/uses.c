@@ -112,7 +112,8 @@ static void note_user(Uses *uses, VarId var, NodeId id, IdVec *work)
     if (node->op == OP_STORE && node->b == var)
         add_private_loads(uses, id, work);
 
-    if (node->op == OP_ARITH && arith_is(node, TRAIT_COMPARES) && node->b != NO_ID)
+    if (node->op == OP_ARITH && (arith_is(node, TRAIT_COMPARES) || node->arith == ARITH_SUB) &&
+        node->b != NO_ID)
         uses->is_compared |=
             !body_constant(scope->body, node->a == var ? node->b : node->a, &constant);
     uses->is_bounded |=

@@ -12,7 +12,7 @@ typedef struct {
     bool is_address, is_returned;
     bool is_pointer;  /* it is the base of an address, not an index */
     bool is_expected; /* by a compare-exchange of the same memory */
-    bool is_compared; /* with something that is no constant */
+    bool is_compared; /* with something that is no constant, be it by subtraction */
     bool is_bounded;  /* by `<` or the like, as a statistic is */
     bool waits;       /* a loop does nothing but read it until it changes */
 } Uses;

@@ -27,8 +27,10 @@ static bool are_compared(const FlagRead *first, const FlagRead *second)
     const Body *body = first->touch->scope->body;
     if (first->touch->scope != second->touch->scope || first->touch->node >= second->touch->node ||
         first->touch->shape.kind != EVENT_LOAD || second->touch->shape.kind != EVENT_LOAD ||
-        first->uses.is_pointer || second->uses.waits || !first->uses.is_compared ||
-        !second->uses.is_compared ||
+        first->uses.is_pointer ||
+        (second->uses.waits &&
+         !body_in_loop(body, first->touch->node, body->loop[second->touch->node])) ||
+        !first->uses.is_compared || !second->uses.is_compared ||
         !(first->touch->is_signed || (first->touch->origin == second->touch->origin &&
                                       body->loop[first->touch->node] != NO_ID)) ||
         !body_dominates(body, first->touch->node, second->touch->node))

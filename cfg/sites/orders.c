@@ -100,9 +100,12 @@ static bool can_be_atomic(Unit *unit, const Syntax *lvalue)
 static void add_load_site(Finder *finder, Syntax *lvalue)
 {
     Text text = text_of_either(finder, lvalue, syntax_unwrap(lvalue));
-    if (text.first)
-        ((Syntax *)syntax_unwrap(lvalue))->order_site =
-            site_add(finder, site_at(finder, SITE_LOAD, text), text, true);
+    if (!text.first)
+        return;
+    Site site = site_at(finder, SITE_LOAD, text);
+    /* What a macro reads at one use may be a mere value at another. */
+    if (!site.in_definition || lvalue->type->is_volatile)
+        ((Syntax *)syntax_unwrap(lvalue))->order_site = site_add(finder, site, text, true);
 }
 
 static bool is_value_unused(const Syntax *expression)

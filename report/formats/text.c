@@ -239,7 +239,8 @@ void text_write(const Terminal *terminal, const Report *report, const TextOption
     bool lists_findings = !is_matrix || options->show_all || options->show;
     bool has_failed = report_is_scan(report) ? report_count_hazards(report, STATUS_NEW) > 0
                                              : report_has_new_findings(report);
-    text_write_hazards(terminal, report, options);
+    if (!options->show || report_is_scan(report))
+        text_write_hazards(terminal, report, options);
     VEC_EACH (result, report->results)
         if (lists_findings)
             write_findings(terminal, report, result, options);

@@ -150,9 +150,11 @@ static char *column_text(Statement *row, int column)
 bool store_list(Store *store, RunSummaries *runs, GError **error)
 {
     g_autoptr(Statement) row = sql_prepare(
-        store, "SELECT r.id, started, arguments, total(findings), total(new_findings),"
-               " (SELECT count(*) FROM edits WHERE run = r.id),"
-               " (SELECT count(*) FROM hazard_flags WHERE run = r.id)"
+        store, "SELECT r.id, started, arguments,"
+               " coalesce(sum(findings), (SELECT count(*) FROM hazard_flags WHERE run = r.id)),"
+               " coalesce(sum(new_findings),"
+               "  (SELECT count(*) FROM hazard_flags WHERE run = r.id AND status = 'new')),"
+               " (SELECT count(*) FROM edits WHERE run = r.id)"
                " FROM runs r LEFT JOIN verdicts v ON v.run = r.id GROUP BY r.id ORDER BY r.id");
     while (sql_step(store, row)) {
         RunSummary run = {
@@ -162,7 +164,7 @@ bool store_list(Store *store, RunSummaries *runs, GError **error)
             .findings = (uint32_t)sqlite3_column_int(row, 3),
             .fresh = (uint32_t)sqlite3_column_int(row, 4),
             .edits = (uint32_t)sqlite3_column_int(row, 5),
-            .hazards = (uint32_t)sqlite3_column_int(row, 6),
+
         };
         VEC_PUSH(*runs, run);
     }

@@ -15,7 +15,7 @@ typedef enum {
 typedef struct {
     int64_t run;
     char *started, *arguments;
-    uint32_t findings, fresh, edits, hazards;
+    uint32_t findings, fresh, edits; /* a run without a verdict counts its hazards as findings */
 } RunSummary;
 
 typedef VEC(RunSummary) RunSummaries;

@@ -1,0 +1,193 @@
+/* picket scan and fix --hazards as people use them: inputs, the gate, stored runs and reports. */
+#include "tests/support/command.h"
+
+#include <setjmp.h>
+#include <stdint.h>
+#include <string.h>
+
+#include <cmocka.h>
+
+#define MAILBOX                                                                                    \
+    "#include <stdatomic.h>\n"                                                                     \
+    "atomic_int ready; int letter;\n"                                                              \
+    "void post(int n)\n{\n    letter = n;\n    atomic_store_explicit(&ready, 1, "                  \
+    "memory_order_relaxed);\n}\n"                                                                  \
+    "int fetch(void)\n{\n    int seen = atomic_load_explicit(&ready, memory_order_acquire);\n    " \
+    "return seen ? letter : 0;\n}\n"
+
+static Sandbox *with_mailbox(void)
+{
+    Sandbox *sandbox = sandbox_new();
+    sandbox_write(sandbox, "a.c", MAILBOX);
+    return sandbox;
+}
+
+static void a_header_is_an_input(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = with_mailbox();
+    sandbox_expect(
+        sandbox, 1,
+        "sed -E 's/^(void|int) (post|fetch)/static inline &/' a.c >a.h && picket scan a.h");
+    assert_contains(sandbox->out,
+                    "a.h:6:5: warning: 'ready' tells another thread that 'letter' is ready");
+    assert_ends_with(sandbox->out,
+                     "1 hazard: x86 -> armv8, among 1 variable that threads synchronise through\n");
+}
+
+static void a_broken_file_is_named_and_the_rest_is_scanned(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = with_mailbox();
+    sandbox_expect(sandbox, 2,
+                   "echo 'int main(void) { return 0; }' | tee b.c >c.c && echo 'int (' >d.c && for "
+                   "f in a b c d; do echo \"{\\\"directory\\\": \\\"$PWD\\\", \\\"file\\\": "
+                   "\\\"$f.c\\\", \\\"command\\\": \\\"cc -c $f.c\\\"}\"; done | paste -sd, | sed "
+                   "'s/.*/[&]/' >compile_commands.json && picket scan -p .");
+    assert_contains(sandbox->err, "d.c does not compile");
+    assert_contains(sandbox->out, "1 hazard: ");
+}
+
+static void show_all_says_why_a_variable_is_fine(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = with_mailbox();
+    sandbox_expect(sandbox, 0,
+                   "sed -i s/relaxed/release/ a.c && echo 'atomic_int hits; void hit(void) { "
+                   "hits++; }' >>a.c && picket scan --show-all a.c");
+    assert_contains(sandbox->out, "'ready' is no hazard: it has the orders that its data needs");
+    assert_contains(sandbox->out, "'hits' is no hazard: no read of it decides");
+}
+
+static void only_a_weakened_order_is_new(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = with_mailbox();
+    sandbox_expect(sandbox, 0, "picket scan --write-baseline base a.c");
+    sandbox_expect(sandbox, 0,
+                   "sed -i 's/seen/news/g; 1a\\\\n\\natomic_int hits; void hit(void) { hits++; }' "
+                   "a.c && picket scan --baseline base a.c");
+    sandbox_expect(sandbox, 1, "sed -i s/acquire/relaxed/ a.c && picket scan --baseline base a.c");
+    assert_contains(sandbox->out, "fix: memory_order_acquire");
+}
+
+static void a_baseline_keeps_what_others_wrote(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = with_mailbox();
+    sandbox_expect(
+        sandbox, 0,
+        "sed s/ready/done/g a.c >b.c && picket check --library --write-baseline base a.c && picket "
+        "scan --write-baseline base a.c && picket scan --write-baseline base b.c");
+    sandbox_expect(sandbox, 0,
+                   "picket check --library --baseline base a.c && picket scan --baseline base a.c "
+                   "&& picket scan --baseline base b.c");
+}
+
+static void a_hazard_can_be_ignored(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = with_mailbox();
+    sandbox_expect(sandbox, 0, "picket scan --ignore-object ready a.c");
+    sandbox_expect(sandbox, 0,
+                   "sed -i '6s|$| // picket-ignore: one thread|' a.c && picket scan a.c && picket "
+                   "fix --hazards a.c");
+    assert_ends_with(sandbox->out, "; 1 ignored\n");
+}
+
+static void a_stored_scan_reads_back_the_same(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = with_mailbox();
+    sandbox_expect(sandbox, 0,
+                   "for f in text json sarif html; do picket scan --format $f a.c >fresh; picket "
+                   "report --format $f | cmp fresh || exit 1; done");
+    sandbox_expect(sandbox, 0,
+                   "picket explain $(sqlite3 picket.db 'SELECT id FROM hazards LIMIT 1')");
+    assert_contains(sandbox->out, "Another, in 'fetch':");
+    sandbox_expect(sandbox, 0,
+                   "picket fix --hazards --in-place --no-db a.c && picket scan a.c && picket "
+                   "report --since 1");
+    assert_contains(sandbox->out, "gone since run 1: 'ready'");
+    sandbox_expect(
+        sandbox, 2,
+        "sqlite3 picket.db 'UPDATE hazard_needs SET access = 99' && picket report --run 1");
+    assert_contains(sandbox->err, "damaged");
+}
+
+static void reports_suggest_the_edit_as_text(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = with_mailbox();
+    sandbox_expect(sandbox, 1, "sed -i '6s|$| /* <b> */|' a.c && picket scan --format sarif a.c");
+    assert_contains(sandbox->out, "\"ruleId\":\"publish\"");
+    assert_contains(sandbox->out, "\"insertedContent\":{\"text\":\"    "
+                                  "atomic_store_explicit(&ready, 1, memory_order_release);");
+    sandbox_expect(sandbox, 1, "picket scan --format html a.c");
+    assert_contains(sandbox->out, "memory_order_release); /* &lt;b&gt; */");
+}
+
+static void one_hazard_can_be_mended_alone(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = with_mailbox();
+    sandbox_expect(sandbox, 0,
+                   "sed -E 's/ready|letter|post|fetch/other_&/g' a.c >b.c; picket scan a.c b.c "
+                   ">/dev/null; picket fix --hazards --id $(sqlite3 picket.db \"SELECT id FROM "
+                   "hazards WHERE flag = 'ready'\") a.c b.c");
+    assert_contains(sandbox->out, "+++ b/a.c");
+    assert_lacks(sandbox->out, "b.c");
+    sandbox_expect(sandbox, 2, "picket fix --hazards --id zz a.c");
+}
+
+#define WRAPPED                                                                                    \
+    "#define put(x, v) __atomic_store_n(&(x), v, __ATOMIC_RELAXED)\n"                              \
+    "#define wmb() __atomic_thread_fence(__ATOMIC_RELEASE)\n"                                      \
+    "int ready, letter, hits;\n"                                                                   \
+    "void post(int n)\n{\n    letter = n;\n    put(ready, 1);\n}\n"                                \
+    "int fetch(void) { return __atomic_load_n(&ready, __ATOMIC_ACQUIRE) ? letter : 0; }\n"
+
+static void a_wrapper_is_strengthened_only_if_every_use_needs_it(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = sandbox_new();
+    sandbox_write(sandbox, "a.c", WRAPPED);
+    sandbox_expect(sandbox, 0, "picket fix --hazards a.c");
+    assert_contains(sandbox->out, "+#define put(x, v) __atomic_store_n(&(x), v, __ATOMIC_RELEASE)");
+    sandbox_expect(sandbox, 0,
+                   "echo 'void hit(int n) { put(hits, n); }' >>a.c && picket fix --hazards --fence "
+                   "'release=wmb()' a.c");
+    assert_contains(sandbox->out,
+                    "+    wmb(); /* order letter before ready */\n     put(ready, 1);");
+    assert_lacks(sandbox->out, "+#define");
+}
+
+static void plain_fix_makes_a_polled_flag_atomic(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = sandbox_new();
+    sandbox_write(sandbox, "a.c",
+                  "#include <pthread.h>\n#include <unistd.h>\nstatic int data, ready;\n"
+                  "static void *send(void *p) { usleep(20000); data = 1; ready = 1; return p; }\n"
+                  "int main(void) { pthread_t t; pthread_create(&t, 0, send, 0);\n"
+                  "    while (!ready) {}\n    return data != 1; }\n");
+    sandbox_expect(sandbox, 0,
+                   "picket fix --in-place a.c && gcc -O2 -pthread a.c && timeout 60 ./a.out && "
+                   "grep -c __atomic_ a.c");
+    assert_string_equal(sandbox->out, "2\n");
+}
+
+static void check_leads_with_the_hazard(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = with_mailbox();
+    sandbox_expect(sandbox, 1, "picket check --library a.c");
+    assert_true(g_str_has_prefix(sandbox->out, "a.c:6:5: warning: 'ready' tells"));
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_header_is_an_input),
+        cmocka_unit_test(a_broken_file_is_named_and_the_rest_is_scanned),
+        cmocka_unit_test(show_all_says_why_a_variable_is_fine),
+        cmocka_unit_test(only_a_weakened_order_is_new),
+        cmocka_unit_test(a_baseline_keeps_what_others_wrote),
+        cmocka_unit_test(a_hazard_can_be_ignored),
+        cmocka_unit_test(a_stored_scan_reads_back_the_same),
+        cmocka_unit_test(reports_suggest_the_edit_as_text),
+        cmocka_unit_test(one_hazard_can_be_mended_alone),
+        cmocka_unit_test(a_wrapper_is_strengthened_only_if_every_use_needs_it),
+        cmocka_unit_test(plain_fix_makes_a_polled_flag_atomic),
+        cmocka_unit_test(check_leads_with_the_hazard),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
