@@ -77,6 +77,7 @@ void analysis_free(Analysis *analysis)
     code_free(facts->code);
     roots_clear(&facts->roots);
     g_free(facts);
+    exploration_clear(&analysis->exploration);
     VEC_FREE(analysis->threads);
     VEC_FREE(analysis->unreached);
     VEC_FREE(analysis->endpoints);

@@ -1,6 +1,7 @@
 /* The analyzer's front door: analyse a program once, then ask about any pairs of models. */
 #pragma once
 
+#include "analyzer/explore/exploration.h"
 #include "analyzer/sharing/assumptions.h"
 #include "analyzer/threads/options.h"
 
@@ -13,6 +14,8 @@ typedef struct {
     Coverage coverage;
     IdVec unreached; /* functions */
     Facts *facts;
+    Exploration exploration; /* of the latest check, if that ran the program */
+    uint64_t explored_steps; /* by all checks */
 } Analysis;
 
 /* Fails if there is nothing to run, or if an option names something that the program lacks. The

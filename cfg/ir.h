@@ -180,9 +180,10 @@ typedef struct {
     uint64_t size; /* bytes, 0 if not known; for a bit-field, those of its run of bit-fields */
     AccessStyle style;
     MemoryOrder order, failure_order; /* relaxed unless atomic */
-    bool is_record;             /* several scalars, as of a record or vector, in no stated order */
-    bool is_strong;             /* a compare-exchange that fails only on an unexpected value */
-    bool is_atomic_init;        /* which C allows only before the object is shared */
+    bool is_record;      /* several scalars, as of a record or vector, in no stated order */
+    bool is_strong;      /* a compare-exchange that fails only on an unexpected value */
+    bool is_weak;        /* one that may fail spuriously; `is_strong` also needs constant orders */
+    bool is_atomic_init; /* which C allows only before the object is shared */
     bool is_volatile_by_holder; /* only because the record that holds it is */
     Image filling;              /* of the store with which an aggregate's initial value begins */
     bool is_blind; /* an ARM update that gives no value back, so DMB LD takes it for no load */

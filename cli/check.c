@@ -5,7 +5,9 @@
 
 static void decide(Report *report, const Session *session, ModelPair models)
 {
+    output_progress("checking %s -> %s", model_name(models.reference), model_name(models.target));
     Verdict verdict = analysis_check(session->analysis, models);
+    output_progress_end();
     VEC_PUSH(report->results, session_label(session, session->baseline, &verdict));
 }
 
@@ -45,5 +47,5 @@ ExitCode command_check(const Options *options, GError **error)
     if (report_has_new_findings(report))
         return CODE_FINDINGS;
     bool is_strict = options_have(options, FLAG_STRICT);
-    return is_strict && report->assumptions.count > 0 ? CODE_ASSUMPTIONS : CODE_CLEAN;
+    return is_strict && report->assumptions.count > 0 ? CODE_UNSURE : CODE_CLEAN;
 }

@@ -13,7 +13,7 @@ _picket() {
     for word in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
         case $word in
         --) return ;;
-        scan | check | fix | prune | explain | report | dump) command=${command:-$word} ;;
+        scan | check | explore | fix | prune | explain | report | dump) command=${command:-$word} ;;
         esac
     done
 
@@ -29,7 +29,7 @@ _picket() {
             _picket_words "$current" "$("$picket" ${command:+"$command"} --help 2>/dev/null |
                 sed -nE 's/^  (-., )?(--[a-z-]+).*/\2/p')"
         elif [[ -z $command ]]; then
-            _picket_words "$current" 'scan check fix prune explain report dump'
+            _picket_words "$current" 'scan check explore fix prune explain report dump'
         fi
         ;;
     esac

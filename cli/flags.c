@@ -5,6 +5,7 @@
 enum {
     SCAN = 1 << COMMAND_SCAN,
     CHECK = 1 << COMMAND_CHECK,
+    EXPLORE = 1 << COMMAND_EXPLORE,
     FIX = 1 << COMMAND_FIX,
     PRUNE = 1 << COMMAND_PRUNE,
     EXPLAIN = 1 << COMMAND_EXPLAIN,
@@ -12,20 +13,20 @@ enum {
     DUMP = 1 << COMMAND_DUMP,
     ANALYSING = CHECK | FIX | DUMP,
     JUDGING = ANALYSING | SCAN,
-    PARSING = JUDGING | PRUNE,
+    PARSING = JUDGING | EXPLORE | PRUNE,
     ALL = PARSING | EXPLAIN | REPORT,
 };
 
 const char *const command_names[] = {
-    [COMMAND_SCAN] = "scan",   [COMMAND_CHECK] = "check",     [COMMAND_FIX] = "fix",
-    [COMMAND_PRUNE] = "prune", [COMMAND_EXPLAIN] = "explain", [COMMAND_REPORT] = "report",
-    [COMMAND_DUMP] = "dump",   [COMMAND_NONE] = NULL,
+    [COMMAND_SCAN] = "scan",     [COMMAND_CHECK] = "check", [COMMAND_EXPLORE] = "explore",
+    [COMMAND_FIX] = "fix",       [COMMAND_PRUNE] = "prune", [COMMAND_EXPLAIN] = "explain",
+    [COMMAND_REPORT] = "report", [COMMAND_DUMP] = "dump",   [COMMAND_NONE] = NULL,
 };
 
 // clang-format off
 const Flag flags[FLAG_COUNT] = {
     [FLAG_FROM] = {"from", "MODEL", "the model that the code is right on (default x86)",
-        JUDGING, SETTING_VALUE, 0, "Models"},
+        JUDGING | EXPLORE, SETTING_VALUE, 0, "Models"},
     [FLAG_TO] = {"to", "MODEL", "the model that it is to run on (default armv8)",
         PARSING, SETTING_VALUE, 0, NULL},
     [FLAG_ALL_PAIRS] = {"all-pairs", NULL, "decide all 15 pairs of models, as a matrix",
@@ -33,7 +34,7 @@ const Flag flags[FLAG_COUNT] = {
 
     [FLAG_BUILD_DIR] = {"build-dir", "DIR", "read DIR/compile_commands.json",
         PARSING, SETTING_NONE, 'p', "The program"},
-    [FLAG_JOBS] = {"jobs", "N", "parse N files at once (default: all processors)",
+    [FLAG_JOBS] = {"jobs", "N", "use N processors (default: all)",
         PARSING, SETTING_NONE, 'j', NULL},
     [FLAG_MAIN] = {"main", "FILE", "of several programs, the one with main in FILE",
         PARSING, SETTING_PATH, 0, NULL},
@@ -59,6 +60,9 @@ const Flag flags[FLAG_COUNT] = {
     [FLAG_WRITE_BASELINE] = {"write-baseline", "FILE", "list today's findings in FILE, and accept them",
         SCAN | CHECK, SETTING_NONE, 0, NULL},
 
+    [FLAG_BUDGET] = {"budget", "N", "stop after N million steps (default 1000)",
+        EXPLORE, SETTING_VALUE, 0, "Exploring"},
+
     [FLAG_HAZARDS] = {"hazards", NULL, "repair the hazards of scan, and nothing else",
         FIX, SETTING_NONE, 0, "Rewriting"},
     [FLAG_ID] = {"id", "ID", "with --hazards: only this one; repeatable",
@@ -75,11 +79,11 @@ const Flag flags[FLAG_COUNT] = {
         FIX, SETTING_NONE, 0, NULL},
 
     [FLAG_FORMAT] = {"format", "FORMAT", "text, json, sarif, html; explain: text, dot, litmus",
-        SCAN | CHECK | EXPLAIN | REPORT, SETTING_NONE, 0, "Output"},
+        SCAN | CHECK | EXPLORE | EXPLAIN | REPORT, SETTING_NONE, 0, "Output"},
     [FLAG_SHOW] = {"show", "VARIABLE", "print each finding of this group; repeatable",
         SCAN | CHECK | REPORT, SETTING_NONE, 0, NULL},
     [FLAG_SHOW_ALL] = {"show-all", NULL, "print every finding and assumption, however many",
-        SCAN | CHECK | FIX | PRUNE | REPORT, SETTING_NONE, 0, NULL},
+        SCAN | CHECK | EXPLORE | FIX | PRUNE | REPORT, SETTING_NONE, 0, NULL},
 
     [FLAG_DB] = {"db", "FILE", "the SQLite database of runs (default picket.db)",
         ALL, SETTING_PATH, 0, "Stored runs"},

@@ -6,6 +6,7 @@
 typedef enum {
     COMMAND_SCAN,
     COMMAND_CHECK,
+    COMMAND_EXPLORE,
     COMMAND_FIX,
     COMMAND_PRUNE,
     COMMAND_EXPLAIN,
@@ -31,6 +32,7 @@ typedef enum {
     FLAG_STRICT,
     FLAG_BASELINE,
     FLAG_WRITE_BASELINE,
+    FLAG_BUDGET,
     FLAG_HAZARDS,
     FLAG_ID,
     FLAG_FENCE,

@@ -6,6 +6,7 @@ static const struct {
 } commands[COMMAND_NONE] = {
     [COMMAND_SCAN] = {"[OPTIONS] INPUT", "list the likely bugs of any C code"},
     [COMMAND_CHECK] = {"[OPTIONS] INPUT", "prove a program robust, or list every doubt"},
+    [COMMAND_EXPLORE] = {"[OPTIONS] INPUT", "run a small test in every way that ARM allows"},
     [COMMAND_FIX] = {"[OPTIONS] INPUT", "mend the hazards, or every doubt"},
     [COMMAND_PRUNE] = {"--to MODEL,... INPUT", "weaken fences that no such model needs"},
     [COMMAND_EXPLAIN] = {"[OPTIONS] ID", "explain one stored hazard or finding"},
@@ -24,6 +25,7 @@ static const struct {
     {COMMAND_CHECK, "-p build --assume-race-free", "a whole project"},
     {COMMAND_CHECK, "--all-pairs lock.c", "every pair of models"},
     {COMMAND_CHECK, "-p build --baseline known.txt", "fail on new findings only"},
+    {COMMAND_EXPLORE, "ring_test.c ring.c", "can this test fail on ARM?"},
     {COMMAND_FIX, "ring.c | git apply", "repair through a patch"},
     {COMMAND_FIX, "--prefer orders --in-place ring.c", "acquire and release, not fences"},
     {COMMAND_PRUNE, "--to x86,armv8 queue.c", "drop fences that do nothing"},
@@ -83,7 +85,8 @@ void help_write(FILE *out, Command command)
         if (covers(command, examples[i].command))
             fprintf(out, "  picket %-38s %s\n", line, examples[i].purpose);
     }
-    fputs("\nExit status: 0 clean or repaired, 1 hazards or findings, 2 bad usage or input,\n"
-          "3 no findings but assumptions (with --strict). The manual: man picket\n",
+    fputs("\nExit status: 0 clean or repaired, 1 hazards, findings or failures, 2 bad usage or "
+          "input,\n"
+          "3 assumptions (with --strict), or an unfinished exploration. The manual: man picket\n",
           out);
 }

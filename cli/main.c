@@ -8,9 +8,9 @@ static ExitCode run(char *const *argv, GError **error)
 {
     static ExitCode (*const commands[COMMAND_NONE])(const Options *, GError **) = {
         [COMMAND_SCAN] = command_scan,       [COMMAND_CHECK] = command_check,
-        [COMMAND_FIX] = command_fix,         [COMMAND_PRUNE] = command_prune,
-        [COMMAND_EXPLAIN] = command_explain, [COMMAND_REPORT] = command_report,
-        [COMMAND_DUMP] = command_dump,
+        [COMMAND_EXPLORE] = command_explore, [COMMAND_FIX] = command_fix,
+        [COMMAND_PRUNE] = command_prune,     [COMMAND_EXPLAIN] = command_explain,
+        [COMMAND_REPORT] = command_report,   [COMMAND_DUMP] = command_dump,
     };
     g_auto(Options) options = {0};
     if (!options_parse(&options, argv, error))

@@ -7,7 +7,7 @@
 
 #define SETTINGS_NAME ".picket"
 
-enum { MOST_JOBS = 1024 };
+enum { MOST_JOBS = 1024, DEFAULT_BUDGET = 1000 };
 
 bool options_have(const Options *options, FlagId flag)
 {
@@ -135,7 +135,9 @@ static bool read_input(Options *options, GError **error)
 {
     int64_t jobs = 0;
     int64_t max_pairs = DEFAULT_MAX_PAIRS;
-    if (!read_number(options, FLAG_JOBS, 0, MOST_JOBS, &jobs, error) ||
+    options->budget = DEFAULT_BUDGET;
+    if (!read_number(options, FLAG_BUDGET, 1, INT32_MAX, &options->budget, error) ||
+        !read_number(options, FLAG_JOBS, 0, MOST_JOBS, &jobs, error) ||
         !read_number(options, FLAG_MAX_PAIRS, 1, INT32_MAX, &max_pairs, error))
         return false;
     for (const char *const *lock = list_of(options, FLAG_LOCK); lock && *lock; lock++)

@@ -29,6 +29,7 @@ typedef struct {
     const char *db; /* NULL to store nothing */
     const char *baseline, *write_baseline;
     int64_t run, since, keep;
+    int64_t budget; /* in millions of steps */
 } Options;
 
 /* Clear the result even after a failure. */

@@ -36,6 +36,26 @@ void output_warning(const char *format, ...)
     terminal_line(&terminal, INK_PLAIN, "%s", text);
 }
 
+static bool erase_progress(void)
+{
+    return isatty(STDERR_FILENO) && g_strcmp0(g_getenv("TERM"), "dumb") != 0 &&
+           fputs("\r\033[K", stderr) >= 0;
+}
+
+void output_progress(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    if (erase_progress())
+        vfprintf(stderr, format, arguments);
+    va_end(arguments);
+}
+
+void output_progress_end(void)
+{
+    erase_progress();
+}
+
 void output_error(const GError *error)
 {
     Terminal terminal = terminal_for(stderr);

@@ -26,14 +26,14 @@ Report *record_begin(const Options *options)
 
 void record_finish(Report *report, const Session *session, const Options *options)
 {
-    Analysis unanalysed = {.program = session->program};
+    Analysis unanalysed = {.program = session->program, .exploration = session->exploration};
     report_collect(report, session->analysis ? session->analysis : &unanalysed,
                    session->scan.strings ? &session->scan : NULL, options->root);
     if (report->scan.has_run)
         judge_hazards(report, (Ignores *)&session->ignores, options->analysis.ignored_objects,
                       session->baseline);
     /* A comment that hides no hazard may be there for check. */
-    if (!report_is_scan(report))
+    if (!report_is_scan(report) && !report_is_exploration(report))
         ignores_warn_unused(&session->ignores, report);
 }
 

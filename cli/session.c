@@ -5,9 +5,6 @@
 #include "report/store/store.h"
 
 #include "report/paths.h"
-#include <unistd.h>
-
-#define ERASE_LINE "\r\033[K"
 
 static int compare_paths(const void *left, const void *right)
 {
@@ -57,17 +54,15 @@ static void show_progress(void *context, unsigned done, unsigned total)
 {
     (void)context;
     if (total > 1)
-        fprintf(stderr, ERASE_LINE "parsing: %u of %u files", done, total);
+        output_progress("parsing: %u of %u files", done, total);
 }
 
 bool session_parse(Session *session, const ParseRequest *request, GError **error)
 {
     ParseRequest shown = *request;
-    if (isatty(STDERR_FILENO) && g_strcmp0(g_getenv("TERM"), "dumb") != 0)
-        shown.progress = show_progress;
+    shown.progress = show_progress;
     session->program = program_parse(&shown, error);
-    if (shown.progress)
-        fputs(ERASE_LINE, stderr);
+    output_progress_end();
     if (session->program)
         session->ignores = ignores_of_program(session->program);
     return session->program != NULL;
@@ -81,18 +76,23 @@ bool session_analyse(Session *session, const Options *options, GError **error)
         chosen.waives = ignores_cover;
         chosen.waives_context = &session->ignores;
     }
+    output_progress("following pointers and threads");
     session->analysis = analysis_new(session->program, &chosen, error);
+    output_progress_end();
     return session->analysis != NULL;
 }
 
 void session_scan(Session *session, const Options *options)
 {
+    output_progress("looking for hazards");
     session->scan = scan_program(session->program, options->models, options->analysis.library);
+    output_progress_end();
 }
 
 void session_clear(Session *session)
 {
     scan_clear(&session->scan);
+    exploration_clear(&session->exploration);
     g_clear_pointer(&session->baseline, baseline_free);
     g_clear_pointer(&session->analysis, analysis_free);
     g_clear_pointer(&session->program, program_free);

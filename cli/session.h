@@ -10,8 +10,9 @@ typedef struct {
     Program *program;
     Ignores ignores;
     Analysis *analysis;
-    Scan scan;          /* without `strings` until it has run */
-    Baseline *baseline; /* for hazards; may be NULL */
+    Scan scan;               /* without `strings` until it has run */
+    Exploration exploration; /* of the command of that name */
+    Baseline *baseline;      /* for hazards; may be NULL */
 } Session;
 
 /* Vets the models and the database, and reads the baseline, before the slow part. `baseline` may be

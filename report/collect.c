@@ -45,6 +45,9 @@ static void quote_sources(Report *report, const Program *program)
         want_lines(report, wanted, endpoint->position);
     VEC_EACH (frame, report->frames)
         want_lines(report, wanted, frame->position);
+    VEC_EACH (failure, report->exploration.failures)
+        want_lines(report, wanted, failure->position);
+    want_lines(report, wanted, report->exploration.position);
     VEC_EACH (edit, report->edits)
         want_lines(report, wanted, edit->position);
     for (FileId id = 0; id < report->files.count; id++) {
@@ -122,6 +125,31 @@ static void collect_scan(Report *report, const Scan *scan)
                                                  intern_name(report, flag->reason)});
 }
 
+static void collect_exploration(Report *report, const Exploration *exploration)
+{
+    EndpointId shift = report->endpoints.count;
+    collect_endpoints(report, &exploration->endpoints, &(Frames){0});
+    Exploration *own = &report->exploration;
+    *own = (Exploration){exploration->has_run,
+                         exploration->models,
+                         exploration->ending,
+                         report_intern(report, exploration->reason),
+                         exploration->position,
+                         exploration->buffered_load,
+                         .executions = exploration->executions,
+                         .fresh = exploration->fresh};
+    VEC_EACH (failure, exploration->failures) {
+        Failure copy = {failure->kind, intern_name(report, failure->text), failure->position,
+                        intern_name(report, failure->function),
+                        .on_reference = failure->on_reference};
+        VEC_EACH (step, failure->steps)
+            VEC_PUSH(copy.steps, (TraceStep){step->access + shift, step->thread,
+                                             intern_name(report, step->thread_name),
+                                             report_intern(report, step->value), step->overtakes});
+        VEC_PUSH(own->failures, copy);
+    }
+}
+
 void report_collect(Report *report, const Analysis *analysis, const Scan *scan, const char *root)
 {
     report->assumes_race_free = analysis->options.assume_race_free;
@@ -137,6 +165,8 @@ void report_collect(Report *report, const Analysis *analysis, const Scan *scan, 
                       analysis->facts ? &analysis->facts->naming.frames : &(Frames){0});
     if (scan)
         collect_scan(report, scan);
+    if (report->results.count <= 1)
+        collect_exploration(report, &analysis->exploration);
     VEC_EACH (assumption, analysis->assumptions) {
         Remark remark = {assumption->position, intern_name(report, assumption->text)};
         VEC_PUSH(report->assumptions, remark);

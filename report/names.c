@@ -1,5 +1,6 @@
 #include "report/names.h"
 
+#include "analyzer/explore/exploration.h"
 #include "report/report.h"
 
 const char *const pair_kind_names[] = {
@@ -83,3 +84,13 @@ const char *const pattern_names[] = {
 
 const char *const fence_place_names[] = {
     [FENCE_NEEDLESS] = "none", [FENCE_BEFORE] = "before", [FENCE_AFTER] = "after", NULL};
+
+const char *const failure_names[] = {[FAILURE_ASSERTION] = "assertion",   [FAILURE_CRASH] = "crash",
+                                     [FAILURE_DEADLOCK] = "deadlock",     [FAILURE_RACE] = "race",
+                                     [FAILURE_REORDERING] = "reordering", NULL};
+
+const char *const ending_names[] = {[ENDING_COMPLETE] = "complete",
+                                    [ENDING_IN_DOUBT] = "in-doubt",
+                                    [ENDING_CUT_SHORT] = "cut-short",
+                                    [ENDING_CANNOT_RUN] = "cannot-run",
+                                    NULL};

@@ -13,5 +13,7 @@ extern const char *const repair_names[];
 /* The index of `name` in the table, or -1. */
 int name_index(const char *const *names, const char *name);
 
+extern const char *const failure_names[];
+extern const char *const ending_names[];
 extern const char *const pattern_names[];
 extern const char *const fence_place_names[];

@@ -32,6 +32,7 @@ void report_free(Report *report)
         VEC_FREE(entry->hazard.needs);
         g_free(entry->needs);
     }
+    exploration_clear(&report->exploration);
     VEC_FREE(report->scan.entries);
     VEC_FREE(report->scan.quiet);
     VEC_FREE(report->files);

@@ -114,6 +114,7 @@ typedef struct {
     Frames frames;
     VEC(Result) results;
     ScanResult scan;
+    Exploration exploration; /* by `explore`, or by a check of one pair of models */
     VEC(Edit) edits;
     Remarks assumptions;
     Remarks warnings; /* about ignore comments */
@@ -156,6 +157,17 @@ uint32_t report_count_hazards(const Report *report, Status status);
 static inline bool report_is_scan(const Report *report)
 {
     return report->scan.has_run && report->results.count == 0;
+}
+
+static inline bool report_is_exploration(const Report *report)
+{
+    return report->exploration.has_run && report->results.count == 0;
+}
+/* An execution that shows the finding, or NULL. */
+static inline const Failure *finding_witness(const FindingView *view)
+{
+    return exploration_witness(&view->report->exploration, view->report->endpoints.at, view->first,
+                               view->second);
 }
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Report, report_free)

@@ -1,4 +1,5 @@
 #include "report/values.h"
+#include "report/failure_story.h"
 
 static CycleVisit cycle_visit(const FindingView *view, uint32_t index)
 {
@@ -76,8 +77,22 @@ EventValues values_at(const Outcome *outcome, const Step *step)
     return step->is_exit ? outcome->visits[step->visit].exit : outcome->visits[step->visit].entry;
 }
 
+/* What the access read or wrote in an execution that shows the finding. */
+static char *describe_witnessed(const FindingView *view, const Failure *witness, const Step *step)
+{
+    const Endpoint *endpoints = view->report->endpoints.at, *own = &endpoints[step->endpoint];
+    VEC_EACH (seen, witness->steps)
+        if (position_equal(endpoints[seen->access].shown, own->shown) &&
+            (own->kind > EVENT_STORE || own->kind == endpoints[seen->access].kind))
+            return failure_value(view->report, seen);
+    return g_strdup("");
+}
+
 char *values_describe(const FindingView *view, const Outcome *outcome, const Step *step)
 {
+    const Failure *witness = finding_witness(view);
+    if (witness)
+        return describe_witnessed(view, witness, step);
     if (!outcome || !kind_is_access(view->report->endpoints.at[step->endpoint].kind))
         return g_strdup("");
     EventValues values = values_at(outcome, step);

@@ -17,6 +17,7 @@ const char *values_object(const FindingView *view, const Outcome *outcome, uint3
 
 EventValues values_at(const Outcome *outcome, const Step *step);
 
-/* "writes 1", "reads 1, writes 2" or "reads 1, then 0"; "" for a synchronisation or a NULL outcome.
+/* The values of a real execution if one is known, or else the outcome's: "writes 1", "reads 1,
+ * writes 2" or "reads 1, then 0"; "" for a synchronisation or a NULL outcome.
  */
 char *values_describe(const FindingView *view, const Outcome *outcome, const Step *step);

@@ -152,17 +152,34 @@ Verdict violations_verdict(Analysis *analysis, Violations *violations)
     return verdict;
 }
 
+/* A pair that was seen out of order is beyond doubt. The explorer lets ARMv7 do a little too much
+ * for that. */
+static void confirm_witnessed(const Analysis *analysis, Verdict *verdict)
+{
+    const Exploration *seen = &analysis->exploration;
+    const Endpoint *endpoints = analysis->endpoints.at;
+    VEC_EACH (finding, verdict->findings)
+        if (verdict->models.target <= MODEL_ARMV8 &&
+            exploration_witness(seen, seen->endpoints.at, &endpoints[finding->first],
+                                &endpoints[finding->second]))
+            finding->is_confirmed = verdict->is_exact = true;
+}
+
 Violations check_program(Analysis *analysis, ModelPair models, Verdict *verdict)
 {
     Violations violations = find_violations(analysis, &analysis->facts->flow, models, NULL);
+    exploration_clear(&analysis->exploration);
     LitmusAnswer answer =
-        violations.all.count > 0 ? settle(analysis, models, NULL) : LITMUS_UNDECIDED;
+        violations.all.count > 0
+            ? settle(analysis, models, NULL, &analysis->explored_steps, &analysis->exploration)
+            : LITMUS_UNDECIDED;
     if (answer == LITMUS_ROBUST) {
         violations.all.count = 0;
         violations.is_truncated = false;
     }
     *verdict = violations_verdict(analysis, &violations);
     verdict->is_exact = answer != LITMUS_UNDECIDED;
+    confirm_witnessed(analysis, verdict);
     return violations;
 }
 

@@ -1,5 +1,6 @@
 /* Every pair on a cycle gets a fence, but the executions that go round one cycle may all go round a
- * shorter one too, which other fences rule out. The exact engine can tell. */
+ * shorter one too, which other fences rule out, or need values that never come. Running the program
+ * can tell. */
 #include "analyzer/cycles/settle.h"
 #include "analyzer/repair/placement.h"
 
@@ -37,12 +38,13 @@ static gint compare_dearest_first(gconstpointer left, gconstpointer right, gpoin
     return (cost_a < cost_b) - (cost_a > cost_b);
 }
 
-static void try_without_each(Placement *p, IdVec *fenced, MemoryOrder *fences)
+static void try_without_each(Placement *p, IdVec *fenced, MemoryOrder *fences, uint64_t steps)
 {
     g_qsort_with_data(fenced->at, (gint)fenced->count, sizeof(SiteId), compare_dearest_first, p);
     VEC_EACH (site, *fenced) {
         fences[*site] = ORDER_RELAXED;
-        if (!has_weak_stand_in(p, *site) && settle(p->analysis, p->models, fences) == LITMUS_ROBUST)
+        if (!has_weak_stand_in(p, *site) &&
+            settle(p->analysis, p->models, fences, &steps, NULL) == LITMUS_ROBUST)
             p->fixed[*site] = p->chosen[*site] = ORDER_RELAXED;
         fences[*site] = placed_fence(p, *site);
     }
@@ -58,8 +60,9 @@ void drop_spare_fences(Placement *p)
         if (fences[site] != ORDER_RELAXED)
             VEC_PUSH(fenced, site);
     }
-    if (fenced.count > 1 && settle(p->analysis, p->models, fences) == LITMUS_ROBUST)
-        try_without_each(p, &fenced, fences);
+    uint64_t steps = 0;
+    if (fenced.count > 1 && settle(p->analysis, p->models, fences, &steps, NULL) == LITMUS_ROBUST)
+        try_without_each(p, &fenced, fences, steps);
     VEC_FREE(fenced);
     g_free(fences);
 }

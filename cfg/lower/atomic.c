@@ -97,6 +97,7 @@ static void note_expected(Builder *builder, Atomic *atomic, VarId expected, bool
 {
     if (expected == NO_ID)
         return;
+    atomic->access.is_weak = !is_strong;
     atomic->access.is_strong = is_strong && atomic->orders.count == 0;
     Slice added = new_operands(builder, &expected, 1);
     atomic->orders = (Slice){added.first - atomic->orders.count, atomic->orders.count + 1};

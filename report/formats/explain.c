@@ -204,7 +204,8 @@ static void write_repairs(const Drawing *drawing)
 void explain_write(const Terminal *terminal, const FindingView *view)
 {
     Outcome outcome;
-    Drawing drawing = {terminal, view, values_find(view, &outcome) ? &outcome : NULL,
+    const Failure *witness = finding_witness(view);
+    Drawing drawing = {terminal, view, !witness && values_find(view, &outcome) ? &outcome : NULL,
                        story_steps(view), 0};
     terminal_line(terminal, INK_PLAIN, "finding %" PRI_FINDING " of run %" PRId64 " (%s, %s%s)",
                   view->label.id, view->report->run, class_names[view->finding->finding_class],
@@ -216,6 +217,10 @@ void explain_write(const Terminal *terminal, const FindingView *view)
     write_steps(&drawing);
     if (drawing.outcome)
         write_outcome(&drawing);
+    if (witness) {
+        write_heading(&drawing, "An execution that shows it");
+        text_write_trace(terminal, view->report, witness);
+    }
     write_rules(&drawing);
     write_repairs(&drawing);
     steps_clear(&drawing.steps);

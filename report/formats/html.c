@@ -210,10 +210,12 @@ static void write_header(const Page *page)
 {
     const Report *report = page->report;
     markup_put(page->out, "<header><div><p class=\"brand\">picket</p><h1 class=\"%s\">",
-               report_has_new_findings(report) || report_count_hazards(report, STATUS_NEW) > 0
+               report_has_new_findings(report) || report_count_hazards(report, STATUS_NEW) > 0 ||
+                       (report_is_exploration(report) &&
+                        exploration_count_faults(&report->exploration) > 0)
                    ? "bad"
                    : "good");
-    g_autofree char *summary = report_is_scan(report) ? scan_summary(report) : text_summary(report);
+    g_autofree char *summary = text_summary(report);
     g_autoptr(GString) title = g_string_new(summary);
     g_string_replace(title, "->", "\xe2\x86\x92", 1);
     markup_put(page->out, "%s</h1><p><code>%s</code></p><p class=\"why\">", title->str,
@@ -292,12 +294,14 @@ void html_write(FILE *out, const Report *report)
                 arrows[i]);
     fputs("</svg>\n", out);
     write_header(&page);
+    if (report_is_exploration(report))
+        page_failures(&page);
     page_hazards(&page);
     write_edits(&page);
     write_findings(&page);
     if (report->warnings.count > 0)
         write_remarks(&page, "Ignore comments", &report->warnings);
-    if (!report_is_scan(report))
+    if (!report_is_scan(report) && !report_is_exploration(report))
         write_remarks(&page, "Assumptions", &report->assumptions);
     if (report->threads.count > 0)
         write_threads(&page);

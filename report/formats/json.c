@@ -166,6 +166,63 @@ static void write_hazards(Writer *writer)
     }
 }
 
+/* A number where it is one. */
+static json_t *encode_value(const char *value)
+{
+    gint64 number = 0;
+    if (!value)
+        return json_null();
+    return g_ascii_string_to_signed(value, 10, INT64_MIN, INT64_MAX, &number, NULL)
+               ? json_integer(number)
+               : json_string(value);
+}
+
+static void write_failure(Writer *writer, const Failure *failure)
+{
+    g_autofree char *members = encode_members(located(
+        writer->report, failure->position,
+        json_pack("{ss ss ss sb}", "kind", failure_names[failure->kind], "text", failure->text,
+                  "function", failure->function, "on_reference", failure->on_reference)));
+    append(writer, "\n    {", members, ",\n     \"steps\": [", NULL);
+    VEC_EACH (step, failure->steps) {
+        g_autofree char *own = encode_members(
+            json_pack("{ss si so sb}", "thread", step->thread_name, "instance", (int)step->thread,
+                      "value", encode_value(step->value), "overtakes", step->overtakes));
+        append(writer, step > failure->steps.at ? ", {" : "{",
+               writer->endpoints->pdata[step->access], ", ", own, "}", NULL);
+    }
+    append(writer, "]}", NULL);
+}
+
+static void write_exploration(Writer *writer)
+{
+    const Report *report = writer->report;
+    const Exploration *run = &report->exploration;
+    g_autofree char *members = encode_members(json_pack(
+        "{sb sI sI ss so* so*}", "complete", exploration_is_complete(run), "executions",
+        (json_int_t)run->executions, "new", (json_int_t)run->fresh, "ending",
+        ending_names[run->ending], "reason",
+        run->reason ? located(report, run->position, json_pack("{ss}", "text", run->reason)) : NULL,
+        "load_buffering",
+        run->buffered_load.line ? located(report, run->buffered_load, json_object()) : NULL));
+    append(writer, ",\n   \"exploration\": {", members, ", \"failures\": [", NULL);
+    VEC_EACH (failure, run->failures) {
+        append(writer, failure > run->failures.at ? "," : "", NULL);
+        write_failure(writer, failure);
+    }
+    append(writer, "]}", NULL);
+}
+
+/* What scan and explore have found. It ends the result. */
+static void write_other_answers(Writer *writer)
+{
+    if (writer->report->scan.has_run)
+        write_hazards(writer);
+    if (writer->report->exploration.has_run)
+        write_exploration(writer);
+    append(writer, "}", NULL);
+}
+
 static void write_result(Writer *writer, const Result *result)
 {
     Tally tally = result_tally(result);
@@ -182,9 +239,7 @@ static void write_result(Writer *writer, const Result *result)
     append(writer, "],\n   \"accepted\": [", NULL);
     write_findings(writer, result, false);
     append(writer, "]", NULL);
-    if (writer->report->scan.has_run)
-        write_hazards(writer);
-    append(writer, "}", NULL);
+    write_other_answers(writer);
 }
 
 /* Takes `items`, and writes one on each line. */
@@ -246,11 +301,12 @@ void json_write(FILE *out, const Report *report)
         append(&writer, result == report->results.at ? "" : ",", NULL);
         write_result(&writer, result);
     }
-    if (report_is_scan(report)) {
-        append(&writer, "\n  {\"from\": \"", model_name(report->scan.models.reference),
-               "\", \"to\": \"", model_name(report->scan.models.target), "\"", NULL);
-        write_hazards(&writer);
-        append(&writer, "}", NULL);
+    if (report_is_scan(report) || report_is_exploration(report)) {
+        ModelPair models =
+            report_is_scan(report) ? report->scan.models : report->exploration.models;
+        append(&writer, "\n  {\"from\": \"", model_name(models.reference), "\", \"to\": \"",
+               model_name(models.target), "\"", NULL);
+        write_other_answers(&writer);
     }
     append(&writer, "]", NULL);
     if (report->coverage.functions > 0)

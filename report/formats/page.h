@@ -13,6 +13,7 @@ void page_place(const Page *page, Position position);
 /* The line, and as many on each side. */
 void page_snippet(const Page *page, Position position, uint32_t margin);
 void page_hazards(const Page *page);
+void page_failures(const Page *page);
 
 /* A picture of threads side by side, with time running down. */
 typedef struct {

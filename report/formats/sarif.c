@@ -6,6 +6,7 @@
 #include "report/names.h"
 #include "report/story.h"
 
+#include "report/failure_story.h"
 #include "report/hazard_story.h"
 #include <jansson.h>
 #include <string.h>
@@ -14,6 +15,7 @@ enum {
     MOST_RESULTS = 25000, /* GitHub refuses more */
     UNUSED_IGNORE_RULE = PAIR_STORE_STORE + 1,
     FIRST_PATTERN_RULE,
+    FAILURE_RULE = FIRST_PATTERN_RULE + PATTERN_INCONSISTENT + 1,
 };
 
 static const struct {
@@ -54,6 +56,15 @@ static json_t *pattern_rule(HazardPattern pattern)
                      "warning", "properties", "tags", "concurrency", "portability");
 }
 
+static json_t *failure_rule(void)
+{
+    const char *help = "Look at the step that overtakes the one before it, and order the two by a "
+                       "release, an acquire or a fence.";
+    return json_pack("{ss ss so so so}", "id", "failure", "name", "FailureOnTarget",
+                     "shortDescription", message("A test can fail on the target alone"),
+                     "fullDescription", message(help), "help", message(help));
+}
+
 static json_t *describe_tool(const Report *report)
 {
     json_t *list = json_array();
@@ -74,6 +85,8 @@ static json_t *describe_tool(const Report *report)
     }
     for (HazardPattern pattern = 0; pattern <= PATTERN_INCONSISTENT; pattern++)
         json_array_append_new(list, pattern_rule(pattern));
+    if (report_is_exploration(report))
+        json_array_append_new(list, failure_rule());
     return json_pack("{s{ss ss so}}", "driver", "name", "picket", "version", report->version,
                      "rules", list);
 }
@@ -204,6 +217,25 @@ static json_t *need_result(const Report *report, const HazardEntry *entry, uint3
         "hazard", json_sprintf("%" PRI_FINDING, entry->id));
 }
 
+static json_t *failure_result(const Report *report, const Failure *failure)
+{
+    json_t *steps = json_array();
+    VEC_EACH (step, failure->steps) {
+        g_autofree char *text = failure_step(report, failure, step);
+        json_array_append_new(
+            steps, json_pack("{so}", "location",
+                             location(report, report->endpoints.at[step->access].shown, text)));
+    }
+    g_autofree char *headline = failure_headline(report, failure);
+    json_t *flows = json_pack("[{s[{so}]}]", "threadFlows", "locations", steps);
+    json_t *result = json_pack("{ss si ss so s[o] sO*}", "ruleId", "failure", "ruleIndex",
+                               FAILURE_RULE, "level", "warning", "message", message(headline),
+                               "locations", location(report, failure->position, NULL), "codeFlows",
+                               failure->steps.count > 0 ? flows : NULL);
+    json_decref(flows);
+    return result;
+}
+
 static void write_value(FILE *out, const char *before, json_t *value)
 {
     g_autofree char *text = json_dumps(value, JSON_COMPACT);
@@ -221,6 +253,9 @@ static uint32_t write_results(FILE *out, const Report *report)
         for (uint32_t i = 0; i < entry->hazard.needs.count && report_is_scan(report); i++)
             if (entry->needs[i].status == STATUS_NEW && count++ < MOST_RESULTS)
                 write_value(out, count > 1 ? ",\n" : "\n", need_result(report, entry, i));
+    VEC_EACH (failure, report->exploration.failures)
+        if (report_is_exploration(report) && !failure->on_reference)
+            write_value(out, count++ > 0 ? ",\n" : "\n", failure_result(report, failure));
     for (FindingClass wanted = CLASS_SYNC; wanted <= CLASS_RACE; wanted++)
         VEC_EACH (result, report->results)
             for (uint32_t i = 0; i < result->verdict.findings.count; i++) {

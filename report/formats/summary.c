@@ -1,6 +1,7 @@
 /* The verdict as text: one line, and for several pairs of models a matrix too. */
 #include "report/formats/text.h"
 
+#include "report/failure_story.h"
 #include "report/hazard_story.h"
 #include "report/story.h"
 
@@ -51,6 +52,11 @@ static char *summarise_result(const Report *report, const Result *result)
                                plural(threads));
     } else {
         append_provisos(text, report);
+        if (tally.known + tally.ignored == 0 && report->exploration.has_run &&
+            exploration_is_complete(&report->exploration))
+            g_string_append_printf(text, "; ran all %" PRIu64 " execution%s",
+                                   report->exploration.executions,
+                                   plural(report->exploration.executions));
     }
     if (result->has_baseline)
         g_string_append_printf(text, "; %u new, %u known, %u gone", tally.fresh, tally.known,
@@ -107,6 +113,8 @@ char *text_summary(const Report *report)
 {
     if (report_is_scan(report))
         return scan_summary(report);
+    if (report_is_exploration(report))
+        return exploration_summary(report);
     if (report->results.count == 0)
         return g_strdup_printf("%u fence%s weakened", report->edits.count,
                                plural(report->edits.count));

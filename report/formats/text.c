@@ -235,6 +235,10 @@ static void write_coverage(const Terminal *terminal, Coverage coverage)
 
 void text_write(const Terminal *terminal, const Report *report, const TextOptions *options)
 {
+    if (report_is_exploration(report)) {
+        text_write_exploration(terminal, report, options->show_all);
+        return;
+    }
     bool is_matrix = report->results.count > 1;
     bool lists_findings = !is_matrix || options->show_all || options->show;
     bool has_failed = report_is_scan(report) ? report_count_hazards(report, STATUS_NEW) > 0

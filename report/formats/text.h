@@ -21,6 +21,8 @@ void text_write_hazard(const Terminal *terminal, const Report *report, const Haz
                        bool is_full);
 void text_write_hazards(const Terminal *terminal, const Report *report, const TextOptions *options);
 void explain_write_hazard(const Terminal *terminal, const Report *report, const HazardEntry *entry);
+void text_write_exploration(const Terminal *terminal, const Report *report, bool show_all);
+void text_write_trace(const Terminal *terminal, const Report *report, const Failure *failure);
 void text_write_remarks(const Terminal *terminal, const Report *report, bool show_all);
 void text_write_matrix(const Terminal *terminal, const Report *report);
 

@@ -3,6 +3,7 @@
 
 #include "report/names.h"
 
+#include "report/store/exploration.h"
 #include "report/store/hazards.h"
 #include "report/store/row.h"
 #include "report/store/sql.h"
@@ -203,5 +204,6 @@ Report *store_load(Store *store, int64_t run, GError **error)
         sql_fail(store, "there is no run %" PRId64 "; 'picket report --list' lists them", run);
     run_queries(store, report, queries, G_N_ELEMENTS(queries));
     load_hazards(store, report);
+    load_exploration(store, report);
     return sql_finish(store, error) ? g_steal_pointer(&report) : NULL;
 }

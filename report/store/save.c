@@ -2,6 +2,7 @@
 #include "report/store/store.h"
 
 #include "report/names.h"
+#include "report/store/exploration.h"
 #include "report/store/hazards.h"
 #include "report/store/sql.h"
 
@@ -162,6 +163,7 @@ bool store_save(Store *store, Report *report, GError **error)
     save_endpoints(store, report);
     save_results(store, report);
     save_hazards(store, report);
+    save_exploration(store, report);
     save_edits(store, report);
     save_remarks(store, report->run, "INSERT INTO assumptions VALUES (?,?,?,?,?,?)",
                  &report->assumptions);

@@ -15,9 +15,10 @@ const Rule stored_rules[] = {
 const size_t stored_rule_count = G_N_ELEMENTS(stored_rules);
 
 const char *const run_tables[] = {
-    "files", "lines",        "threads",     "accesses",     "verdicts",    "pairs",
-    "edits", "edit_pairs",   "assumptions", "warnings",     "coverage",    "calls",
-    "scans", "hazard_flags", "hazard_data", "hazard_needs", "quiet_flags", NULL};
+    "files",    "lines",         "threads",     "accesses",     "verdicts",    "pairs",
+    "edits",    "edit_pairs",    "assumptions", "warnings",     "coverage",    "calls",
+    "scans",    "hazard_flags",  "hazard_data", "hazard_needs", "quiet_flags", "explorations",
+    "failures", "failure_steps", NULL};
 
 #define POSITION "file INTEGER NOT NULL, line INTEGER NOT NULL, col INTEGER NOT NULL"
 #define NUMBERED(columns)                                                                          \
@@ -123,6 +124,20 @@ static const char *const format_2[] = {
     "  PRIMARY KEY (run, hazard, number)) WITHOUT ROWID",
 
     "CREATE TABLE quiet_flags " NUMBERED(POSITION ", flag TEXT NOT NULL, reason TEXT NOT NULL"),
+
+    "CREATE TABLE explorations (run INTEGER PRIMARY KEY REFERENCES runs, reference TEXT NOT NULL,\n"
+    "  target TEXT NOT NULL, ending TEXT NOT NULL, reason TEXT,\n"
+    "  " POSITION ",\n"
+    "  buffered_file INTEGER NOT NULL, buffered_line INTEGER NOT NULL, buffered_col INTEGER NOT NULL,\n"
+    "  executions INTEGER NOT NULL, new_executions INTEGER NOT NULL)",
+
+    "CREATE TABLE failures " NUMBERED(POSITION ",\n"
+    "  kind TEXT NOT NULL, text TEXT NOT NULL, function TEXT NOT NULL, on_reference INTEGER NOT NULL"),
+
+    "CREATE TABLE failure_steps (run INTEGER NOT NULL REFERENCES runs, failure INTEGER NOT NULL,\n"
+    "  number INTEGER NOT NULL, access INTEGER NOT NULL, thread TEXT NOT NULL,\n"
+    "  instance INTEGER NOT NULL, value TEXT, overtakes INTEGER NOT NULL,\n"
+    "  PRIMARY KEY (run, failure, number)) WITHOUT ROWID",
 
     "CREATE VIEW hazards AS SELECT h.run, h.id, h.number + 1 AS rank, s.reference, s.target,\n"
     "  h.flag, h.pattern, n.status, n.memory_order, f.path AS file, a.line, a.col, a.function,\n"

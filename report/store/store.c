@@ -151,9 +151,11 @@ bool store_list(Store *store, RunSummaries *runs, GError **error)
 {
     g_autoptr(Statement) row = sql_prepare(
         store, "SELECT r.id, started, arguments,"
-               " coalesce(sum(findings), (SELECT count(*) FROM hazard_flags WHERE run = r.id)),"
+               " coalesce(sum(findings), (SELECT count(*) FROM hazard_flags WHERE run = r.id) +"
+               "  (SELECT count(*) FROM failures WHERE run = r.id)),"
                " coalesce(sum(new_findings),"
-               "  (SELECT count(*) FROM hazard_flags WHERE run = r.id AND status = 'new')),"
+               "  (SELECT count(*) FROM hazard_flags WHERE run = r.id AND status = 'new') +"
+               "  (SELECT count(*) FROM failures WHERE run = r.id AND NOT on_reference)),"
                " (SELECT count(*) FROM edits WHERE run = r.id)"
                " FROM runs r LEFT JOIN verdicts v ON v.run = r.id GROUP BY r.id ORDER BY r.id");
     while (sql_step(store, row)) {

@@ -1,0 +1,127 @@
+#include "analyzer/explore/frames.h"
+
+enum { MOST_FRAMES = 10000, MOST_LIKE_TURNS = 3 };
+
+static const Liveness *liveness_of(RunSetting *setting, FunctionId id)
+{
+    Liveness **slot = &setting->liveness[id];
+    if (g_once_init_enter(slot))
+        g_once_init_leave(slot,
+                          liveness_new(setting->program, &setting->program->functions.at[id]));
+    return *slot;
+}
+
+const Function *frame_enter(RunThread *thread, FunctionId id)
+{
+    const Function *function = &thread_program(thread)->functions.at[id];
+    RunFrame frame = {{&function->nodes.at[ENTRY_NODE], id, NO_ID, NO_ID},
+                      liveness_of(thread->world->setting, id),
+                      thread->registers.count,
+                      thread->loops.count,
+                      thread->blocks.count,
+                      0};
+    RunSource outer = thread->frames.count > 0 ? thread_source(thread) : frame.source;
+    if (frame.liveness->is_wrapper && outer.node->op == OP_CALL) {
+        frame.source.call = outer.call != NO_ID ? outer.call : outer.node->detail;
+        frame.source.caller = outer.call != NO_ID ? outer.caller : outer.function;
+    }
+    if (thread->frames.count >= MOST_FRAMES)
+        thread_cannot_run(thread, "calls are nested 10,000 deep here");
+    VEC_RESERVE(thread->registers,
+                (size_t)thread->registers.count + frame.liveness->register_count + 1);
+    for (uint32_t i = 0; i < frame.liveness->register_count; i++)
+        thread->registers.at[thread->registers.count++] = (RunValue){.taint = TAINT_UNSET};
+    for (uint32_t i = 0; i < frame.liveness->headers.count; i++)
+        VEC_PUSH(thread->loops, (RunLoop){0});
+    VEC_PUSH(thread->frames, frame);
+    if (function->varargs != NO_ID)
+        frame_registers(thread)[function->varargs] = (RunValue){.taint = TAINT_LOST};
+    return function;
+}
+
+FunctionId function_at(RunThread *thread, RunValue pointer)
+{
+    FunctionId id = address_offset(pointer.bits);
+    if (thread_relies_on(thread, pointer) && (address_owner(pointer.bits) != OWNER_CODE ||
+                                              id >= thread_program(thread)->functions.count))
+        thread_halt(thread, HALT_NULL);
+    return is_running(thread) ? id : NO_ID;
+}
+
+bool frame_enter_with(RunThread *thread, RunValue pointer, RunValue argument)
+{
+    FunctionId id = function_at(thread, pointer);
+    if (id != NO_ID && thread_program(thread)->functions.at[id].nodes.count == 0)
+        thread_cannot_run(thread, "the function that this runs has no source");
+    if (!is_running(thread))
+        return false;
+    const Function *function = frame_enter(thread, id);
+    if (function->parameters.count > 0)
+        frame_registers(thread)[function->parameters.at[0].var] = argument;
+    return true;
+}
+
+void frame_leave(RunThread *thread)
+{
+    RunFrame frame = VEC_POP(thread->frames);
+    thread->registers.count = frame.first_register;
+    thread->loops.count = frame.first_loop;
+}
+
+static uint64_t state_at(const RunThread *thread, uint32_t loop)
+{
+    const RunValue *registers = frame_registers(thread);
+    uint64_t state = thread->now.digest;
+    VEC_EACH (live, graph_next(&VEC_LAST(thread->frames).liveness->live, loop))
+        state = hash_mix(state + registers[*live].taint) ^ registers[*live].bits;
+    return state;
+}
+
+/* It reads the same writes again and again, but counts its turns. */
+static void cut_loop(RunThread *thread, const RunLoop *last)
+{
+    if (!thread->world->cut.text && !thread->world->is_alone)
+        thread->world->cut = (RunRemark){
+            thread_source(thread),
+            "this loop changes its own state while it waits, so only its first turns were run",
+            true};
+    emit_wait(thread, last->events, HALT_RESTING);
+}
+
+void loop_begins(RunThread *thread, uint32_t loop)
+{
+    RunLoop *last = &thread->loops.at[VEC_LAST(thread->frames).first_loop + loop];
+    RunLoop now = {state_at(thread, loop), thread->now.seen,   thread->now.seen - last->seen,
+                   thread->now.effects,    thread->now.sleeps, thread->now.polls,
+                   thread->now.events,     last->visits + 1,   0};
+    bool is_quiet = last->visits > 0 && now.effects == last->effects,
+         is_same = is_quiet && now.state == last->state;
+    thread->now.is_repeating = is_same;
+    if (is_quiet && now.sleeps == last->sleeps && now.polls != last->polls &&
+        now.turn_seen == last->turn_seen)
+        now.like_turns = last->like_turns + 1;
+    if (is_same && now.sleeps == last->sleeps)
+        emit_wait(thread, last->events, now.events == last->events ? HALT_RESTING : HALT_WAITING);
+    else if (now.like_turns >= MOST_LIKE_TURNS)
+        cut_loop(thread, last);
+    /* Main, if it has paused here, comes to the loop afresh. */
+    *last = is_running(thread) ? now : (RunLoop){0};
+}
+
+RunSource busiest_loop(const RunThread *thread)
+{
+    RunSource source = thread_source(thread);
+    uint32_t most = 1;
+    VEC_EACH (frame, thread->frames)
+        for (uint32_t loop = 0; loop < frame->liveness->headers.count; loop++) {
+            uint32_t visits = thread->loops.at[frame->first_loop + loop].visits;
+            if (visits <= most)
+                continue;
+            most = visits;
+            source = frame->source;
+            source.node = &thread_program(thread)
+                               ->functions.at[source.function]
+                               .nodes.at[frame->liveness->headers.at[loop]];
+        }
+    return source;
+}

@@ -1,0 +1,11 @@
+/* What a finished graph shows: whether it is new, and what goes wrong in it. */
+#pragma once
+
+#include "analyzer/explore/machine.h"
+
+void judge_execution(RunWorld *world);
+/* Keeps one sighting of each failure, and that on the reference if there is one. Takes its events.
+ */
+void keep_sighting(RunWorld *world, Sighting sighting);
+/* Whether the target lets `later`, of the same thread, take effect before `earlier`. */
+bool may_overtake(Search *search, RunId earlier, RunId later);

@@ -1,0 +1,73 @@
+#include "analyzer/explore/machine.h"
+
+void thread_halt(RunThread *thread, Halt halt)
+{
+    if (is_running(thread))
+        thread->now.halt = halt;
+}
+
+void thread_cannot_run(RunThread *thread, const char *text)
+{
+    if (is_running(thread) && !thread->world->obstacle.text)
+        thread->world->obstacle = (RunRemark){thread_source(thread), text, false};
+    thread_halt(thread, HALT_ABANDONED);
+}
+
+void thread_doubt(RunThread *thread, const char *text)
+{
+    if (is_running(thread) && !thread->world->doubt.text)
+        thread->world->doubt = (RunRemark){thread_source(thread), text, false};
+}
+
+void thread_learn(RunThread *thread, Lesson lesson)
+{
+    VEC_PUSH(thread->world->lessons, lesson);
+    thread->now.halt = HALT_ABANDONED;
+}
+
+bool thread_relies_on(RunThread *thread, RunValue value)
+{
+    if (value.taint & TAINT_LOST)
+        thread_cannot_run(thread, "this depends on a value that picket cannot compute, such as one "
+                                  "of floating point, of assembly or of va_arg");
+    else if (value.taint & TAINT_UNSET)
+        thread_doubt(thread, "this depends on memory that was never set");
+    else if (value.taint & TAINT_OUTSIDE)
+        thread_doubt(thread, "this depends on input, on the time or on where memory lies, and only "
+                             "one value was tried");
+    return is_running(thread);
+}
+
+bool thread_leaves_start(RunThread *thread)
+{
+    if (thread->world->is_alone)
+        thread_halt(thread, HALT_PAUSED);
+    return thread->world->is_alone;
+}
+
+#define COPY(to, from)                                                                             \
+    (VEC_RESERVE(to, (size_t)(from).count + 1), (to).count = (from).count,                         \
+     (from).count ? memcpy((to).at, (from).at, (from).count * sizeof *(from).at) : NULL)
+
+void thread_copy(RunThread *to, const RunThread *from)
+{
+    COPY(to->frames, from->frames);
+    COPY(to->registers, from->registers);
+    COPY(to->loops, from->loops);
+    COPY(to->blocks, from->blocks);
+    COPY(to->words, from->words);
+    COPY(to->copied, from->copied);
+    COPY(to->locks, from->locks);
+    to->now = from->now;
+}
+
+void thread_clear(RunThread *thread)
+{
+    VEC_FREE(thread->frames);
+    VEC_FREE(thread->registers);
+    VEC_FREE(thread->loops);
+    VEC_FREE(thread->blocks);
+    VEC_FREE(thread->words);
+    VEC_FREE(thread->copied);
+    VEC_FREE(thread->locks);
+}
