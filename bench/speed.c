@@ -4,59 +4,15 @@
  *
  * Times are shown as ratios to `CLANG -fsyntax-only`, run file by file just before. With several
  * folders, it also shows how time and memory grow from the first to the last. */
-#include <fcntl.h>
-#include <glib.h>
-#include <glib/gstdio.h>
+#include "bench/measure.h"
+
 #include <jansson.h>
 #include <stdbool.h>
-#include <stdlib.h>
-#include <sys/resource.h>
-#include <sys/wait.h>
-
-typedef struct {
-    double seconds, processor_seconds, megabytes;
-    int status;
-} Cost;
 
 typedef struct {
     const char *picket, *clang;
     char **flags; /* may be NULL */
 } Tools;
-
-static G_NORETURN void fail(const char *subject, const char *cause)
-{
-    g_printerr("speed: %s: %s\n", subject, cause);
-    exit(2);
-}
-
-static double seconds_of(struct timeval time)
-{
-    return (double)time.tv_sec + (double)time.tv_usec / 1e6;
-}
-
-/* Runs the command in `folder`. Its output goes to the descriptor, or nowhere if that is -1. */
-static Cost run(GStrvBuilder *command, const char *folder, int output)
-{
-    g_auto(GStrv) words = g_strv_builder_end(command);
-    GSpawnFlags flags = G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD |
-                        G_SPAWN_STDERR_TO_DEV_NULL | (output < 0 ? G_SPAWN_STDOUT_TO_DEV_NULL : 0);
-    GError *error = NULL;
-    GPid child;
-    gint64 start = g_get_monotonic_time();
-    if (!g_spawn_async_with_fds(folder, words, NULL, flags, NULL, NULL, &child, -1, output, -1,
-                                &error))
-        fail(words[0], error->message);
-    int status;
-    struct rusage usage;
-    if (wait4(child, &status, 0, &usage) < 0 || !WIFEXITED(status) || WEXITSTATUS(status) > 1)
-        fail("this command failed", g_strjoinv(" ", words));
-    return (Cost){
-        .seconds = (double)(g_get_monotonic_time() - start) / 1e6,
-        .processor_seconds = seconds_of(usage.ru_utime) + seconds_of(usage.ru_stime),
-        .megabytes = (double)usage.ru_maxrss / 1024,
-        .status = WEXITSTATUS(status),
-    };
-}
 
 static GStrv words_of(const json_t *entry)
 {
@@ -122,19 +78,9 @@ static Cost time_picket(const Tools *tools, const char *folder, const char *verb
         if (!g_str_equal(verb, "scan") || !g_str_equal(*flag, "--assume-race-free"))
             g_strv_builder_add(command, *flag);
 
-    g_autofree char *path = NULL;
-    GError *error = NULL;
-    int output = g_file_open_tmp("picket-speed-XXXXXX", &path, &error);
-    if (output < 0)
-        fail("no file for the output", error->message);
-    g_unlink(path);
-    Cost cost = run(command, folder, output);
-    g_autoptr(GMappedFile) text = g_mapped_file_new_from_fd(output, FALSE, &error);
-    if (!text)
-        fail("the output is lost", error->message);
-    g_autoptr(GBytes) bytes = g_mapped_file_get_bytes(text);
+    g_autoptr(GBytes) bytes = NULL;
+    Cost cost = run_for_output(command, folder, &bytes);
     *digest = g_compute_checksum_for_bytes(G_CHECKSUM_SHA256, bytes);
-    g_close(output, NULL);
     return cost;
 }
 

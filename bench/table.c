@@ -49,10 +49,12 @@ static bool run(const Table *table, size_t pair, const char *file, const char *s
     return WEXITSTATUS(status) == 0;
 }
 
-/* Counts fences on added lines, less those on removed ones. A macro's definition is no fence. */
+/* Counts fences and accesses made atomic on added lines, less those on removed ones. A macro's
+ * definition is no fence. */
 static unsigned count_fences(const char *patch)
 {
-    g_autoptr(GRegex) fence = g_regex_new("\\w+_(fence|FENCE)\\(", 0, 0, NULL);
+    g_autoptr(GRegex) fence =
+        g_regex_new("(\\w+_(fence|FENCE)|__atomic_(load|store)_n)\\(", 0, 0, NULL);
     g_auto(GStrv) lines = g_strsplit(patch, "\n", -1);
     int count = 0;
     for (char **line = lines; *line; line++) {

@@ -62,6 +62,8 @@ const Flag flags[FLAG_COUNT] = {
 
     [FLAG_BUDGET] = {"budget", "N", "stop after N million steps (default 1000)",
         EXPLORE, SETTING_VALUE, 0, "Exploring"},
+    [FLAG_NO_EXPLORE] = {"no-explore", NULL, "do not run a small program to settle its doubts",
+        CHECK | FIX, SETTING_VALUE, 0, NULL},
 
     [FLAG_HAZARDS] = {"hazards", NULL, "repair the hazards of scan, and nothing else",
         FIX, SETTING_NONE, 0, "Rewriting"},

@@ -33,6 +33,7 @@ typedef enum {
     FLAG_BASELINE,
     FLAG_WRITE_BASELINE,
     FLAG_BUDGET,
+    FLAG_NO_EXPLORE,
     FLAG_HAZARDS,
     FLAG_ID,
     FLAG_FENCE,

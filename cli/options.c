@@ -156,6 +156,7 @@ static bool read_input(Options *options, GError **error)
         .library = options_have(options, FLAG_LIBRARY),
         .assume_race_free = options_have(options, FLAG_ASSUME_RACE_FREE),
         .trust_deps = options_have(options, FLAG_TRUST_DEPS),
+        .no_explore = options_have(options, FLAG_NO_EXPLORE),
         .max_pairs = (uint32_t)max_pairs,
     };
     bool scans = options->arguments.command == COMMAND_SCAN ||

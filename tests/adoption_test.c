@@ -177,7 +177,7 @@ static void a_cycle_through_free_has_an_outcome(void **state G_GNUC_UNUSED)
         "int main(void)\n{\n    struct pair *p = malloc(sizeof *p);\n    pthread_t t;\n"
         "    pthread_create(&t, 0, drop, p);\n    int a = p->a;\n    return a + p->b;\n}\n");
     sandbox_expect(sandbox, 0,
-                   "id=$(picket check a.c | sed -n 's/.*(finding \\(.*\\))/\\1/p') &&"
+                   "id=$(picket check --no-explore a.c | sed -n 's/.*(finding \\(.*\\))/\\1/p') &&"
                    " picket explain $id && picket explain $id --format litmus");
     assert_contains(sandbox->out,
                     "    [1] reads 1 from 'p->a'\n    [2] reads 0 from 'p->b'\n"

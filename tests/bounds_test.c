@@ -152,7 +152,8 @@ static const Case cases[] = {
 static void check_with(Sandbox *sandbox, const Case *input, int count, int status)
 {
     pattern_write(sandbox, input->pattern, count);
-    sandbox_expect(sandbox, status, "picket check --no-db --format json %s big.c >out.json",
+    sandbox_expect(sandbox, status,
+                   "picket check --no-db --no-explore --format json %s big.c >out.json",
                    input->flags ? input->flags : "");
 }
 

@@ -6,6 +6,7 @@
  *   // expect: robust           there is no finding
  *   // expect: pairs-ordered    the marked lines are no finding, whatever else is
  *   // assumes: some words      an assumption says this
+ *   // needs-values: why       it is robust, but only a run of the program shows that
  *   // known-failure: why      the verdict is not the expected one; these are counted
  *
  * A second pair is marked `// first2` and `// second2`. The expectations are model-labelled. */
@@ -127,6 +128,14 @@ static void run_fixture(void **state)
         fail_msg("expected '%s', but got exit %d:\n%s%s", expected, status, sandbox->out,
                  sandbox->err);
     check_marked_pairs(sandbox->out, text, is_not_robust);
+    /* A run must not hide what the static rules make of it. */
+    if (strcmp(expected, "robust") == 0)
+        sandbox_expect(sandbox, strstr(text, "\n// needs-values: ") != NULL,
+                       "picket check --no-explore %s", arguments);
+    if (strcmp(expected, "pairs-ordered") == 0) {
+        sandbox_run(sandbox, "picket check --no-explore --format json %s", arguments);
+        check_marked_pairs(sandbox->out, text, false);
+    }
     check_fix(sandbox, arguments, text, status == 0);
 }
 

@@ -125,7 +125,7 @@ static const LibraryFunction functions[] = {
      "__finite __fpclassify __fpclassifyf __fpclassifyl __signbit imaxabs toascii iswalpha "
      "iswdigit iswalnum iswspace iswupper iswlower iswprint iswpunct towlower towupper wcwidth "
      "btowc wctob", "", '-', DOES_NOTHING_ELSE},
-    {"__assert_fail __assert_perror_fail __assert __assert_rtn", "rr-r", '-', DOES_NOTHING_ELSE},
+    {"__assert_fail __assert_perror_fail __assert __assert_rtn", "", '-', DOES_NOTHING_ELSE},
     {"setjmp _setjmp sigsetjmp __sigsetjmp __sigsetjmp_cancel", "o", '-', DOES_NOTHING_ELSE},
     {"longjmp _longjmp siglongjmp __longjmp_chk", "i", '-', DOES_NOTHING_ELSE},
     {"__sched_cpucount", "#R", '-', DOES_NOTHING_ELSE},

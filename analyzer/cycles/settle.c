@@ -16,7 +16,8 @@ LitmusAnswer settle(const Analysis *analysis, ModelPair models, const MemoryOrde
                     uint64_t *steps, Exploration *seen)
 {
     Exploration run = {0};
-    if (can_explore(models) && is_small_and_closed(analysis) && *steps < SETTLING_STEPS)
+    if (!analysis->options.no_explore && can_explore(models) && is_small_and_closed(analysis) &&
+        *steps < SETTLING_STEPS)
         run = explore(&(ExploreRequest){analysis->program, models,
                                         analysis->options.trust_deps ? TRUST_ADDRESSES : TRUST_NONE,
                                         .budget = SETTLING_STEPS - *steps, .fences = fences});

@@ -2,7 +2,8 @@
 
 enum {
     OPEN_ARRAY_SIZE = 4096 /* for a variable length, which the IR does not keep */,
-    MOST_WORDS = 1 << 22
+    MOST_WORDS = 1 << 22,
+    FIRST_PAGES = 1 << 16 /* which no system maps */
 };
 
 static const Image zeros = {0};
@@ -63,7 +64,8 @@ static void find_static(RunThread *thread, ObjectId id, bool writes, Whereabouts
     const Object *object = &setting->program->objects.at[id];
     bool is_literal = object->storage == STORAGE_LITERAL,
          is_outside = !is_literal && !object->is_defined;
-    uint32_t size = is_literal ? object->image.size : (uint32_t)object->size;
+    uint32_t size =
+        is_literal ? object->image.size : MAX((uint32_t)object->size, object->image.size);
     if (writes && (is_literal || is_outside))
         thread_cannot_run(thread, "this writes to memory that the program does not define");
     if (writes && thread->world->is_alone && !setting->statics[id]) {
@@ -135,13 +137,16 @@ bool block_find(RunThread *thread, RunValue pointer, uint64_t size, bool writes,
     else if (pointer.taint & TAINT_OUTSIDE)
         thread_cannot_run(thread,
                           "this uses memory from outside the program, such as its arguments");
+    else if (pointer.bits >= FIRST_PAGES && !(pointer.taint & TAINT_ADDRESS))
+        thread_cannot_run(thread, "this uses memory at a fixed address");
     else
         thread_halt(thread, owner == OWNER_NONE ? HALT_NULL : HALT_OUT_OF_BOUNDS);
     if (!is_running(thread) ||
         (size <= where->block_size && address_offset(pointer.bits) <= where->block_size - size))
         return is_running(thread);
-    if (!site_is_heap(program, where->site) && program->objects.at[where->site].size == 0 &&
-        program->objects.at[where->site].storage != STORAGE_LITERAL)
+    if (program->functions.at[thread_source(thread).function].is_initializer ||
+        (!site_is_heap(program, where->site) && program->objects.at[where->site].size == 0 &&
+         program->objects.at[where->site].storage != STORAGE_LITERAL))
         thread_cannot_run(thread, "picket does not know how long this array is");
     thread_halt(thread, HALT_OUT_OF_BOUNDS);
     return false;
@@ -197,4 +202,15 @@ void block_escapes(RunThread *thread, RunValue *value, uint32_t size)
     block->is_published = true;
     /* Had the allocation failed, the thread would have crashed by now. */
     value->call = block->is_used ? 0 : value->call;
+}
+
+bool blocks_may_be_equal(RunThread *thread, RunValue a, RunValue b)
+{
+    if (!(a.taint & b.taint & TAINT_ADDRESS) || in_one_block(a.bits, b.bits) ||
+        address_owner(a.bits) < OWNER_FIRST_THREAD || address_owner(b.bits) < OWNER_FIRST_THREAD)
+        return false;
+    if (!thread->world->setting->learnt.compares_blocks)
+        thread_learn(thread, (Lesson){LESSON_COMPARED, 0, 0});
+    const RunBlock *first = block_own(thread, a.bits), *second = block_own(thread, b.bits);
+    return (first && first->is_dead) || (second && second->is_dead);
 }

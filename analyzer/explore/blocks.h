@@ -34,3 +34,6 @@ static inline bool site_is_heap(const Program *program, uint32_t site)
 {
     return site >= program->objects.count;
 }
+
+/* No block is used again here, so two are never equal. Says whether real ones might be. */
+bool blocks_may_be_equal(RunThread *thread, RunValue a, RunValue b);

@@ -72,7 +72,12 @@ static Kept kept_before(const RunThread *thread, bool is_reference, bool writes,
 /* Gives the event its place in the thread, and the order that its instruction has. */
 static void prepare(RunThread *thread, RunEvent *event, Shape shape, bool writes)
 {
+    /* What comes before an update comes before its read, which has its place already. */
+    bool is_second_half = writes && (event->flags & RUN_UPDATES);
+
+    thread->now.events -= is_second_half;
     pass_barriers(thread, shape, false);
+    thread->now.events += is_second_half;
     for (int is_reference = 1; is_reference >= 0; is_reference--) {
         RunInstructions insns = instructions_of(thread, shape, is_reference);
         Insn insn = writes ? insns.write : insns.read;

@@ -115,6 +115,8 @@ static bool learn_lessons(Explorer *e)
                 learnt->is_shared[lesson->key] = true;
             } else if (lesson->kind == LESSON_TESTED) {
                 learnt->is_tested[lesson->key] = true;
+            } else if (lesson->kind == LESSON_COMPARED) {
+                learnt->compares_blocks = true;
             } else {
                 uint32_t *ends = intmap_slot(&learnt->splits, lesson->key);
                 *ends = (*ends == NO_ID ? 0 : *ends) | lesson->bytes;
@@ -202,13 +204,16 @@ static Exploration conclude(Explorer *e)
     return result;
 }
 
+/* NO_ID unless there is just one. */
 static FunctionId find_main(const Program *program)
 {
+    FunctionId main = NO_ID;
+    uint32_t count = 0;
     for (FunctionId id = 0; id < program->functions.count; id++)
         if (program->functions.at[id].nodes.count > 0 &&
-            g_str_equal(program->functions.at[id].name, "main"))
-            return id;
-    return NO_ID;
+            g_str_equal(program->functions.at[id].name, "main") && count++ == 0)
+            main = id;
+    return count == 1 ? main : NO_ID;
 }
 
 static Exploration explore_once(const ExploreRequest *request, FunctionId main)
@@ -259,8 +264,7 @@ Exploration explore(const ExploreRequest *request)
     FunctionId main = find_main(request->program);
     if (main == NO_ID)
         return (Exploration){true, request->models, ENDING_CANNOT_RUN,
-                             .reason =
-                                 "the program has no main; give it a test that starts the threads"};
+                             .reason = "it needs one main, in a test that starts the threads"};
     Exploration result = explore_once(request, main);
     if (request->wants_failures && result.ending == ENDING_CUT_SHORT &&
         exploration_count_faults(&result) > 0)

@@ -219,6 +219,9 @@ static RunValue computed(const Running *r, const Node *node)
     if (node->op == OP_ARITH) {
         if (!value_compute(node, a, b, &result))
             thread_halt(r->thread, HALT_DIVISION);
+        if ((node->arith == ARITH_EQ || node->arith == ARITH_NE) &&
+            blocks_may_be_equal(r->thread, a, b))
+            result.taint |= TAINT_OUTSIDE;
         return result;
     }
     result = value_joined(a, b);

@@ -54,9 +54,14 @@ static void sight(const Judging *j, FailureKind kind, const char *text, RunId at
                          j->has_fault,
                          .at = at,
                          .other = other};
+    if (!j->world->setting->request.wants_failures && kind != FAILURE_REORDERING) {
+        /* What a program does after that is not known. */
+        if (!j->world->doubt.text && !j->has_fault)
+            j->world->doubt = (RunRemark){events->at[at].source, text, false};
+        return;
+    }
     if (!is_news(j->world, &sighting))
         return;
-
     sighting.events = (RunEvents){g_memdup2(events->at, events->count * sizeof(RunEvent)),
                                   events->count, events->count};
     keep_sighting(j->world, sighting);
@@ -99,7 +104,8 @@ static void judge_stops(const Judging *j)
         RunId id = (RunId)(stop - j->graph->events.at);
         ends |= stop->size != HALT_WAITING;
         waiter = stop->size == HALT_WAITING && waiter == NO_EVENT ? id : waiter;
-        if (stop->size >= HALT_ASSERTION)
+        if (stop->size >= HALT_ASSERTION &&
+            (stop->size != HALT_ERROR_CODE || j->world->setting->request.wants_failures))
             sight(j, stop->size <= HALT_ERROR_CODE ? FAILURE_ASSERTION : FAILURE_CRASH,
                   texts[stop->size], id, NO_EVENT);
     }
@@ -197,7 +203,7 @@ static void doubt_reuse(const Judging *j, RunId free)
     VEC_EACH (id, j->graph->allocations)
         if (!j->world->doubt.text && j->graph->events.at[free].source.node->op == OP_CALL &&
             site_is_heap(program, j->graph->events.at[*id].size) && !leads_to(j, *id, free) &&
-            compares_pointers(j->graph))
+            (j->world->setting->learnt.compares_blocks || compares_pointers(j->graph)))
             j->world->doubt = (RunRemark){
                 j->graph->events.at[free].source,
                 "a later allocation might get this memory again, and that was not tried", false};
@@ -210,8 +216,7 @@ static bool judge_free(Judging j, RunId free)
     const RunGraph *graph = j.graph;
     Ordering *ordering = &j.world->search.ordering;
     bool is_late = false;
-    bool may_reorder = !model_orders_after_load(ordering->models.target),
-         wants_failures = j.world->setting->request.wants_failures;
+    bool may_reorder = !model_orders_after_load(ordering->models.target);
     if (may_reorder)
         ordering_mark(ordering, free, NO_EVENT, false);
     for (RunId id = 0; id < graph->events.count; id++) {
@@ -225,7 +230,7 @@ static bool judge_free(Judging j, RunId free)
                             !ordering_is_marked(ordering, id);
         Judging this = {j.world, graph, j.is_new || may_be_after, j.has_fault};
         is_late |= may_be_after;
-        if (wants_failures && (is_after || may_be_after))
+        if (is_after || may_be_after)
             sight(&this, FAILURE_CRASH,
                   event->kind == RUN_FREE ? "this frees memory twice"
                                           : "this uses memory that another step has freed",
@@ -274,12 +279,11 @@ void judge_execution(RunWorld *world)
         find_pasts(world);
     for (RunId id = 0; frees && id < j.graph->events.count; id++)
         is_late |= j.graph->events.at[id].kind == RUN_FREE && judge_free(j, id);
-    if (wants_failures) {
-        judge_stops(&j);
+    judge_stops(&j);
+    if (wants_failures)
         judge_races(&j);
-    } else if (j.is_new && world->fresh < MOST_CYCLES) {
+    else if (j.is_new && world->fresh < MOST_CYCLES)
         sight_reordering(&j);
-    }
     world->executions++;
     world->fresh += j.is_new || is_late;
 }

@@ -34,6 +34,21 @@ void library_prepare(RunSetting *setting)
     }
 }
 
+/* The first word stands for the whole. No value is needed, but the order of such accesses matters.
+ */
+static void use_arguments(RunCall *call, const char *uses)
+{
+    for (uint32_t i = 0; uses && uses[i] && i < call->arguments.count; i++) {
+        if (uses[i] == '-' || call_number(call, i) == 0)
+            continue;
+        if (uses[i] == 'w')
+            memory_store(call->thread, argument_value(call, i), sizeof(int32_t), PLAIN_STORE,
+                         number_value(0));
+        else
+            memory_load(call->thread, argument_value(call, i), sizeof(int32_t), PLAIN_LOAD);
+    }
+}
+
 RunValue library_run(RunThread *thread, FunctionId id, Members arguments)
 {
     const RunSetting *setting = thread->world->setting;
@@ -50,6 +65,8 @@ RunValue library_run(RunThread *thread, FunctionId id, Members arguments)
     uint8_t number =
         builtin->may_fail ? setting->call_numbers[thread_source(thread).node->detail] : 0;
     call.fails = number && setting->learnt.is_tested[number] && emit_outcome(thread, 2, true);
+    thread->now.has_errno &= g_str_equal(call.name, "__errno_location");
+    use_arguments(&call, builtin->uses);
     if (is_running(thread))
         builtin->run(&call);
     call.result.call = number;
@@ -87,6 +104,7 @@ void call_sets_errno(RunCall *call, int64_t error)
     memory_store(call->thread, errno_address(call->thread), sizeof(int32_t), PLAIN_STORE,
                  number_value(error));
     call->result = number_value(-1);
+    call->thread->now.has_errno = true;
 }
 
 uint64_t read_string(RunThread *thread, RunValue pointer, uint64_t most, GString *text)

@@ -132,6 +132,7 @@ static void clear_word(RunCall *call)
 {
     memory_store(call->thread, argument_value(call, 0), sizeof(int32_t), PLAIN_STORE,
                  number_value(0));
+    call->result = number_value(call->fails ? ERROR_MEMORY : 0);
 }
 static void set_kind(RunCall *call)
 {
@@ -154,13 +155,13 @@ const RunBuiltin lock_builtins[] = {
     {"pthread_mutex_lock pthread_mutex_trylock pthread_mutex_timedlock mtx_lock mtx_trylock "
      "mtx_timedlock pthread_spin_lock pthread_spin_trylock pthread_rwlock_rdlock "
      "pthread_rwlock_tryrdlock pthread_rwlock_wrlock pthread_rwlock_trywrlock",
-     lock, false},
-    {"pthread_mutex_unlock mtx_unlock", unlock_mutex, false},
-    {"pthread_rwlock_unlock", unlock_shared, false},
-    {"pthread_spin_unlock", unlock_spin, false},
-    {"pthread_mutex_init mtx_init", init_mutex, false},
-    {"pthread_mutexattr_settype", set_kind, false},
-    {"pthread_mutexattr_init pthread_spin_init pthread_rwlock_init pthread_cond_init cnd_init",
-     clear_word, false},
-    {NULL, NULL, false},
+     lock, false, "-r"},
+    {"pthread_mutex_unlock mtx_unlock", unlock_mutex, false, NULL},
+    {"pthread_rwlock_unlock", unlock_shared, false, NULL},
+    {"pthread_spin_unlock", unlock_spin, false, NULL},
+    {"pthread_mutex_init mtx_init", init_mutex, true, NULL},
+    {"pthread_mutexattr_settype", set_kind, false, NULL},
+    {"pthread_mutexattr_init pthread_spin_init cnd_init", clear_word, true, NULL},
+    {"pthread_rwlock_init pthread_cond_init", clear_word, true, "-r"},
+    {NULL, NULL, false, NULL},
 };

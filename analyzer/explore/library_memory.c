@@ -1,6 +1,8 @@
 /* The heap, and the functions of <string.h>. */
 #include "analyzer/explore/library.h"
 
+enum { MOST_CLEARED = 512 /* bytes that calloc writes as events */ };
+
 static RunValue allocate(RunCall *call, uint64_t size, const Image *image)
 {
     RunThread *thread = call->thread;
@@ -21,7 +23,17 @@ static void run_calloc(RunCall *call)
 {
     uint64_t size = 0;
     call->fails |= __builtin_mul_overflow(call_number(call, 0), call_number(call, 1), &size);
-    call->result = allocate(call, size, &(Image){0});
+    uint32_t site =
+        thread_program(call->thread)->objects.count + thread_source(call->thread).node->detail;
+    bool is_seen = call->thread->world->setting->learnt.is_shared[site] &&
+                   !call->thread->world->is_alone && !call->fails;
+    call->result = allocate(call, size, is_seen && size <= MOST_CLEARED ? NULL : &(Image){0});
+    if (is_seen && size <= MOST_CLEARED)
+        memory_fill(call->thread, call->result, size, NULL, number_value(0));
+    else if (is_seen)
+        thread_doubt(
+            call->thread,
+            "another thread might see this block before its zeros, and that was not tried");
 }
 
 static void run_posix_memalign(RunCall *call)
@@ -134,18 +146,18 @@ static void search_bytes(RunCall *call)
 }
 
 const RunBuiltin memory_builtins[] = {
-    {"malloc aligned_alloc memalign", run_malloc, true},
-    {"calloc", run_calloc, true},
-    {"realloc", run_realloc, true},
-    {"posix_memalign", run_posix_memalign, true},
-    {"strdup", run_strdup, true},
-    {"free", run_free, false},
-    {"memcpy memmove", run_memcpy, false},
-    {"memset", run_memset, false},
-    {"strlen strnlen", run_strlen, false},
-    {"strcpy strcat", run_strcpy, false},
-    {"strncpy", run_strncpy, false},
-    {"memcmp strcmp strncmp", compare, false},
-    {"memchr strchr", search_bytes, false},
-    {NULL, NULL, false},
+    {"malloc aligned_alloc memalign", run_malloc, true, NULL},
+    {"calloc", run_calloc, true, NULL},
+    {"realloc", run_realloc, true, NULL},
+    {"posix_memalign", run_posix_memalign, true, NULL},
+    {"strdup", run_strdup, true, NULL},
+    {"free", run_free, false, NULL},
+    {"memcpy memmove", run_memcpy, false, NULL},
+    {"memset", run_memset, false, NULL},
+    {"strlen strnlen", run_strlen, false, NULL},
+    {"strcpy strcat", run_strcpy, false, NULL},
+    {"strncpy", run_strncpy, false, NULL},
+    {"memcmp strcmp strncmp", compare, false, NULL},
+    {"memchr strchr", search_bytes, false, NULL},
+    {NULL, NULL, false, NULL},
 };

@@ -88,6 +88,8 @@ static void give_time(RunCall *call)
 
 static void give_errno(RunCall *call)
 {
+    if (!call->thread->now.has_errno)
+        thread_doubt(call->thread, "any library call may set errno, and that was not tried");
     call->result = errno_address(call->thread);
 }
 static void fail_assertion(RunCall *call)
@@ -114,18 +116,18 @@ bool library_only_reports(const RunBuiltin *builtin)
 }
 
 const RunBuiltin outside_builtins[] = {
-    {"printf fprintf dprintf", print_formatted, false},
-    {"puts fputs perror", print_string, false},
-    {"fwrite write", print_bytes, false},
-    {"putchar putc fputc fflush srand srandom getenv sleep usleep nanosleep thrd_sleep", give_zero,
-     false},
-    {"sysconf getpid", give_two, false},
-    {"getchar getc fgetc", give_end_of_file, false},
-    {"rand random", give_random, false},
-    {"time gettimeofday clock_gettime", give_time, false},
-    {"__errno_location", give_errno, false},
-    {"__assert_fail __assert __assert_rtn", fail_assertion, false},
-    {"abort trap", abort_program, false},
-    {"exit _exit _Exit", exit_program, false},
-    {NULL, NULL, false},
+    {"printf fprintf dprintf", print_formatted, false, NULL},
+    {"puts fputs perror getenv", print_string, false, NULL},
+    {"fwrite write", print_bytes, false, NULL},
+    {"putchar putc fputc fflush srand srandom sleep usleep", give_zero, false, NULL},
+    {"nanosleep thrd_sleep", give_zero, false, "r"},
+    {"sysconf getpid", give_two, false, NULL},
+    {"getchar getc fgetc", give_end_of_file, false, NULL},
+    {"rand random", give_random, false, NULL},
+    {"time gettimeofday clock_gettime", give_time, false, NULL},
+    {"__errno_location", give_errno, false, NULL},
+    {"__assert_fail __assert __assert_rtn", fail_assertion, false, NULL},
+    {"abort trap", abort_program, false, NULL},
+    {"exit _exit _Exit", exit_program, false, NULL},
+    {NULL, NULL, false, NULL},
 };

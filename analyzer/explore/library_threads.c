@@ -117,17 +117,18 @@ void library_finish_once(RunThread *thread, uint64_t flag)
 }
 
 const RunBuiltin thread_builtins[] = {
-    {"pthread_create thrd_create", create, true},
-    {"pthread_exit thrd_exit", exit_thread, false},
-    {"pthread_join thrd_join", join, false},
-    {"pthread_self thrd_current", self, false},
-    {"pthread_equal thrd_equal", equal, false},
-    {"pthread_once call_once", once, false},
-    {"pthread_detach thrd_detach pthread_attr_init pthread_attr_destroy pthread_attr_setstacksize "
-     "pthread_attr_setdetachstate pthread_mutexattr_destroy pthread_condattr_init "
-     "pthread_condattr_destroy pthread_condattr_setclock pthread_mutex_destroy mtx_destroy "
-     "pthread_spin_destroy pthread_rwlock_destroy pthread_cond_destroy cnd_destroy "
-     "pthread_barrier_destroy sem_destroy sched_yield thrd_yield pthread_yield",
-     succeed, false},
-    {NULL, NULL, false},
+    {"pthread_create", create, true, "-r"},
+    {"thrd_create", create, true, NULL},
+    {"pthread_exit thrd_exit", exit_thread, false, NULL},
+    {"pthread_join thrd_join", join, false, NULL},
+    {"pthread_self thrd_current", self, false, NULL},
+    {"pthread_equal thrd_equal", equal, false, NULL},
+    {"pthread_once call_once", once, false, NULL},
+    {"pthread_detach thrd_detach sched_yield thrd_yield pthread_yield", succeed, false, NULL},
+    {"pthread_attr_init pthread_attr_destroy pthread_attr_setstacksize pthread_attr_setdetachstate "
+     "pthread_mutexattr_destroy pthread_condattr_init pthread_condattr_destroy "
+     "pthread_condattr_setclock pthread_mutex_destroy mtx_destroy pthread_spin_destroy "
+     "pthread_rwlock_destroy pthread_cond_destroy cnd_destroy pthread_barrier_destroy sem_destroy",
+     succeed, false, "w"},
+    {NULL, NULL, false, NULL},
 };

@@ -91,6 +91,8 @@ static void futex(RunCall *call)
         call_sets_errno(call, ERROR_AGAIN);
         return;
     }
+    if (call_number(call, 4) != 0)
+        memory_load(thread, argument_value(call, 4), sizeof(int32_t), PLAIN_LOAD);
     Awakening how = sleep_on(thread, call_number(call, 1), count, call_number(call, 4) != 0);
     if (how == WOKEN)
         emit_barrier(thread, fence);
@@ -135,10 +137,11 @@ static void wait_for_semaphore(RunCall *call)
 /* A barrier is a count of arrivals, and then the number that it waits for. */
 static void init_barrier(RunCall *call)
 {
+    call->result = number_value(call->fails ? ERROR_MEMORY : 0);
     memory_store(call->thread, argument_value(call, 0), sizeof(int32_t), PLAIN_STORE,
                  number_value(0));
-    memory_store(call->thread, value_plus(argument_value(call, 0), sizeof(int32_t)), sizeof(int32_t),
-                 PLAIN_STORE, argument_value(call, 2));
+    memory_store(call->thread, value_plus(argument_value(call, 0), sizeof(int32_t)),
+                 sizeof(int32_t), PLAIN_STORE, argument_value(call, 2));
 }
 
 static void wait_at_barrier(RunCall *call)
@@ -167,14 +170,15 @@ static void wait_at_barrier(RunCall *call)
 }
 
 const RunBuiltin wait_builtins[] = {
-    {"pthread_cond_wait pthread_cond_timedwait cnd_wait cnd_timedwait", wait_for_condition, false},
-    {"pthread_cond_signal pthread_cond_broadcast cnd_signal cnd_broadcast", signal_condition,
-     false},
-    {"syscall", futex, false},
-    {"sem_init", init_semaphore, false},
-    {"sem_post", post_semaphore, false},
-    {"sem_wait sem_trywait sem_timedwait", wait_for_semaphore, true},
-    {"pthread_barrier_init", init_barrier, false},
-    {"pthread_barrier_wait", wait_at_barrier, false},
-    {NULL, NULL, false},
+    {"pthread_cond_wait pthread_cond_timedwait cnd_wait cnd_timedwait", wait_for_condition, false,
+     "r-r"},
+    {"pthread_cond_signal pthread_cond_broadcast cnd_signal cnd_broadcast", signal_condition, false,
+     "r"},
+    {"syscall", futex, false, NULL},
+    {"sem_init", init_semaphore, false, NULL},
+    {"sem_post", post_semaphore, false, NULL},
+    {"sem_wait sem_trywait sem_timedwait", wait_for_semaphore, true, "-r"},
+    {"pthread_barrier_init", init_barrier, true, "-r"},
+    {"pthread_barrier_wait", wait_at_barrier, false, NULL},
+    {NULL, NULL, false, NULL},
 };

@@ -29,7 +29,7 @@ bool thread_relies_on(RunThread *thread, RunValue value)
 {
     if (value.taint & TAINT_LOST)
         thread_cannot_run(thread, "this depends on a value that picket cannot compute, such as one "
-                                  "of floating point, of assembly or of va_arg");
+                                  "of floating point, assembly, va_arg or over 8 bytes");
     else if (value.taint & TAINT_UNSET)
         thread_doubt(thread, "this depends on memory that was never set");
     else if (value.taint & TAINT_OUTSIDE)

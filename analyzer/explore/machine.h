@@ -96,6 +96,7 @@ typedef struct {
             polls;       /* counts: of what others can tell, of condition waits, of marked reads */
         bool has_leaked; /* part of an address, so any of its blocks may be reachable */
         bool is_repeating; /* its last turn was idle but for a condition wait */
+        bool has_errno;    /* its latest library call has set that */
         const Node *spurious_node;
         uint32_t spurious_count;
         uint64_t random, clock;
@@ -108,10 +109,11 @@ typedef struct {
 typedef struct {
     bool *is_shared;               /* by site */
     bool is_tested[UINT8_MAX + 1]; /* by RunValue.call */
+    bool compares_blocks;          /* whether two pointers are equal matters somewhere */
     IntMap splits; /* a word of a block -> the bytes at which an access begins or ends */
 } Learning;
 
-typedef enum { LESSON_SHARED, LESSON_TESTED, LESSON_SPLIT } LessonKind;
+typedef enum { LESSON_SHARED, LESSON_TESTED, LESSON_COMPARED, LESSON_SPLIT } LessonKind;
 typedef struct {
     LessonKind kind;
     uint64_t key;
@@ -123,6 +125,8 @@ typedef struct {
     const char *name;
     void (*run)(RunCall *call);
     bool may_fail;
+    const char *uses; /* for each argument, 'r' or 'w' if the call also reads or writes what that
+                         points to; may be NULL */
 } RunBuiltin;
 
 /* What all worlds share. */

@@ -107,6 +107,20 @@ static void add_arm_order(const Tracing *t, const RunEvent *event)
         add_first(t, own, own->index, ROLE_EVENT);
 }
 
+/* A write stays after its thread's earlier accesses to its location. Coherence implies that, where
+ * it counts. */
+static void add_own_accesses(const Tracing *t, RunId write)
+{
+    const RunEvent *events = t->graph->events.at;
+    for (RunId id = write; (id = t->graph->links.at[id].earlier_access) != NO_EVENT;) {
+        if (events[id].thread != events[write].thread)
+            continue;
+        add(t, id, ROLE_EVENT);
+        if (events[id].kind == RUN_WRITE)
+            return;
+    }
+}
+
 static void add_before_event(const Tracing *t, RunId id)
 {
     const RunEvent *event = &t->graph->events.at[id];
@@ -121,6 +135,8 @@ static void add_before_event(const Tracing *t, RunId id)
     if (event->kind == RUN_WRITE && (event->flags & RUN_UPDATES))
         add_first(t, event, event->index, ROLE_EVENT);
     add(t, other_threads_source(t, event), ROLE_EVENT);
+    if (t->edges == EDGES_CHAIN && event->kind == RUN_WRITE)
+        add_own_accesses(t, id);
     if (t->edges == EDGES_GLOBAL)
         add_overwritten(t, id, ROLE_EVENT);
     if (t->edges == EDGES_PROPAGATION) {

@@ -1,5 +1,6 @@
 #include "analyzer/explore/world.h"
 
+#include "alias/library/sections.h"
 #include "analyzer/explore/interpret.h"
 #include "analyzer/explore/judge.h"
 
@@ -68,6 +69,10 @@ static void enter_main(RunThread *thread, FunctionId main)
             if (function->nodes.count > 0 && function->is_destructor)
                 thread_cannot_run(thread, "picket does not run destructors");
         }
+    VEC_EACH (object, program->objects)
+        if (section_runs_at_start(object) || section_runs_at_exit(object))
+            thread_cannot_run(thread,
+                              "picket does not run the functions that a linker section lists");
     if (program->pointer_size != sizeof(uint64_t) || program->bypasses_cache)
         thread_cannot_run(thread,
                           "picket runs only code with 64-bit pointers and no streaming stores");

@@ -235,7 +235,7 @@ uint32_t touch_depth(const Scopes *scopes, const Touch *touch)
 
 static uint64_t mix_position(uint64_t key, Position at)
 {
-    return hash_mix(hash_mix(key ^ key_of(at.file, at.line)) ^ at.column);
+    return hash_mix(hash_mix(hash_mix(key) ^ key_of(at.file, at.line)) ^ at.column);
 }
 
 uint64_t touch_site(const Scopes *scopes, const Touch *touch)

@@ -13,6 +13,7 @@ typedef struct {
     bool library;
     bool assume_race_free;
     bool trust_deps;
+    bool no_explore;
     bool threads_optional; /* for work that needs no threads: no main is then no error */
     uint32_t max_pairs;    /* partners listed for one access */
     /* Whether the user accepts every finding at this endpoint; may be NULL. Such findings come out

@@ -44,6 +44,13 @@ static Register register_of(AsmReader *reader, const char *text)
     return register_named(reader, name + is_wide);
 }
 
+/* Writing to one leaves the rest of the register as it was. */
+static bool is_part_of_register(const char *text)
+{
+    static const char *const parts[] = {"%[abcd][lhx]", "%[sd]i", "%[sd]il", "%r*[0-9][bw]", NULL};
+    return matches_any(parts, text);
+}
+
 static bool is_memory(const AsmReader *reader, const char *text)
 {
     const char *modifier = strchr(text, ':'); /* these print an address, or a bare symbol */
@@ -232,6 +239,11 @@ static void translate_plain(X86Instruction *instruction)
     if (is_one_of(verb, " xchg xadd cmpxchg "))
         add_compute(reader, STEP_COPY, verb[0] == 'x' ? value : register_named(reader, "ax"),
                     result, NO_ID);
+    if (memory != last && is_part_of_register(instruction->line->operands[last])) {
+        Register part = result;
+        result = new_register(reader);
+        add_compute(reader, STEP_COMPUTE, result, part, dest);
+    }
     if (is_one_of(verb, " push pop "))
         result = add_stack_traffic(reader, result);
     reader->out->has_streaming_store |= memory == last && strstr(verb, "movnt");

@@ -54,9 +54,8 @@ static char *summarise_result(const Report *report, const Result *result)
         append_provisos(text, report);
         if (tally.known + tally.ignored == 0 && report->exploration.has_run &&
             exploration_is_complete(&report->exploration))
-            g_string_append_printf(text, "; ran all %" PRIu64 " execution%s",
-                                   report->exploration.executions,
-                                   plural(report->exploration.executions));
+            g_string_append_printf(text, "; ran every execution (%" PRIu64 ")",
+                                   report->exploration.executions);
     }
     if (result->has_baseline)
         g_string_append_printf(text, "; %u new, %u known, %u gone", tally.fresh, tally.known,
