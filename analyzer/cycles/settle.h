@@ -6,7 +6,7 @@
 
 /* About a third of a second. All the checks of one analysis share it, and so do the tries of one
  * repair. */
-enum { SETTLING_STEPS = 30 * 1000 * 1000 };
+enum { SETTLING_STEPS = 20 * 1000 * 1000 };
 
 /* `fences`, which may be NULL, has for each site a fence to suppose there. Adds the explorer's work
  * to `steps`, and leaves what it saw in `seen`, unless that is NULL. */

@@ -8,22 +8,26 @@ static Side side_of(const RunThread *thread, bool is_reference)
     return (Side){is_reference ? models.reference : models.target, is_reference};
 }
 
-static RunInstructions instructions_of(RunThread *thread, Shape shape, bool is_reference)
+static void learn_instructions(RunInstructions *known, Lowering lowering)
 {
-    RunInstructions *known =
-        &thread->world->instructions[is_reference][shape.kind]
-                                    [shape.kind > EVENT_FENCE ? shape.means : shape.order]
-                                    [shape.other_outcome];
-    if (known->is_known)
-        return *known;
-    Lowering lowering = shape_lower(side_of(thread, is_reference), shape);
     for (const Insn *insn = lowering.at; *insn != INSN_END; insn++)
         *(insn_reads(*insn)     ? &known->read
           : insn_writes(*insn)  ? &known->write
           : insn == lowering.at ? &known->before
                                 : &known->after) = (uint8_t)*insn;
     known->is_known = true;
-    return *known;
+}
+
+static inline const RunInstructions *instructions_of(RunThread *thread, Shape shape,
+                                                     bool is_reference)
+{
+    RunInstructions *known =
+        &thread->world->instructions[is_reference][shape.kind]
+                                    [shape.kind > EVENT_FENCE ? shape.means : shape.order]
+                                    [shape.other_outcome];
+    if (!known->is_known)
+        learn_instructions(known, shape_lower(side_of(thread, is_reference), shape));
+    return known;
 }
 
 static void pass_barrier(RunThread *thread, bool is_reference, Insn insn)
@@ -38,8 +42,8 @@ static void pass_barrier(RunThread *thread, bool is_reference, Insn insn)
 static void pass_barriers(RunThread *thread, Shape shape, bool are_after)
 {
     for (int is_reference = 0; is_reference <= 1; is_reference++) {
-        RunInstructions insns = instructions_of(thread, shape, is_reference);
-        pass_barrier(thread, is_reference, are_after ? insns.after : insns.before);
+        const RunInstructions *insns = instructions_of(thread, shape, is_reference);
+        pass_barrier(thread, is_reference, are_after ? insns->after : insns->before);
     }
 }
 
@@ -79,8 +83,8 @@ static void prepare(RunThread *thread, RunEvent *event, Shape shape, bool writes
     pass_barriers(thread, shape, false);
     thread->now.events += is_second_half;
     for (int is_reference = 1; is_reference >= 0; is_reference--) {
-        RunInstructions insns = instructions_of(thread, shape, is_reference);
-        Insn insn = writes ? insns.write : insns.read;
+        const RunInstructions *insns = instructions_of(thread, shape, is_reference);
+        Insn insn = writes ? insns->write : insns->read;
         event->kept[is_reference] = kept_before(thread, is_reference, writes, insn);
         if (!is_reference)
             event->flags |= insn == INSN_LDAR    ? RUN_ACQUIRES | RUN_IS_LDAR

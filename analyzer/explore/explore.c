@@ -182,6 +182,18 @@ static int compare_failures(const void *left, const void *right)
     return 0;
 }
 
+/* A line that races with several others, or in both halves of `x++`, is one failure. */
+static void drop_repeats(Failures *failures)
+{
+    uint32_t kept = 0;
+    VEC_EACH (failure, *failures)
+        if (kept > 0 && compare_failures(&failures->at[kept - 1], failure) == 0)
+            VEC_FREE(failure->steps);
+        else
+            failures->at[kept++] = *failure;
+    failures->count = kept;
+}
+
 static Exploration conclude(Explorer *e)
 {
     Exploration result = {true, e->setting.request.models, .steps = steps_done(e),
@@ -201,6 +213,8 @@ static Exploration conclude(Explorer *e)
         if (!sighting->on_reference || !sighting->is_after_fault)
             VEC_PUSH(result.failures, trace_sighting(e->worlds[0], sighting, &result));
     VEC_SORT(result.failures, compare_failures);
+    if (e->setting.request.wants_failures)
+        drop_repeats(&result.failures);
     return result;
 }
 

@@ -218,7 +218,7 @@ static bool judge_free(Judging j, RunId free)
     bool is_late = false;
     bool may_reorder = !model_orders_after_load(ordering->models.target);
     if (may_reorder)
-        ordering_mark(ordering, free, NO_EVENT, false);
+        ordering_begin_chain(ordering, free);
     for (RunId id = 0; id < graph->events.count; id++) {
         const RunEvent *event = &graph->events.at[id];
         if (id == free || (event->kind > RUN_WRITE && event->kind != RUN_FREE) ||
@@ -227,7 +227,7 @@ static bool judge_free(Judging j, RunId free)
         bool is_after = !leads_to(&j, id, free),
              may_be_after = !is_after && may_reorder &&
                             event->thread != graph->events.at[free].thread &&
-                            !ordering_is_marked(ordering, id);
+                            !ordering_reaches(ordering, id);
         Judging this = {j.world, graph, j.is_new || may_be_after, j.has_fault};
         is_late |= may_be_after;
         if (is_after || may_be_after)
@@ -246,8 +246,8 @@ bool may_overtake(Search *search, RunId earlier, RunId later)
     if (a->thread != b->thread || a->index >= b->index ||
         (a->kind <= RUN_WRITE && b->kind <= RUN_WRITE && a->location == b->location))
         return false;
-    ordering_mark(&search->ordering, later, NO_EVENT, false);
-    return !ordering_is_marked(&search->ordering, earlier);
+    ordering_begin_chain(&search->ordering, later);
+    return !ordering_reaches(&search->ordering, earlier);
 }
 
 static void sight_reordering(const Judging *j)

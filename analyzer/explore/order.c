@@ -27,6 +27,7 @@ typedef struct {
     EdgeSet edges;
     bool is_reference, has_acquires;
     IdVec *out;
+    uint32_t *marks, epoch; /* if given, a node is added only once */
 } Tracing;
 
 static uint32_t node_for(RunId id, NodeRole role)
@@ -34,10 +35,14 @@ static uint32_t node_for(RunId id, NodeRole role)
     return (uint32_t)id * ROLE_COUNT + role;
 }
 
-static void add(const Tracing *t, RunId id, NodeRole role)
+static inline void add(const Tracing *t, RunId id, NodeRole role)
 {
-    if (id < UNDECIDED)
-        VEC_PUSH(*t->out, node_for(id, role));
+    uint32_t node = node_for(id, role);
+    if (id >= UNDECIDED || (t->marks && t->marks[node] == t->epoch))
+        return;
+    if (t->marks)
+        t->marks[node] = t->epoch;
+    VEC_PUSH(*t->out, node);
 }
 
 static void add_first(const Tracing *t, const RunEvent *event, uint32_t count, NodeRole role)
@@ -210,27 +215,49 @@ static Tracing begin(Ordering *ordering, EdgeSet edges, bool is_reference)
     ordering->epoch += 2;
     ordering->work.count = 0;
     return (Tracing){ordering->graph, edges, is_reference,
-                     model_has_acquire_loads(ordering->models.target), &ordering->work};
+                     model_has_acquire_loads(ordering->models.target), .out = &ordering->work};
 }
 
-void ordering_mark(Ordering *ordering, RunId first, RunId second, bool by_coherence)
+/* Breadth first, since the goal is mostly near. */
+static Tracing marking(Ordering *ordering)
 {
-    Tracing t = begin(ordering, by_coherence ? EDGES_GLOBAL : EDGES_CHAIN, false);
+    return (Tracing){ordering->graph, ordering->is_chain ? EDGES_CHAIN : EDGES_GLOBAL,
+                     false,           model_has_acquire_loads(ordering->models.target),
+                     &ordering->work, ordering->marks.at,
+                     ordering->epoch};
+}
+
+static void begin_marking(Ordering *ordering, bool is_chain, RunId first, RunId second)
+{
+    begin(ordering, EDGES_GLOBAL, false);
+    ordering->is_chain = is_chain;
+    ordering->done = 0;
+    Tracing t = marking(ordering);
     add(&t, first, ROLE_EVENT);
     add(&t, second, ROLE_EVENT);
-    while (ordering->work.count > 0) {
-        uint32_t node = VEC_POP(ordering->work);
-        if (ordering->marks.at[node] == ordering->epoch)
-            continue;
-        ordering->marks.at[node] = ordering->epoch;
-        ordering->steps++;
-        add_predecessors(&t, node);
-    }
 }
 
-bool ordering_is_marked(const Ordering *ordering, RunId id)
+void ordering_begin_chain(Ordering *ordering, RunId id)
 {
-    return ordering->marks.at[node_for(id, ROLE_EVENT)] == ordering->epoch;
+    begin_marking(ordering, true, id, NO_EVENT);
+}
+
+void ordering_begin(Ordering *ordering, RunId first, RunId second)
+{
+    begin_marking(ordering, false, first, second);
+}
+
+/* Breadth first, and no further than it must, since the answer is mostly near. */
+__attribute__((flatten)) bool ordering_reaches(Ordering *ordering, RunId id)
+{
+    Tracing t = marking(ordering);
+    const uint32_t *mark = &t.marks[node_for(id, ROLE_EVENT)];
+    uint32_t done = ordering->done;
+    while (*mark != t.epoch && done < ordering->work.count)
+        add_predecessors(&t, ordering->work.at[done++]);
+    ordering->steps += done - ordering->done;
+    ordering->done = done;
+    return *mark == t.epoch;
 }
 
 /* Returns a node on a cycle, or NO_ID. */
@@ -295,6 +322,22 @@ static IdVec cycle_through(Ordering *ordering, uint32_t start)
     return cycle;
 }
 
+/* An update that acquires does so by its read, so a cycle that can pass that is easier to follow.
+ */
+static void enter_updates_by_reads(const RunGraph *graph, IdVec *cycle)
+{
+    for (uint32_t i = 0; i < cycle->count; i++) {
+        const RunEvent *write = &graph->events.at[cycle->at[i]],
+                       *next = &graph->events.at[cycle->at[(i + 1) % cycle->count]];
+        if (write->kind != RUN_WRITE || !(write->flags & RUN_UPDATES) ||
+            next->thread != write->thread)
+            continue;
+        RunId read = run_graph_at(graph, write->thread, write->index - 1U);
+        if (graph->events.at[read].from == cycle->at[(i + cycle->count - 1) % cycle->count])
+            cycle->at[i] = read;
+    }
+}
+
 IdVec ordering_find_cycle(Ordering *ordering)
 {
     uint32_t start = find_cycle(ordering, EDGES_GLOBAL, true);
@@ -309,6 +352,7 @@ IdVec ordering_find_cycle(Ordering *ordering)
         VEC_FREE(cycle);
     }
     VEC_FREE(first);
+    enter_updates_by_reads(ordering->graph, &best);
     return best;
 }
 

@@ -14,23 +14,26 @@ typedef struct {
     const RunGraph *graph;
     ModelPair models;
     IdVec marks, work;
-    uint32_t epoch;
+    uint32_t epoch, done;
+    bool is_chain;
     uint64_t steps; /* of work, for the budget */
 } Ordering;
 
 void ordering_clear(Ordering *ordering);
 
-/* Whether every thread sees a store at once. Then an event may go anywhere that `ordering_mark`
+/* Whether every thread sees a store at once. Then an event may go anywhere that `ordering_reaches`
  * leaves open. */
 static inline bool ordering_is_global(const Ordering *ordering)
 {
     return ordering->models.target <= MODEL_ARMV8;
 }
 
-/* Marks what the target puts before the two events; the second may be NO_EVENT. Without
- * `by_coherence`, only reads-from and a thread's own order count. */
-void ordering_mark(Ordering *ordering, RunId first, RunId second, bool by_coherence);
-bool ordering_is_marked(const Ordering *ordering, RunId id);
+/* Begins to ask what the target puts before the two events; the second may be NO_EVENT. */
+void ordering_begin(Ordering *ordering, RunId first, RunId second);
+/* The same, but only reads-from and a thread's own order count. */
+void ordering_begin_chain(Ordering *ordering, RunId id);
+/* Whether it puts this one there. The graph must not have changed since. */
+bool ordering_reaches(Ordering *ordering, RunId id);
 
 /* Given that each location is coherent and each update atomic. */
 bool ordering_allows(Ordering *ordering, bool is_reference);

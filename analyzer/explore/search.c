@@ -66,9 +66,9 @@ static RunId earliest_allowed(Search *search, RunId id, RunId other)
     if (write == seen || write == other_seen)
         return write;
     if (is_bounded)
-        ordering_mark(&search->ordering, id, other, true);
+        ordering_begin(&search->ordering, id, other);
     while (write != NO_EVENT && write != seen && write != other_seen &&
-           !(is_bounded && ordering_is_marked(&search->ordering, write)))
+           !(is_bounded && ordering_reaches(&search->ordering, write)))
         write = graph->links.at[write].earlier_write;
     return write;
 }
@@ -191,22 +191,46 @@ static void set_aside_revisit(Search *search, RunId read, const RunPast *past)
 }
 
 /* Such graphs are not built, so they must be known to be forbidden: see docs/explore.md. */
+/* Such graphs are not built, so they must be known to be forbidden: see docs/explore.md. The reads
+ * that led to the thread's own last write there were judged with that one. */
 static void look_for_load_buffering(Search *search, RunId write, const RunPast *past)
 {
     const RunGraph *graph = &search->graph;
-    bool is_marked = false;
+    const RunEvent *events = graph->events.at;
+    RunId own = write;
+    while (own != NO_EVENT && (own == write || events[own].kind != RUN_WRITE ||
+                               events[own].thread != events[write].thread))
+        own = graph->links.at[own].earlier_access;
+    RunPast judged = own == NO_EVENT ? (RunPast){0} : run_graph_past(graph, own);
+    bool has_begun = false;
     for (RunId id = write; id != NO_EVENT && !search->buffered_load.node;
          id = graph->links.at[id].earlier_access) {
-        const RunEvent *read = &graph->events.at[id];
-        if (read->kind != RUN_READ || read->thread == graph->events.at[write].thread ||
-            !past_has(past, read) || (read->flags & RUN_IS_HIDDEN))
+        const RunEvent *read = &events[id];
+        if (read->kind != RUN_READ || read->thread == events[write].thread ||
+            !past_has(past, read) || past_has(&judged, read) || (read->flags & RUN_IS_HIDDEN))
             continue;
-        if (!is_marked)
-            ordering_mark(&search->ordering, write, NO_EVENT, false);
-        is_marked = true;
-        if (!ordering_is_marked(&search->ordering, id))
+        if (!has_begun)
+            ordering_begin_chain(&search->ordering, write);
+        has_begun = true;
+        if (!ordering_reaches(&search->ordering, id))
             search->buffered_load = read->source;
     }
+}
+
+/* An update has just one place. That is no good if a rival keeps it, or the reader has seen past
+ * it. */
+static bool could_take(const RunGraph *graph, RunId read, RunId write, const RunPast *past)
+{
+    const RunEvent *events = graph->events.at, *own = &events[write];
+    if (!(own->flags & RUN_UPDATES))
+        return true;
+    RunId source = events[run_graph_at(graph, own->thread, own->index - 1U)].from;
+    RunId rival = run_graph_later_write(graph, own->location, source),
+          seen = last_seen(graph, read);
+    if (rival != NO_EVENT && (events[rival].flags & RUN_UPDATES) &&
+        was_there(graph, rival, read, past))
+        return false;
+    return seen == NO_EVENT || (source != NO_EVENT && events[seen].rank <= events[source].rank);
 }
 
 static void revisit_reads(Search *search, RunId write)
@@ -228,7 +252,8 @@ static void revisit_reads(Search *search, RunId write)
             continue;
         if (!is_first_choice(graph, id, &past))
             return;
-        if (events[id].kind == RUN_READ && events[id].location == events[write].location)
+        if (events[id].kind == RUN_READ && events[id].location == events[write].location &&
+            could_take(graph, id, write, &past))
             set_aside_revisit(search, id, &past);
     }
 }
