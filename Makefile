@@ -1,6 +1,7 @@
-# make setup   install the Debian packages      make test   run every test
-# make         build build/picket               make lint   check format and style
-# make demo    check and fix an example         mk/ has the rest: bench, fuzz, install, deb
+# make setup   install the Debian packages      make test             run every test
+# make         build build/picket               make test-sanitized   the same under ASan and UBSan
+# make demo    find and mend an example's bug   make lint             check format and style
+# mk/ has the rest: bench, fuzz, install, deb
 
 # libclang's interface to inline assembly came with version 21.
 LLVM_FOUND := $(wildcard $(foreach v,22 23 24 21,/usr/lib/llvm-$v/include/clang-c/Index.h))
@@ -26,7 +27,7 @@ TESTS := $(wildcard tests/*_test.c)
 TEST_SUPPORT := $(wildcard tests/support/*.c)
 C_FILES := $(SOURCES) $(TESTS) $(TEST_SUPPORT)
 
-.PHONY: all test run-tests lint lint-includes format clean
+.PHONY: all test test-sanitized run-tests lint lint-includes format clean
 .SECONDARY:
 
 all: $(BUILD)/picket
@@ -55,9 +56,14 @@ run-%: $(BUILD)/tests/%_test $(BUILD)/picket
 
 run-tests: $(TESTS:tests/%_test.c=run-%)
 
+# On every processor, unless -j says otherwise.
+IN_PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc)) --output-sync=target
+
 test:
-	$(MAKE) run-tests
-	$(MAKE) BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' run-tests
+	$(MAKE) $(IN_PARALLEL) run-tests
+
+test-sanitized:
+	$(MAKE) $(IN_PARALLEL) BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' run-tests
 
 FORMATTED = $(C_FILES) $(wildcard $(addsuffix *.h,$(sort $(dir $(C_FILES)))))
 

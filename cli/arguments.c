@@ -17,6 +17,31 @@ static char *quote_line(char *const *argv)
     return g_string_free(line, FALSE);
 }
 
+/* `word` is "-p", "--from" or "--from=sc". NULL if there is no such flag. */
+static const Flag *find_flag(const char *word)
+{
+    g_autofree char *name = g_strndup(word + 2, strcspn(word + 2, "="));
+    for (const Flag *flag = flags; flag < flags + FLAG_COUNT; flag++)
+        if (word[1] == '-' ? g_str_equal(name, flag->name) : word[1] == flag->letter && !word[2])
+            return flag;
+    return NULL;
+}
+
+/* A switch may be given as true or false, so that a setting can be turned off. */
+static bool take_switch(Arguments *arguments, const char *word, GStrvBuilder *words)
+{
+    const Flag *flag = g_str_has_prefix(word, "--") ? find_flag(word) : NULL;
+    const char *value = flag && !flag->argument ? strchr(word, '=') : NULL;
+    bool is_on = g_strcmp0(value, "=true") == 0;
+    if (!value || (!is_on && !g_str_equal(value, "=false")))
+        return false;
+    g_autofree char *bare = g_strndup(word, (size_t)(value - word));
+    arguments->is_off[flag - flags] = !is_on;
+    if (is_on)
+        g_strv_builder_add(words, bare);
+    return true;
+}
+
 /* Takes off the compiler's flags, and spells "-j4" and "-p=build" as GOption wants them. */
 static char **own_words(Arguments *arguments, char *const *argv)
 {
@@ -27,21 +52,11 @@ static char **own_words(Arguments *arguments, char *const *argv)
             g_strv_builder_add_many(words, "-j", word + 2, NULL);
         else if (g_str_has_prefix(word, "-p=") || g_str_has_prefix(word, "-j="))
             g_strv_builder_add_many(words, word[1] == 'p' ? "-p" : "-j", word + 3, NULL);
-        else
+        else if (!take_switch(arguments, word, words))
             g_strv_builder_add(words, word);
     }
     arguments->compiler_flags = *argv ? g_strdupv((char **)argv + 1) : NULL;
     return g_strv_builder_end(words);
-}
-
-/* `word` is "-p", "--from" or "--from=sc". NULL if there is no such flag. */
-static const Flag *find_flag(const char *word)
-{
-    g_autofree char *name = g_strndup(word + 2, strcspn(word + 2, "="));
-    for (const Flag *flag = flags; flag < flags + FLAG_COUNT; flag++)
-        if (word[1] == '-' ? g_str_equal(name, flag->name) : word[1] == flag->letter && !word[2])
-            return flag;
-    return NULL;
 }
 
 /* Whether the two differ by one slip: a letter missing, added or wrong, or two exchanged. */
@@ -80,7 +95,7 @@ static bool reject_unknown_options(char *const *words, GError **error)
         if (!flag)
             return reject_option(words[i], error);
         if (!flag->argument && strchr(words[i], '='))
-            return error_set(error, "--%s is a switch, and takes no value", flag->name);
+            return error_set(error, "--%s is a switch, and takes only =true or =false", flag->name);
         i += flag->argument && !strchr(words[i], '=') && words[i + 1];
     }
     return true;
@@ -105,7 +120,7 @@ static bool parse_flags(Arguments *arguments, char ***words, GError **error)
         return error_set(error, "%c%s; 'picket --help' lists the options",
                          g_ascii_tolower(cause->message[0]), cause->message + 1);
     for (FlagId id = 0; id < FLAG_COUNT; id++)
-        if (switches[id])
+        if (switches[id] && !arguments->is_off[id])
             arguments->values[id] = g_new0(char *, 1);
     return true;
 }
@@ -121,11 +136,11 @@ static bool find_command(Arguments *arguments, char **words, GError **error)
         return true;
     int index = name_index(command_names, words[0]);
     if (index < 0 && g_file_test(words[0], G_FILE_TEST_EXISTS))
-        return error_set(error, "a command must come first, as in 'picket check %s'", words[0]);
+        return error_set(error, "a command must come first, as in 'picket scan %s'", words[0]);
     if (index < 0)
         return error_set(error,
-                         "unknown command '%s'; the commands are scan, check, fix, prune, explain, "
-                         "report and dump",
+                         "unknown command '%s'; the commands are scan, check, explore, fix, prune, "
+                         "explain, report and dump",
                          words[0]);
     arguments->command = (Command)index;
     arguments->operands = g_strdupv(words + 1);

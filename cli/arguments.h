@@ -8,6 +8,7 @@ typedef struct {
     Command command;
     char **values[FLAG_COUNT]; /* NULL if not given; empty for a switch that is on */
     char *origins[FLAG_COUNT]; /* "file:line" for a setting, else NULL */
+    bool is_off[FLAG_COUNT];   /* as in --strict=false */
     char **operands;           /* after the command's name */
     char **compiler_flags;
     char *line; /* the whole command line, quoted for a shell */

@@ -29,6 +29,7 @@ ExitCode command_check(const Options *options, GError **error)
         !session_analyse(&session, options, error))
         return CODE_ERROR;
 
+    session_vet_names(&session, options);
     if (options_have(options, FLAG_ALL_PAIRS))
         for (Model from = MODEL_SC; from < MODEL_ARMV7; from++)
             for (Model to = from + 1; to <= MODEL_ARMV7; to++)

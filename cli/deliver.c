@@ -80,6 +80,7 @@ static void mark_applied(const Report *report, const char *db)
 bool deliver(const Revision *revision, Report *report, GError **error)
 {
     const Options *options = revision->options;
+    session_vet_names(&revision->original, options);
     if (!report->scan.has_run)
         record_finish(report, &revision->original, options);
     if (!record_store(report, options, error))

@@ -33,7 +33,9 @@ const Flag flags[FLAG_COUNT] = {
         CHECK, SETTING_VALUE, 0, NULL},
 
     [FLAG_BUILD_DIR] = {"build-dir", "DIR", "read DIR/compile_commands.json",
-        PARSING, SETTING_NONE, 'p', "The program"},
+        PARSING, SETTING_PATH, 'p', "The program"},
+    [FLAG_COMPILER_FLAGS] = {"compiler-flags", "TEXT", "more flags for the compiler, before those after --",
+        PARSING, SETTING_VALUE, 0, NULL},
     [FLAG_JOBS] = {"jobs", "N", "use N processors (default: all)",
         PARSING, SETTING_NONE, 'j', NULL},
     [FLAG_MAIN] = {"main", "FILE", "of several programs, the one with main in FILE",

@@ -20,6 +20,7 @@ typedef enum {
     FLAG_TO,
     FLAG_ALL_PAIRS,
     FLAG_BUILD_DIR,
+    FLAG_COMPILER_FLAGS,
     FLAG_JOBS,
     FLAG_MAIN,
     FLAG_ENTRY,

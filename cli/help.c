@@ -72,6 +72,7 @@ void help_write(FILE *out, Command command)
                     commands[each].purpose);
     if (flag_applies(FLAG_TO, command)) {
         fputs("\nINPUT is 'FILE... [-- COMPILER-FLAGS]' or '-p BUILD-DIR [FILE...]'.\n"
+              "A switch that .picket has on is turned off as in --strict=false.\n"
               "MODEL is one of these, strongest first:",
               out);
         for (Model model = MODEL_SC; model <= MODEL_ARMV7; model++)

@@ -34,6 +34,8 @@ int main(int argc, char **argv)
     (void)argc;
     /* A limit on file sizes then fails the write, as a full disk does. */
     signal(SIGXFSZ, SIG_IGN);
+    /* So that a line stays whole where both streams go to one place. */
+    setvbuf(stderr, NULL, _IOLBF, 0);
     output_fatal_errors();
     g_autoptr(GError) error = NULL;
     ExitCode code = run(argv, &error);

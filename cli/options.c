@@ -1,5 +1,6 @@
 #include "cli/options.h"
 
+#include "cfg/input/flags.h"
 #include "report/names.h"
 #include "report/paths.h"
 
@@ -120,7 +121,8 @@ static bool read_operands(Options *options, GError **error)
     if (command == COMMAND_EXPLAIN || command == COMMAND_DUMP)
         options->subject = *operands ? *operands++ : NULL;
     if (command == COMMAND_EXPLAIN && !options->subject)
-        return error_set(error, "'explain' needs the id of a finding; 'picket check' prints them");
+        return error_set(error,
+                         "'explain' needs an id; 'picket scan' and 'picket check' print them");
     if (command == COMMAND_EXPLAIN || command == COMMAND_REPORT)
         return !*operands || error_set(error, "'%s' reads the database and takes no '%s'",
                                        command_names[command], *operands);
@@ -129,6 +131,41 @@ static bool read_operands(Options *options, GError **error)
         return error_set(error, "'dump' needs cfg, ssa, alias, threads or flags before the files");
     options->parse.files = *operands ? operands : NULL;
     return *operands || options_have(options, FLAG_BUILD_DIR) || reject_no_input(error);
+}
+
+static char *anchor_path(const char *flag, const char *folder)
+{
+    static const char *const with_path[] = {"-I",         "-isystem",   "-iquote",
+                                            "-idirafter", INCLUDE_FLAG, "--sysroot="};
+    for (size_t i = 0; i < G_N_ELEMENTS(with_path); i++) {
+        const char *value = flag_value(flag, with_path[i]);
+        g_autofree char *path = value ? g_canonicalize_filename(value, folder) : NULL;
+        if (path && g_file_test(path, G_FILE_TEST_EXISTS))
+            return g_strconcat(with_path[i], path, NULL);
+    }
+    return g_strdup(flag);
+}
+
+/* The paths of a setting start from its file, wherever picket is run. */
+static bool read_compiler_flags(Options *options, GError **error)
+{
+    const char *text = value_of(options, FLAG_COMPILER_FLAGS);
+    const char *folder =
+        options->arguments.origins[FLAG_COMPILER_FLAGS] ? options->settings_folder : NULL;
+    g_auto(GStrv) words = NULL;
+    if (text && *text && !g_shell_parse_argv(text, NULL, &words, NULL))
+        return reject(options, FLAG_COMPILER_FLAGS, text, "quoted as for a shell", error);
+    g_auto(CommandLine) line = command_line_read((const char *const *)words, folder);
+    g_autoptr(GStrvBuilder) all = g_strv_builder_new();
+    for (guint i = 0; i < line.flags->len; i++) {
+        g_autofree char *flag = anchor_path(line.flags->pdata[i], folder);
+        g_strv_builder_add(all, flag);
+    }
+    if (options->arguments.compiler_flags)
+        g_strv_builder_addv(all, (const char **)options->arguments.compiler_flags);
+    options->compiler_flags = g_strv_builder_end(all);
+    options->parse.flags = (const char *const *)options->compiler_flags;
+    return true;
 }
 
 static bool read_input(Options *options, GError **error)
@@ -144,7 +181,7 @@ static bool read_input(Options *options, GError **error)
         if (!g_regex_match_simple("^[^:]+:[^:]+$", *lock, G_REGEX_RAW, 0))
             return reject(options, FLAG_LOCK, *lock, "two functions, as in spin_lock:spin_unlock",
                           error);
-    options->parse.flags = (const char *const *)options->arguments.compiler_flags;
+
     options->parse.build_dir = value_of(options, FLAG_BUILD_DIR);
     options->parse.main_file = value_of(options, FLAG_MAIN);
     options->parse.architecture = model_architecture(options->models.target);
@@ -264,6 +301,7 @@ static bool read_project(Options *options, GError **error)
     g_autofree char *path = g_str_equal(folder, here)
                                 ? g_strdup(SETTINGS_NAME)
                                 : g_build_filename(folder, SETTINGS_NAME, NULL);
+    options->settings_folder = g_strdup(folder);
     return settings_read(&options->arguments, path, error);
 }
 
@@ -277,8 +315,9 @@ bool options_parse(Options *options, char *const *argv, GError **error)
         return true;
     return check_conflicts(options, error) && read_project(options, error) &&
            read_models(options, error) && read_input(options, error) &&
-           read_repair(options, error) && read_fences(options, error) &&
-           read_output(options, error) && read_operands(options, error);
+           read_compiler_flags(options, error) && read_repair(options, error) &&
+           read_fences(options, error) && read_output(options, error) &&
+           read_operands(options, error);
 }
 
 void options_clear(Options *options)
@@ -286,4 +325,6 @@ void options_clear(Options *options)
     arguments_clear(&options->arguments);
     VEC_FREE(options->targets);
     g_clear_pointer(&options->root, g_free);
+    g_clear_pointer(&options->settings_folder, g_free);
+    g_clear_pointer(&options->compiler_flags, g_strfreev);
 }

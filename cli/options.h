@@ -17,6 +17,8 @@ typedef enum {
 typedef struct {
     Arguments arguments; /* owns the strings below */
     char *root;          /* the project's folder: that of the repository, or of .picket, or this */
+    char *settings_folder; /* NULL if none were read */
+    char **compiler_flags;
     const char *subject; /* the id to explain, or the stage to dump */
     ModelPair models;
     VEC(Model) targets; /* only prune takes several */

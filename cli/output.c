@@ -48,12 +48,14 @@ void output_progress(const char *format, ...)
     va_start(arguments, format);
     if (erase_progress())
         vfprintf(stderr, format, arguments);
+    fflush(stderr);
     va_end(arguments);
 }
 
 void output_progress_end(void)
 {
-    erase_progress();
+    if (erase_progress())
+        fflush(stderr);
 }
 
 void output_error(const GError *error)

@@ -33,6 +33,7 @@ ExitCode command_scan(const Options *options, GError **error)
         !session_parse(&session, &request, error))
         return CODE_ERROR;
     name_failures(failures);
+    session_vet_names(&session, options);
     session_scan(&session, options);
     record_finish(report, &session, options);
     if (request.record_sites)

@@ -34,9 +34,10 @@ bool session_prepare(const Options *options, Baseline **baseline, GError **error
     ModelPair models = options->models;
     if (flag_applies(FLAG_FROM, options->arguments.command) &&
         !options_have(options, FLAG_ALL_PAIRS) && models.target < models.reference)
-        output_warning("%s is stronger than %s, so there is nothing to find; --from is the model "
-                       "that the code is right on, and --to the weaker one",
-                       model_name(models.target), model_name(models.reference));
+        output_warning(
+            "%s is the stronger of the two, so this finds only the few orders that %s alone keeps; "
+            "--from is the model that the code is right on, and --to is mostly the weaker one",
+            model_name(models.target), model_name(models.reference));
     if (options->db && !store_vet(options->db, error))
         return false;
     if (!baseline || !options->baseline || options->write_baseline)
@@ -66,6 +67,38 @@ bool session_parse(Session *session, const ParseRequest *request, GError **error
     if (session->program)
         session->ignores = ignores_of_program(session->program);
     return session->program != NULL;
+}
+
+static bool is_called(const Name *name, const char *wanted)
+{
+    const char *member = name->variable ? strrchr(name->variable, '.') : NULL;
+    return g_strcmp0(name->text, wanted) == 0 || g_strcmp0(name->variable, wanted) == 0 ||
+           (member && g_str_equal(member + 1, wanted));
+}
+
+static bool program_has_name(const Program *program, const char *name)
+{
+    VEC_EACH (access, program->accesses)
+        if (is_called(&access->name, name))
+            return true;
+    VEC_EACH (argument, program->argument_names)
+        if (is_called(argument, name))
+            return true;
+    VEC_EACH (object, program->objects)
+        if (g_strcmp0(object->name, name) == 0)
+            return true;
+    return false;
+}
+
+void session_vet_names(const Session *session, const Options *options)
+{
+    for (const char *const *name = options->analysis.ignored_objects; name && *name; name++) {
+        /* What a member points to is named after it. */
+        const char *start = *name + strspn(*name, "*");
+        g_autofree char *bare = g_strndup(start, strcspn(start, "["));
+        if (!program_has_name(session->program, *name) && !program_has_name(session->program, bare))
+            output_warning("--ignore-object %s: no variable or member has this name", *name);
+    }
 }
 
 bool session_analyse(Session *session, const Options *options, GError **error)

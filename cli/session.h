@@ -21,6 +21,8 @@ bool session_prepare(const Options *options, Baseline **baseline, GError **error
 
 /* With a progress line if standard error is a terminal. */
 bool session_parse(Session *session, const ParseRequest *request, GError **error);
+/* Warns of each --ignore-object that names nothing. */
+void session_vet_names(const Session *session, const Options *options);
 bool session_analyse(Session *session, const Options *options, GError **error);
 void session_scan(Session *session, const Options *options);
 /* What tells this program from others that share a baseline. Free with g_free. */

@@ -101,7 +101,7 @@ static bool setting_applies(FlagId id, Command command)
     return flag_applies(id, command) && !(id == FLAG_TO && command == COMMAND_PRUNE);
 }
 
-/* A flag also overrides the settings that contradict it. */
+/* A flag also overrides the settings that contradict it, and files the build folder. */
 static bool is_overridden(const Arguments *arguments, FlagId id)
 {
     static const FlagId rivals[][2] = {
@@ -114,7 +114,9 @@ static bool is_overridden(const Arguments *arguments, FlagId id)
         if (rivals[i / 2][i % 2] == id && arguments->values[rival] && !arguments->origins[rival])
             return true;
     }
-    return arguments->values[id] != NULL;
+    bool names_files = arguments->operands &&
+                       g_strv_length(arguments->operands) > (arguments->command == COMMAND_DUMP);
+    return arguments->values[id] || arguments->is_off[id] || (id == FLAG_BUILD_DIR && names_files);
 }
 
 bool settings_read(Arguments *arguments, const char *path, GError **error)

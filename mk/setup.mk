@@ -1,6 +1,6 @@
 # make setup        install what building and testing need, on Debian
 # make setup-lint   and what make lint and make fuzz need
-# make demo         check an example, patch a copy of it, and check that
+# make demo         scan, explore, patch and check a copy of an example
 
 BUILD_PACKAGES = gcc libc6-dev pkg-config libclang-$(LLVM_VERSION)-dev \
 	libclang-common-$(LLVM_VERSION)-dev libglib2.0-dev libjansson-dev libsqlite3-dev libz3-dev patch
@@ -48,9 +48,11 @@ demo: $(BUILD)/picket
 	@install -D -m 644 examples/mailbox.c $(BUILD)/demo/mailbox.c
 	@cd $(BUILD)/demo && PATH="$(abspath $(BUILD)):$$PATH" && \
 	show() { printf '\n$$ %s\n' "$$1"; eval "$$1"; } && \
-	{ show 'picket check mailbox.c'; test $$? -eq 1; } && \
-	show 'picket fix mailbox.c | tee fences.patch' && \
-	show 'patch -p1 < fences.patch' && \
+	{ show 'picket scan mailbox.c'; test $$? -eq 1; } && \
+	{ show 'picket explore mailbox.c'; test $$? -eq 1; } && \
+	show 'picket fix --hazards mailbox.c > orders.patch' && \
+	show 'cat orders.patch' && \
+	show 'patch -p1 < orders.patch' && \
 	show 'picket check mailbox.c'
 
 lint: lint-scripts

@@ -163,6 +163,9 @@ void report_collect(Report *report, const Analysis *analysis, const Scan *scan, 
     }
     collect_endpoints(report, &analysis->endpoints,
                       analysis->facts ? &analysis->facts->naming.frames : &(Frames){0});
+    VEC_EACH (result, report->results)
+        VEC_EACH (finding, result->verdict.findings)
+            finding->holder = report_intern(report, finding->holder);
     if (scan)
         collect_scan(report, scan);
     if (report->results.count <= 1)

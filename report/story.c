@@ -177,9 +177,13 @@ static char *tell_second(const FindingView *view)
         g_string_append_printf(text, ", in '%s'", view->second->shown_function);
     /* Without this, a reader who knows the reference's basic rules would doubt the finding. */
     const char *reference = model_name(view->models.reference);
-    if (view->visits[0].on_reference == RULE_FENCE)
+    if (view->visits[0].on_reference == RULE_FENCE && view->finding->holder)
         g_string_append_printf(
-            text, "; on %s, a lock, atomic operation or fence on the way holds it back", reference);
+            text, "; on %s, the call of '%s' on the way may be a fence that holds it back",
+            reference, view->finding->holder);
+    else if (view->visits[0].on_reference == RULE_FENCE)
+        g_string_append_printf(
+            text, "; on %s, an atomic operation or fence on the way holds it back", reference);
     else if (view->visits[0].on_reference == RULE_DEPENDENCY)
         g_string_append_printf(
             text, "; on %s, only a dependency holds it back, and compilers may remove that",

@@ -13,7 +13,7 @@ static void bad_usage_names_its_cause(void **state G_GNUC_UNUSED)
     static const char *const cases[][2] = {
         {"", "Usage:"},
         {"chek ring.c", "unknown command 'chek'"},
-        {"ring.c", "'picket check ring.c'"},
+        {"ring.c", "'picket scan ring.c'"},
         {"check", "no input"},
         {"check missing.c", "missing.c"},
         {"check --to power ring.c", "(sc, x86, armv8.0, armv8, armv7-mca, armv7), not 'power'"},
@@ -41,7 +41,7 @@ static void bad_usage_names_its_cause(void **state G_GNUC_UNUSED)
         {"prune ring.c", "--to x86,armv8"},
         {"prune --to x86, ring.c", "known model"},
         {"dump ring.c", "cfg, ssa, alias, threads or flags"},
-        {"explain", "needs the id"},
+        {"explain", "needs an id"},
         {"explain abc --format json", "text, dot or litmus"},
         {"report", "there is no such database"},
     };
@@ -60,12 +60,12 @@ static void options_go_anywhere_and_models_by_any_name(void **state G_GNUC_UNUSE
     g_autoptr(Sandbox) sandbox = sandbox_with_ring();
     sandbox_expect(sandbox, 1, "picket --from=AMD64 check ring.c -j2 --to AArch64 --no-db -- -O2");
     assert_ends_with(sandbox->out,
-                     "\nnot robust: x86 -> armv8, 2 findings (2 sync, 0 race) in 2 threads\n");
+                     "\nnot robust: x86 -> armv8, 2 findings (2 sync, 0 race) in 2 of 3 threads\n");
     assert_string_equal(sandbox->err, "");
     sandbox_expect(sandbox, 0,
                    "picket check --from armv8 --to tso --no-db ring.c && test $(ls) = ring.c");
     assert_ends_with(sandbox->out, "\nrobust: armv8 -> x86\n");
-    assert_contains(sandbox->err, "warning: x86 is stronger than armv8");
+    assert_contains(sandbox->err, "warning: x86 is the stronger of the two");
     sandbox_expect(sandbox, 2, "mkdir build && touch build/compile_commands.json && picket check");
     assert_contains(sandbox->err, "'-p build'");
 }

@@ -46,7 +46,8 @@ static void text_tells_the_story(void **state G_GNUC_UNUSED)
         "ring.c:6:2: note: fix: an acquire fence after this load, or make this load an acquire "
         "(finding abc000000002)\n"
         "ring.c:9:1: note: assumption: 'flag' has no source\n"
-        "not robust: x86 -> armv8, 2 findings (2 sync, 0 race) in 2 threads\n");
+        "not robust: x86 -> armv8, 2 findings (2 sync, 0 race) in 2 threads (1 runs many at "
+        "once)\n");
 }
 
 static void a_conflict_between_two_names_is_explained(void **state G_GNUC_UNUSED)

@@ -116,6 +116,30 @@ static void findings_are_found_by_prefix_and_old_runs_dropped(void **state G_GNU
     assert_int_equal(report->run, 4); /* a number is never used twice */
 }
 
+static void like_runs_share_their_rows(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = sandbox_new();
+    g_autoptr(Report) report = sample_report("flag");
+    g_autoptr(GPtrArray) texts = g_ptr_array_new_with_free_func(g_free);
+    sample_add_findings(report, 100, 3);
+    for (uint32_t run = 0; run < 6; run++) {
+        report->results.at[0].labels[7].status = run % 3 == 1 ? STATUS_KNOWN : STATUS_NEW;
+        report->results.at[0].verdict.findings.count = run == 3 ? 90 : 100;
+        assert_true(save(sandbox, report, NULL));
+        g_ptr_array_add(texts, sample_render(json_write, report));
+    }
+    g_autoptr(Store) store = reopen(sandbox);
+    assert_query(store, "SELECT count(*) FROM pairs", "590");
+    assert_query(store, "SELECT count(*) FROM stored_pairs", "114");
+    for (int64_t run = 1, dropped = 0; run <= texts->len; run++) {
+        assert_true(store_keep(store, texts->len + 1 - run, &dropped, NULL));
+        g_autoptr(Report) loaded = store_load(store, run, NULL);
+        g_autofree char *text = sample_render(json_write, loaded);
+        assert_string_equal(text, texts->pdata[run - 1]);
+    }
+    assert_query(store, "SELECT count(*) FROM stored_pairs", "100");
+}
+
 static void other_files_are_refused_untouched(void **state G_GNUC_UNUSED)
 {
 #define POKE(offset) " | dd of=picket.db bs=1 conv=notrunc seek=" #offset
@@ -141,10 +165,14 @@ static void other_files_are_refused_untouched(void **state G_GNUC_UNUSED)
 static void edited_rows_are_an_error(void **state G_GNUC_UNUSED)
 {
     static const char *const edits[] = {
-        "UPDATE pairs SET first = 99", "UPDATE pairs SET cycle = '[[7,0,0,1,3,0]]'",
-        "UPDATE pairs SET cycle = ''", "DELETE FROM pairs",
-        "DELETE FROM files",           "UPDATE accesses SET kind = 'x'",
-        "DELETE FROM verdicts",        "INSERT INTO edit_pairs VALUES (1, 0, 0)",
+        "UPDATE stored_pairs SET first = 99",
+        "UPDATE stored_pairs SET cycle = '[[7,0,0,1,3,0]]'",
+        "UPDATE stored_pairs SET cycle = ''",
+        "DELETE FROM stored_pairs",
+        "DELETE FROM stored_files",
+        "UPDATE stored_accesses SET kind = 'x'",
+        "DELETE FROM verdicts",
+        "INSERT INTO stored_edit_pairs VALUES (1, 0, 0, 1, NULL)",
     };
     for (size_t i = 0; i < G_N_ELEMENTS(edits); i++) {
         g_autoptr(Sandbox) sandbox = sandbox_new();
@@ -231,6 +259,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_loaded_run_renders_as_it_did),
         cmocka_unit_test(findings_are_found_by_prefix_and_old_runs_dropped),
+        cmocka_unit_test(like_runs_share_their_rows),
         cmocka_unit_test(other_files_are_refused_untouched),
         cmocka_unit_test(edited_rows_are_an_error),
         cmocka_unit_test(eight_writers_share_a_new_database),

@@ -163,7 +163,7 @@ VarId draft_described(Draft *d, const LibraryFunction *function, const CallSite 
 {
     LibraryCall x = {d, site, function, draft_size(d, function->arguments, site), takes_numbers};
     if (may_fence(function->behaviour))
-        draft_possible_fence(d);
+        draft_possible_fence(d, site->call);
     else if (function->behaviour < DOES_CREATE || function->behaviour == DOES_KEY_SET)
         draft_uses(d, site);
     draft_library_accesses(&x, OP_LOAD);
@@ -174,7 +174,7 @@ VarId draft_described(Draft *d, const LibraryFunction *function, const CallSite 
     draft_library_accesses(&x, OP_STORE);
     draft_library_state(&x, OP_STORE);
     if (may_fence(function->behaviour))
-        draft_possible_fence(d);
+        draft_possible_fence(d, site->call);
     return result;
 }
 
@@ -220,6 +220,6 @@ VarId draft_function_without_source(Draft *d, FunctionId id, const CallSite *sit
         return draft_unknown_code(d, function, site);
     draft_declared_release(d, id, site);
     draft_declared_acquire(d, id, site);
-    draft_possible_fence(d);
+    draft_possible_fence(d, site->call);
     return NO_ID;
 }

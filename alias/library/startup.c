@@ -213,11 +213,11 @@ Body *build_callbacks(Code *code)
     d.body->result = external;
     draft_poke(&d, external, d.body->varargs, 0);
     VarId callbacks = draft_hidden_contents(&d, HIDDEN_CALLBACKS);
-    draft_possible_fence(&d);
+    draft_possible_fence(&d, NO_ID);
     NodeId again = draft_choice(&d);
     draft_poke(&d, external, draft_call(&d, callbacks, arguments.at, arguments.count), 0);
     VEC_FREE(arguments);
-    draft_possible_fence(&d);
+    draft_possible_fence(&d, NO_ID);
     draft_repeat(&d, again);
     draft_jump(&d, EXIT_NODE);
     return d.body;

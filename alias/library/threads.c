@@ -178,7 +178,7 @@ VarId draft_thread_behaviour(Draft *d, Behaviour behaviour, const CallSite *site
         draft_sync(d, site, SYNC_LOCK, SYNC_BY_UPDATE, call_argument(site, 1));
         break;
     case DOES_CONDITION_SIGNAL:
-        draft_possible_fence(d);
+        draft_possible_fence(d, site->call);
         break;
     case DOES_SEMAPHORE_PEEK:
         draft_semaphore_peek(d, site);
@@ -188,7 +188,7 @@ VarId draft_thread_behaviour(Draft *d, Behaviour behaviour, const CallSite *site
         break;
     case DOES_KEY_CREATE:
         draft_poke(d, draft_address(d, HIDDEN_KEY_DESTRUCTORS), call_argument(site, 1), 0);
-        draft_possible_fence(d);
+        draft_possible_fence(d, site->call);
         break;
     case DOES_KEY_SET:
         draft_poke(d, draft_address(d, HIDDEN_SPECIFIC), call_argument(site, 1), 0);

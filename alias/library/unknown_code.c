@@ -39,7 +39,7 @@ VarId draft_unknown_code(Draft *d, const Function *function, const CallSite *sit
     VarId external = draft_address(d, HIDDEN_EXTERNAL);
     VEC_EACH (value, site->arguments)
         draft_poke(d, external, *value, 0);
-    draft_possible_fence(d);
+    draft_possible_fence(d, site->call);
     /* It may be one end of a queue, and so carry a cycle from one thread to another. */
     if (!function->is_assembly) {
         draft_sync(d, site, SYNC_POST, SYNC_BY_KERNEL, external);
@@ -49,7 +49,7 @@ VarId draft_unknown_code(Draft *d, const Function *function, const CallSite *sit
     draft_unknown_accesses(d, site, OP_LOAD);
     draft_unknown_accesses(d, site, OP_STORE);
     if (function->is_assembly)
-        draft_possible_fence(d);
+        draft_possible_fence(d, site->call);
     else
         draft_call(d, draft_value(d, OP_FUNCTION, NO_ID, d->code->callbacks), NULL, 0);
     return external;

@@ -117,7 +117,8 @@ static void add_finding(Analysis *analysis, Verdict *verdict, const Violations *
     VEC_PUSH(verdict->findings,
              (Finding){pair.entry, pair.exit, pair_kind(&facts->events, violation->pair),
                        pair_class(facts, violation->pair), cycle,
-                       violation->cycle.answer == CYCLE_FOUND, violation->is_waived});
+                       violation->cycle.answer == CYCLE_FOUND, violation->is_waived,
+                       violation->holder});
 }
 
 Verdict violations_verdict(Analysis *analysis, Violations *violations)

@@ -295,3 +295,33 @@ void partners_clear(Partners *p)
     VEC_FREE(p->queue);
     intmap_clear(&p->visited);
 }
+
+static const char *callee_at(const Flow *flow, PointId point)
+{
+    const Code *code = events_code(flow->events);
+    const Node *node = flow_node(flow, point);
+    if (graph_next(&flow->callees, point).count > 0)
+        return code->bodies.at[graph_next(&flow->callees, point).at[0]]->name;
+    if (node->op == OP_FENCE && node->detail == NO_ID) {
+        FunctionId callee = node->imm < code->program->calls.count
+                                ? code->program->calls.at[node->imm].callee
+                                : NO_ID;
+        return callee == NO_ID || code->program->functions.at[callee].is_assembly
+                   ? NULL
+                   : code->program->functions.at[callee].name;
+    }
+    const MadeUpAccess *made_up = flow_event(flow, point) ? code_made_up(code, node->detail) : NULL;
+    return made_up ? made_up->library : NULL;
+}
+
+const char *partners_holder(const Partners *p, uint32_t trail)
+{
+    const Automaton *a = p->runs->automaton;
+    OrderState last = a->states.at[p->runs->nodes.at[p->trails.at[trail].node].state].reference;
+    while ((trail = p->trails.at[trail].parent) != NO_ID) {
+        RunNode node = p->runs->nodes.at[p->trails.at[trail].node];
+        if (a->states.at[node.state].reference != last)
+            return callee_at(a->flow, node.point);
+    }
+    return NULL;
+}

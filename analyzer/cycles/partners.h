@@ -45,4 +45,7 @@ uint32_t partners_next(Partners *p, uint64_t limit);
 uint32_t partners_replay(Partners *p, const IdVec *nodes);
 
 Pair partners_pair(const Partners *p, uint32_t trail);
+/* The function whose call has last strengthened the reference's order on the trail; NULL if no call
+ * has. */
+const char *partners_holder(const Partners *p, uint32_t trail);
 void partners_clear(Partners *p);

@@ -124,9 +124,10 @@ static bool consider(Search *s, uint32_t trail)
     Pair pair = partners_pair(&s->partners, trail);
     if (!intmap_add(&s->tried, key_of(s->partners.start, pair.second)))
         return false;
-    Violation violation = {pair, find_cycle(s, pair), false, NO_ID};
+    Violation violation = {pair, find_cycle(s, pair), false, NULL, NO_ID};
     if (violation.cycle.answer == CYCLE_NONE)
         return false;
+    violation.holder = partners_holder(&s->partners, trail);
     violation.is_waived = is_waived(s, pair.first) || is_waived(s, pair.second);
     VEC_PUSH(s->found.all, violation);
     s->has_finding = true;

@@ -8,7 +8,8 @@ typedef struct {
     Pair pair;
     Cycle cycle;
     bool is_waived;
-    uint32_t finding; /* in the verdict; copies of one piece of code share one */
+    const char *holder; /* see Finding */
+    uint32_t finding;   /* in the verdict; copies of one piece of code share one */
 } Violation;
 
 typedef struct {

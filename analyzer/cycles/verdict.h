@@ -32,6 +32,8 @@ typedef struct {
     Slice cycle;
     bool is_confirmed;
     bool is_waived; /* the user has accepted it */
+    const char
+        *holder; /* the function whose call keeps the pair in order on the reference, or NULL */
 } Finding;
 
 typedef struct {

@@ -109,7 +109,10 @@ static void judge_stops(const Judging *j)
             sight(j, stop->size <= HALT_ERROR_CODE ? FAILURE_ASSERTION : FAILURE_CRASH,
                   texts[stop->size], id, NO_EVENT);
     }
-    if (waiter != NO_EVENT && !ends)
+    /* A loop that spins for ever is an execution like any other. A misused lock may do anything. */
+    if (waiter != NO_EVENT && !ends &&
+        (j->world->setting->request.wants_failures ||
+         j->graph->events.at[waiter].source.node->op == OP_CALL))
         sight(j, FAILURE_DEADLOCK, "this waits for ever", waiter, NO_EVENT);
 }
 

@@ -97,9 +97,11 @@ VarId draft_call(Draft *d, VarId callee, const VarId *arguments, uint32_t count)
     return result;
 }
 
-void draft_possible_fence(Draft *d)
+void draft_possible_fence(Draft *d, CallId call)
 {
-    draft_node(d, node_new(OP_FENCE));
+    Node fence = node_new(OP_FENCE);
+    fence.imm = call;
+    draft_node(d, fence);
 }
 
 VarId draft_peek(Draft *d, VarId address, int64_t size)

@@ -60,7 +60,8 @@ VarId draft_address(Draft *d, ObjectId object);
 void draft_copy(Draft *d, VarId dest, VarId value);
 VarId draft_either(Draft *d, VarId a, VarId b);
 VarId draft_call(Draft *d, VarId callee, const VarId *arguments, uint32_t count);
-void draft_possible_fence(Draft *d);
+/* `call`, which may be NO_ID, is what may contain it. It is kept in the node's `imm`. */
+void draft_possible_fence(Draft *d, CallId call);
 
 /* These move pointers, and are no accesses. A size of 0 is any number of bytes. */
 VarId draft_peek(Draft *d, VarId address, int64_t size);

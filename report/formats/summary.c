@@ -5,21 +5,27 @@
 #include "report/hazard_story.h"
 #include "report/story.h"
 
-/* Those on the cycles of new findings. */
-static uint32_t count_threads(const Report *report, const Result *result)
+/* Those on the cycles of new findings. As in `dump threads`, a place that starts many counts once.
+ */
+static void append_threads(GString *text, const Report *report, const Result *result)
 {
-    uint32_t *instances = g_new0(uint32_t, report->threads.count + 1);
+    g_autofree bool *is_involved = g_new0(bool, report->threads.count + 1);
     for (uint32_t i = 0; i < result->verdict.findings.count; i++) {
         FindingView view = report_finding(report, result, i);
         for (uint32_t v = 0; view.label.status == STATUS_NEW && v < view.finding->cycle.count; v++)
-            instances[view.visits[v].thread] =
-                MAX(instances[view.visits[v].thread], view.visits[v].instance + 1);
+            is_involved[view.visits[v].thread] = true;
     }
-    uint32_t total = 0;
-    for (ThreadId thread = 0; thread < report->threads.count; thread++)
-        total += instances[thread];
-    g_free(instances);
-    return total;
+    uint32_t involved = 0, many = 0;
+    for (ThreadId thread = 0; thread < report->threads.count; thread++) {
+        involved += is_involved[thread];
+        many += is_involved[thread] && report->threads.at[thread].is_many;
+    }
+    g_string_append_printf(text, " in %u", involved);
+    if (involved < report->threads.count)
+        g_string_append_printf(text, " of %u", report->threads.count);
+    g_string_append_printf(text, " thread%s", plural(report->threads.count));
+    if (many > 0)
+        g_string_append_printf(text, " (%u run%s many at once)", many, many == 1 ? "s" : "");
 }
 
 static const char *verdict_words(Tally tally)
@@ -46,10 +52,9 @@ static char *summarise_result(const Report *report, const Result *result)
                     model_name(result->verdict.models.reference),
                     model_name(result->verdict.models.target));
     if (tally.fresh > 0) {
-        uint32_t threads = count_threads(report, result);
-        g_string_append_printf(text, ", %u finding%s (%u sync, %u race) in %u thread%s",
-                               tally.fresh, plural(tally.fresh), tally.sync, tally.race, threads,
-                               plural(threads));
+        g_string_append_printf(text, ", %u finding%s (%u sync, %u race)", tally.fresh,
+                               plural(tally.fresh), tally.sync, tally.race);
+        append_threads(text, report, result);
     } else {
         append_provisos(text, report);
         if (tally.known + tally.ignored == 0 && report->exploration.has_run &&

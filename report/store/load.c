@@ -6,6 +6,7 @@
 #include "report/store/exploration.h"
 #include "report/store/hazards.h"
 #include "report/store/row.h"
+#include "report/store/schema.h"
 #include "report/store/sql.h"
 #include <string.h>
 
@@ -133,6 +134,7 @@ static void read_finding(Row *row)
     finding.first = take_below(row, row->report->endpoints.count);
     finding.second = take_below(row, row->report->endpoints.count);
     finding.cycle = take_cycle(row, &result->verdict);
+    finding.holder = take_optional(row);
     uint32_t capacity = result->verdict.findings.capacity;
     uint32_t number = VEC_PUSH(result->verdict.findings, finding);
     if (result->verdict.findings.capacity != capacity)
@@ -183,8 +185,9 @@ static const Query queries[] = {
     {read_result, "SELECT reference, target, exact, truncated, gone IS NOT NULL, gone, findings,"
                   " (SELECT count(*) FROM pairs p WHERE (p.run, p.verdict) = (v.run, v.id))"
                   " FROM verdicts v WHERE run = ? ORDER BY id"},
-    {read_finding, "SELECT verdict, id, status, kind, class, confirmed, first, second, cycle"
-                   " FROM pairs WHERE run = ? ORDER BY verdict, number"},
+    {read_finding,
+     "SELECT verdict, id, status, kind, class, confirmed, first, second, cycle, holder"
+     " FROM pairs WHERE run = ? ORDER BY verdict, number"},
     {read_edit, "SELECT file, line, col, kind, memory_order, earlier, later FROM edits"
                 " WHERE run = ? ORDER BY id"},
     {read_edit_finding, "SELECT edit, pair FROM edit_pairs WHERE run = ? ORDER BY edit, pair"},

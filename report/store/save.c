@@ -4,6 +4,8 @@
 #include "report/names.h"
 #include "report/store/exploration.h"
 #include "report/store/hazards.h"
+#include "report/store/schema.h"
+#include "report/store/series.h"
 #include "report/store/sql.h"
 
 static void save_files(Store *store, const Report *report)
@@ -87,7 +89,7 @@ static void encode_cycle(GString *text, const FindingView *view)
 static void save_findings(Store *store, const Report *report, const Result *result)
 {
     g_autoptr(Statement) insert =
-        sql_prepare(store, "INSERT INTO pairs VALUES (?,?,?,?,?,?,?,?,?,?,?)");
+        sql_prepare(store, "INSERT INTO pairs VALUES (?,?,?,?,?,?,?,?,?,?,?,?)");
     g_autoptr(GString) cycle = g_string_new(NULL);
     for (uint32_t i = 0; i < result->verdict.findings.count && !store->failure; i++) {
         FindingView view = report_finding(report, result, i);
@@ -99,8 +101,8 @@ static void save_findings(Store *store, const Report *report, const Result *resu
                        TEXT(id), TEXT(pair_kind_names[view.finding->kind]),
                        TEXT(class_names[view.finding->finding_class]),
                        TEXT(status_names[view.label.status]), NUMBER(view.finding->is_confirmed),
-                       NUMBER(view.finding->first), NUMBER(view.finding->second),
-                       TEXT(cycle->str)));
+                       NUMBER(view.finding->first), NUMBER(view.finding->second), TEXT(cycle->str),
+                       TEXT(view.finding->holder)));
     }
 }
 
@@ -158,6 +160,7 @@ bool store_save(Store *store, Report *report, GError **error)
     sql_number(store, "INSERT INTO coverage VALUES (?,?,?)",
                VALUES(NUMBER(report->run), NUMBER(report->coverage.functions),
                       NUMBER(report->coverage.reached)));
+    series_begin(store);
     save_files(store, report);
     save_threads(store, report);
     save_endpoints(store, report);
@@ -169,6 +172,7 @@ bool store_save(Store *store, Report *report, GError **error)
                  &report->assumptions);
     save_remarks(store, report->run, "INSERT INTO warnings VALUES (?,?,?,?,?,?)",
                  &report->warnings);
+    series_finish(store, report);
     if (sql_finish(store, error))
         return true;
     report->run = 0;

@@ -3,10 +3,12 @@
  * once, and a cycle is an array in its finding's row. Views put the pieces together for
  * people.
  *
- * A position with line 0 is none. Later formats may add tables, columns and words. */
-#include "report/store/sql.h"
+ * series.h says how the large tables are really kept. A position with line 0 is none. Later formats
+ * may add tables, columns and words. */
+#include "report/store/schema.h"
 
 #include "report/names.h"
+#include "report/store/series.h"
 
 const Rule stored_rules[] = {
     RULE_NONE,    RULE_SINGLE_ACCESS, RULE_SAME_LOCATION, RULE_PROGRAM_ORDER,   RULE_FENCE,
@@ -14,11 +16,8 @@ const Rule stored_rules[] = {
 };
 const size_t stored_rule_count = G_N_ELEMENTS(stored_rules);
 
-const char *const run_tables[] = {
-    "files",    "lines",         "threads",     "accesses",     "verdicts",    "pairs",
-    "edits",    "edit_pairs",    "assumptions", "warnings",     "coverage",    "calls",
-    "scans",    "hazard_flags",  "hazard_data", "hazard_needs", "quiet_flags", "explorations",
-    "failures", "failure_steps", NULL};
+const char *const run_tables[] = {"verdicts",     "warnings", "coverage",      "scans",
+                                  "explorations", "failures", "failure_steps", NULL};
 
 #define POSITION "file INTEGER NOT NULL, line INTEGER NOT NULL, col INTEGER NOT NULL"
 #define NUMBERED(columns)                                                                          \
@@ -104,6 +103,7 @@ static const char *const format_2[] = {
     "CREATE TABLE calls " NUMBERED(POSITION ", function TEXT NOT NULL, outer_call INTEGER"),
 
     "ALTER TABLE accesses ADD COLUMN call INTEGER",
+    "ALTER TABLE pairs ADD COLUMN holder TEXT",
 
     "CREATE TABLE scans (run INTEGER PRIMARY KEY REFERENCES runs, reference TEXT NOT NULL,\n"
     "  target TEXT NOT NULL, gone INTEGER)",
@@ -169,4 +169,6 @@ void schema_upgrade(Store *store, int64_t version)
         create_format_1(store);
     for (size_t i = 0; version < 2 && i < G_N_ELEMENTS(format_2); i++)
         sql_execute(store, format_2[i]);
+    if (version < 2)
+        series_create(store);
 }

@@ -3,6 +3,8 @@
 
 #include "report/paths.h"
 
+#include "report/store/schema.h"
+#include "report/store/series.h"
 #include "report/store/sql.h"
 #include <errno.h>
 #include <stdio.h>
@@ -136,6 +138,8 @@ Store *store_open(const char *path, StoreUse use, GError **error)
     }
     distrust(store);
     sqlite3_busy_timeout(store->db, PATIENCE_MS);
+    if (use != STORE_READ)
+        sqlite3_exec(store->db, "PRAGMA temp_store = MEMORY", NULL, NULL, NULL);
     if (use == STORE_READ)
         read_from_copy_if_old(store);
     return make_ready(store, use, error) ? g_steal_pointer(&store) : NULL;
@@ -228,6 +232,7 @@ bool store_keep(Store *store, int64_t count, int64_t *dropped, GError **error)
         g_autofree char *sql = g_strdup_printf("DELETE FROM %s WHERE run <= ?", *table);
         sql_number(store, sql, VALUES(NUMBER(last)));
     }
+    series_drop(store, last);
     sql_number(store, "DELETE FROM runs WHERE id <= ?", VALUES(NUMBER(last)));
     *dropped = sqlite3_changes(store->db);
     if (!sql_finish(store, error))

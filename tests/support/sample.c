@@ -23,7 +23,7 @@ static void add_finding(Report *report, PairKind kind, Visit own, Visit other)
 {
     Result *result = report->results.at;
     Finding finding = {own.entry, own.exit, kind, CLASS_SYNC, {result->verdict.visits.count, 2},
-                       true,      false};
+                       true,      false,    NULL};
     VEC_PUSH(result->verdict.visits, own);
     VEC_PUSH(result->verdict.visits, other);
     uint32_t index = VEC_PUSH(result->verdict.findings, finding);
