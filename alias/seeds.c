@@ -56,7 +56,7 @@ static void add_unbounded_entries(Solver *solver, EdgeVec *entries, const bool *
 Graph seed_undefined_objects(Solver *solver)
 {
     const Program *program = solver->code->program;
-    g_autofree bool *is_bounded = g_new0(bool, program->objects.count + 1);
+    g_autofree bool *is_bounded = NEW_ZEROED(bool, program->objects.count + 1);
     bool has_unknown_symbol = false;
     EdgeVec entries = {0};
     for (ObjectId id = 0; id < program->objects.count; id++) {

@@ -33,3 +33,8 @@ uint32_t *ids_new_unset(size_t count)
     uint32_t *ids = g_new(uint32_t, count + 1);
     return memset(ids, 0xff, (count + 1) * sizeof *ids);
 }
+
+void *new_zeroed(size_t count, size_t size)
+{
+    return g_malloc0_n(MAX(count, 1), size);
+}

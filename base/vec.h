@@ -56,3 +56,7 @@ void ids_sort_unique(IdVec *ids);
 
 /* `count` ids, all NO_ID. Free with g_free. */
 __attribute__((returns_nonnull)) uint32_t *ids_new_unset(size_t count);
+
+/* As g_new0, for a g_autofree variable: the static analyser takes g_new0 there for a leak. */
+#define NEW_ZEROED(type, count) ((type *)new_zeroed((count), sizeof(type)))
+__attribute__((returns_nonnull)) void *new_zeroed(size_t count, size_t size);

@@ -112,7 +112,7 @@ FunctionId *function_originals(const Program *program)
                           key_of(function->position.file, function->position.line),
                           function->nodes.count > 0};
         uint32_t place = intern(&places, key, sizeof key);
-        if (place == first_at.count)
+        if (place >= first_at.count)
             VEC_PUSH(first_at, id);
         original[id] = first_at.at[place];
     }

@@ -16,6 +16,7 @@ typedef struct {
     const char *architecture; /* that the verdict is for: "x86_64", "aarch64", "arm", or NULL */
     unsigned jobs;            /* 0: one for each processor */
     bool lowers_headers;      /* also those functions of the project's headers that nothing uses */
+    bool once_will_do; /* for such a function, though macros might make it differ between files */
     Programs programs;
     GPtrArray *failures; /* if not NULL, a file of the database that does not compile adds its
                             message here, and is left out */

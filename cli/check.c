@@ -25,8 +25,12 @@ ExitCode command_check(const Options *options, GError **error)
 
     g_auto(Session) session = {0};
     if (!session_prepare(options, &session.baseline, error) ||
-        !session_parse(&session, &options->parse, error) ||
-        !session_analyse(&session, options, error))
+        !session_parse(&session, &options->parse, error))
+        return CODE_ERROR;
+    bool shows_hazards = !options_have(options, FLAG_ALL_PAIRS) && !options->write_baseline;
+    if (shows_hazards)
+        session_scan_ahead(&session, options);
+    if (!session_analyse(&session, options, error))
         return CODE_ERROR;
 
     session_vet_names(&session, options);
@@ -36,7 +40,7 @@ ExitCode command_check(const Options *options, GError **error)
                 decide(report, &session, (ModelPair){from, to});
     else
         decide(report, &session, options->models);
-    if (report->results.count == 1 && report_has_new_findings(report) && !options->write_baseline)
+    if (shows_hazards && report_has_new_findings(report))
         session_scan(&session, options);
     record_finish(report, &session, options);
 

@@ -2,6 +2,7 @@
 #include "cli/commands.h"
 #include "cli/output.h"
 
+#include <malloc.h>
 #include <signal.h>
 
 static ExitCode run(char *const *argv, GError **error)
@@ -29,6 +30,17 @@ static ExitCode run(char *const *argv, GError **error)
     return CODE_CLEAN;
 }
 
+/* Each file's parse takes and frees tens of megabytes, and getting them from the kernel again is
+ * slow. */
+static void keep_freed_memory(void)
+{
+#ifdef __GLIBC__
+    mallopt(M_MMAP_THRESHOLD, 16 << 20);
+    mallopt(M_TRIM_THRESHOLD, 128 << 20);
+    mallopt(M_TOP_PAD, 16 << 20);
+#endif
+}
+
 int main(int argc, char **argv)
 {
     (void)argc;
@@ -36,6 +48,7 @@ int main(int argc, char **argv)
     signal(SIGXFSZ, SIG_IGN);
     /* So that a line stays whole where both streams go to one place. */
     setvbuf(stderr, NULL, _IOLBF, 0);
+    keep_freed_memory();
     output_fatal_errors();
     g_autoptr(GError) error = NULL;
     ExitCode code = run(argv, &error);

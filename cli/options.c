@@ -199,6 +199,7 @@ static bool read_input(Options *options, GError **error)
     bool scans = options->arguments.command == COMMAND_SCAN ||
                  options_have(options, FLAG_HAZARDS) || g_strcmp0(options->subject, "flags") == 0;
     options->parse.lowers_headers = scans || options->analysis.library || options->analysis.entries;
+    options->parse.once_will_do = scans;
     options->parse.programs = scans                       ? PROGRAMS_ALL
                               : options->analysis.library ? PROGRAMS_NONE
                                                           : PROGRAMS_ONE;

@@ -115,15 +115,49 @@ bool session_analyse(Session *session, const Options *options, GError **error)
     return session->analysis != NULL;
 }
 
+typedef struct {
+    const Program *program;
+    const Options *options;
+} ScanJob;
+
+static void *run_scanner(void *context)
+{
+    g_autofree ScanJob *job = context;
+    Scan scan = scan_program(job->program, job->options->models, job->options->analysis.library);
+    return g_memdup2(&scan, sizeof scan);
+}
+
+void session_scan_ahead(Session *session, const Options *options)
+{
+    if ((options->parse.jobs ? options->parse.jobs : g_get_num_processors()) == 1)
+        return;
+    ScanJob *job = g_memdup2(&(ScanJob){session->program, options}, sizeof *job);
+    session->scanner = g_thread_try_new("scan", run_scanner, job, NULL);
+    if (!session->scanner)
+        g_free(job);
+}
+
+/* NULL if there was none. */
+static Scan *finish_scanner(Session *session)
+{
+    return session->scanner ? g_thread_join(g_steal_pointer(&session->scanner)) : NULL;
+}
+
 void session_scan(Session *session, const Options *options)
 {
     output_progress("looking for hazards");
-    session->scan = scan_program(session->program, options->models, options->analysis.library);
+    Scan *ahead = finish_scanner(session);
+    session->scan =
+        ahead ? *ahead : scan_program(session->program, options->models, options->analysis.library);
+    g_free(ahead);
     output_progress_end();
 }
 
 void session_clear(Session *session)
 {
+    g_autofree Scan *unwanted = finish_scanner(session);
+    if (unwanted)
+        scan_clear(unwanted);
     scan_clear(&session->scan);
     exploration_clear(&session->exploration);
     g_clear_pointer(&session->baseline, baseline_free);

@@ -119,7 +119,7 @@ static void the_commands_of_the_ci_page_work(void **state G_GNUC_UNUSED)
     sandbox_write(sandbox, "build/compile_commands.json", database);
     sandbox_expect(sandbox, 0,
                    "sed -n '/^```ini/,/^```$/{/```/!p}' \"$TOP\"/docs/ci.md >.picket &&"
-                   " sed -nE '/^```(sh|yaml)/,/^```$/s/^ *(- |run: )?(picket [a-z]+ .*)/\\2/p' "
+                   " sed -nE '/^```(sh|yaml)/,/^```$/s/^ *(- |run: )?(picket [a-z]+.*)/\\2/p' "
                    "\"$TOP\"/docs/ci.md >all &&"
                    " test $(wc -l <all) = 6 && sh -e all && test ! -s picket.patch");
     sandbox_expect(sandbox, 1, ADD_PAIR " && sed 1d all >jobs && sh -e jobs");

@@ -71,7 +71,7 @@ static void the_manual_is_well_formed_and_its_examples_work(void **state G_GNUC_
         "mkdir build && printf '[{\"directory\": \"%%s\", \"file\": \"ring.c\", \"command\":"
         " \"cc -c ring.c\"}]' \"$PWD\" >build/compile_commands.json &&"
         " sed -nE '/^.Sh EXAMPLES/,/^.Sh C/s/^(.Dl )?(picket .*)/\\2; echo $? >>codes/p'"
-        " \"$TOP\"/man/picket.1 | sh >/dev/null && grep -q fence ring.c && xargs <codes");
+        " \"$TOP\"/man/picket.1 | sh >/dev/null && grep -qi release ring.c && xargs <codes");
     assert_string_equal(sandbox->out, "1 0 0 0 0\n");
 }
 

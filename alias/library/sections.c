@@ -24,7 +24,7 @@ bool section_runs_at_exit(const Object *entry)
 
 IdVec section_entries_without_name(const Program *program)
 {
-    g_autofree bool *is_named = g_new0(bool, program->objects.count + 1);
+    g_autofree bool *is_named = NEW_ZEROED(bool, program->objects.count + 1);
     VEC_EACH (function, program->functions)
         VEC_EACH (node, function->nodes)
             if (node->op == OP_OBJECT && !function->is_initializer)

@@ -43,7 +43,7 @@ static void find_feeding_loads(const Events *events, const Body *body, Shape *sh
 {
     g_autofree bool *is_used =
         body_used_values(body, store_of_thread_result(events_code(events), body));
-    g_autofree bool *chooses = g_new0(bool, body->flow_count);
+    g_autofree bool *chooses = NEW_ZEROED(bool, body->flow_count);
     for (NodeId phi = body->flow_count; phi < body->nodes.count; phi++)
         chooses[body->nodes.at[phi].detail] |= is_used[body->nodes.at[phi].dest];
     VEC_EACH (event, events_in(events, body->id)) {
@@ -72,7 +72,7 @@ static bool may_forward(const Events *events, const Event *event, const SetId *u
 Shape *find_shapes(const Events *events, const bool *only_counts)
 {
     Sets *sets = events_sets(events);
-    g_autofree SetId *updaters = g_new0(SetId, events->locations->overlaps.count);
+    g_autofree SetId *updaters = NEW_ZEROED(SetId, events->locations->overlaps.count);
     VEC_EACH (event, events->all)
         if (event->kind == EVENT_UPDATE)
             VEC_EACH (location, set_members(sets, event->locations))

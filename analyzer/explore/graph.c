@@ -58,12 +58,12 @@ void run_graph_adopt(RunGraph *graph, RunEvents *events)
     graph->thread_count = graph->locations.count = graph->allocations.count = 0;
     while (graph->links.count < graph->events.count)
         VEC_PUSH(graph->links, (RunLinks){0});
-    for (RunId id = 0; id < graph->events.count; id++) {
+    for (RunId id = 0; id < (RunId)graph->events.count; id++) {
         index_event(graph, id);
         if (graph->events.at[id].kind == RUN_WRITE && graph->events.at[id].rank != UNDECIDED)
             link_by_rank(graph, id);
     }
-    for (RunId id = 0; id < graph->events.count; id++)
+    for (RunId id = 0; id < (RunId)graph->events.count; id++)
         if (graph->events.at[id].kind == RUN_READ && graph->events.at[id].from != UNDECIDED)
             run_graph_attach(graph, id, graph->events.at[id].from);
 }

@@ -222,7 +222,7 @@ static bool judge_free(Judging j, RunId free)
     bool may_reorder = !model_orders_after_load(ordering->models.target);
     if (may_reorder)
         ordering_begin_chain(ordering, free);
-    for (RunId id = 0; id < graph->events.count; id++) {
+    for (RunId id = 0; id < (RunId)graph->events.count; id++) {
         const RunEvent *event = &graph->events.at[id];
         if (id == free || (event->kind > RUN_WRITE && event->kind != RUN_FREE) ||
             !in_one_block(event->address, graph->events.at[free].address))

@@ -87,7 +87,7 @@ static void assign_registers(Liveness *liveness, const Program *program, const F
 static void find_loops(Liveness *liveness, const Function *function)
 {
     enum { UNSEEN, ENTERED, HALF_DONE, LEAVING, LEFT };
-    g_autofree uint8_t *state = g_new0(uint8_t, function->nodes.count);
+    g_autofree uint8_t *state = NEW_ZEROED(uint8_t, function->nodes.count);
     IdVec path = {0};
     liveness->loop_at = ids_new_unset(function->nodes.count);
     VEC_PUSH(path, ENTRY_NODE);

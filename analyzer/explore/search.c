@@ -24,10 +24,7 @@ static RunEvents *set_aside(Search *search, uint32_t count)
 {
     const RunEvents *events = &search->graph.events;
     RunEvents copy = search->spare.count > 0 ? VEC_POP(search->spare) : (RunEvents){0};
-    if (copy.capacity < events->count) {
-        copy.capacity = events->count + events->count / 4;
-        copy.at = g_renew(RunEvent, copy.at, copy.capacity);
-    }
+    VEC_RESERVE(copy, events->count);
     memcpy(copy.at, events->at, count * sizeof(RunEvent));
     copy.count = count;
     search->ordering.steps += events->count / EVENTS_PER_STEP;
@@ -179,7 +176,7 @@ static void set_aside_revisit(Search *search, RunId read, const RunPast *past)
     RunEvents *kept = set_aside(search, read + 1U);
     IdVec *moved_to = &search->ordering.work;
     moved_to->count = 0;
-    for (RunId id = read; id < events->count; id++) {
+    for (RunId id = read; id < (RunId)events->count; id++) {
         VEC_PUSH(*moved_to, kept->count);
         if (id > read && past_has(past, &events->at[id]))
             kept->at[kept->count++] = events->at[id];

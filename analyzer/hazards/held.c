@@ -56,7 +56,7 @@ static uint32_t held_after(const Touch *touch, const bool *is_lock_word, uint32_
 static void find_held_in(Scope *scope, const bool *is_lock_word)
 {
     const Body *body = scope->body;
-    g_autofree uint32_t *held = g_new0(uint32_t, body->flow_count);
+    g_autofree uint32_t *held = NEW_ZEROED(uint32_t, body->flow_count);
     for (NodeId id = 0; id < body->flow_count; id++) {
         uint32_t after = held[id];
         if (scope->touch_at[id] != NO_ID) {
@@ -75,7 +75,7 @@ static void find_held_in(Scope *scope, const bool *is_lock_word)
 static void find_locked_scopes(Scopes *scopes)
 {
     uint32_t count = scopes->program->functions.count;
-    g_autofree bool *is_free = g_new0(bool, count + 1);
+    g_autofree bool *is_free = NEW_ZEROED(bool, count + 1);
     EdgeVec unlocked = {0};
     VEC_EACH (scope, scopes->all) {
         FunctionId id = (*scope)->body->id;
@@ -93,7 +93,7 @@ static void find_locked_scopes(Scopes *scopes)
 
 void find_held_locks(Scopes *scopes)
 {
-    g_autofree bool *is_lock_word = g_new0(bool, scopes->data.all.count);
+    g_autofree bool *is_lock_word = NEW_ZEROED(bool, scopes->data.all.count);
     VEC_EACH (scope, scopes->all)
         VEC_EACH (touch, (*scope)->touches)
             if (taking_of(touch) == SPINNING_TAKE && touch->written != UNSEEN_DATA)

@@ -26,7 +26,7 @@ static uint64_t rank_of(const Clue *clue)
                                  4U * sides[i]->is_inside_call;
     /* A missing acquire is often hidden by the branch on the flag; a missing release never is. */
     return (uint64_t)(EVIDENCE_SHAPE - clue->evidence) << 32 |
-           (doubt + 6U * (clue->order == ORDER_ACQUIRE));
+           (doubt + (clue->order == ORDER_ACQUIRE ? 6U : 0));
 }
 
 /* Whether the two are one piece of text, reached through the same innermost calls. */
@@ -167,8 +167,9 @@ uint64_t hazard_from_clues(Scan *scan, const Inquiry *inquiry, Interner *frame_k
 {
     Ranking r = {scan, inquiry, inquiry->flags->walking.scopes, frame_keys};
     Clues sorted = {0}, added = {0};
-    VEC_EACH (clue, inquiry->clues)
-        VEC_PUSH(sorted, clue);
+    g_assert(inquiry->clues.count > 0);
+    for (uint32_t i = 0; i < inquiry->clues.count; i++)
+        VEC_PUSH(sorted, &inquiry->clues.at[i]);
     VEC_SORT(sorted, compare_clues);
     const Clue *best = sorted.at[0];
     *hazard = (Hazard){.flag = g_string_chunk_insert_const(

@@ -56,7 +56,7 @@ static Graph find_calls(const Scopes *scopes, Usage *usages)
 {
     const Program *program = scopes->program;
     EdgeVec calls = {0};
-    g_autofree int32_t *mentions = g_new0(int32_t, program->functions.count + 1);
+    g_autofree int32_t *mentions = NEW_ZEROED(int32_t, program->functions.count + 1);
     for (FunctionId id = 0; id < program->functions.count; id++)
         VEC_EACH (node, program->functions.at[id].nodes) {
             FunctionId callee =
@@ -80,7 +80,7 @@ static void plan_private_helpers(Scopes *scopes, const Usage *usages, const Grap
                                  const Components *order)
 {
     const Program *program = scopes->program;
-    g_autofree uint8_t *reach = g_new0(uint8_t, program->functions.count + 1);
+    g_autofree uint8_t *reach = NEW_ZEROED(uint8_t, program->functions.count + 1);
     for (uint32_t i = program->functions.count; i-- > 0;) {
         FunctionId id = order->order[i];
         const Function *function = &program->functions.at[id];
@@ -155,7 +155,7 @@ void scopes_init(Scopes *scopes, const Program *program, bool is_library)
                        library_table_new(),
                        function_originals(program),
                        .of_function = g_new0(Scope *, program->functions.count + 1)};
-    g_autofree Usage *usages = g_new0(Usage, program->functions.count + 1);
+    g_autofree Usage *usages = NEW_ZEROED(Usage, program->functions.count + 1);
     plan_copies(scopes, usages);
     VEC_EACH (function, program->functions)
         scopes->has_main |=

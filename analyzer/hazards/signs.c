@@ -152,7 +152,7 @@ static void note_store(const Scopes *scopes, const Touch *touch, Stores *stores)
 uint8_t *find_signs(Scopes *scopes)
 {
     uint8_t *signs = g_new0(uint8_t, scopes->data.all.count);
-    g_autofree Stores *stores = g_new0(Stores, scopes->data.all.count);
+    g_autofree Stores *stores = NEW_ZEROED(Stores, scopes->data.all.count);
     VEC_EACH (scope, scopes->all)
         VEC_EACH (touch, (*scope)->touches) {
             read_signs(scopes, touch, signs);

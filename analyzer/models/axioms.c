@@ -161,7 +161,7 @@ static bool armv8_allows(const Machine *machine, const Communication *com)
         ob.from[a] = machine->kept.from[a] | com->rfe.from[a] | com->cae.from[a] |
                      relation_image(&com->rfi, dependent);
         /* An acquire load that reads from an update comes after that update's read. */
-        if (event_bit(a) << 1 & events->paired)
+        if (a + 1 < events->count && event_bit(a) << 1 & events->paired)
             ob.from[a] |= com->rfi.from[a + 1] & machine->acquires;
     }
     return relation_is_acyclic(&ob, events->count);

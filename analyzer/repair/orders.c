@@ -116,7 +116,7 @@ void make_polled_flags_atomic(Placement *p)
 {
     const Events *events = p->flow.events;
     Orders orders = {p, find_mixed_sites(p->analysis->program), true};
-    g_autofree bool *is_polled = g_new0(bool, events->all.count + 1);
+    g_autofree bool *is_polled = NEW_ZEROED(bool, events->all.count + 1);
     VEC_EACH (event, events->all)
         is_polled[event->id] = event->is_marked;
     mark_polled_variables(&p->analysis->facts->conflicts, is_polled);

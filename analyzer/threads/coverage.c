@@ -12,7 +12,7 @@ Coverage find_coverage(const Code *code, IdVec *unreached)
 {
     const Program *program = code->program;
     g_autofree FunctionId *original = function_originals(program);
-    g_autofree bool *is_reached = g_new0(bool, program->functions.count + 1);
+    g_autofree bool *is_reached = NEW_ZEROED(bool, program->functions.count + 1);
     for (FunctionId id = 0; id < program->functions.count; id++)
         is_reached[original[id]] |= code->inlining.was_copied[id];
     Coverage coverage = {0};

@@ -81,7 +81,7 @@ static void add_tabled_functions(const Program *program, Roots *roots)
 static void add_header_functions(const Program *program, Roots *roots)
 {
     g_autofree FunctionId *original = function_originals(program);
-    g_autofree bool *is_used = g_new0(bool, program->functions.count + 1);
+    g_autofree bool *is_used = NEW_ZEROED(bool, program->functions.count + 1);
     for (FunctionId id = 0; id < program->functions.count; id++)
         VEC_EACH (node, program->functions.at[id].nodes)
             if (node->op == OP_FUNCTION && original[node->detail] != original[id])

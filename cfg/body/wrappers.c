@@ -61,7 +61,7 @@ static Purpose purpose_of(const Program *program, const Purpose *all, const Func
 bool *find_wrappers(const Program *program, const Components *order)
 {
     bool *is_wrapper = g_new0(bool, program->functions.count + 1);
-    g_autofree Purpose *all = g_new0(Purpose, program->functions.count + 1);
+    g_autofree Purpose *all = NEW_ZEROED(Purpose, program->functions.count + 1);
     for (uint32_t i = 0; i < program->functions.count; i++) {
         FunctionId id = order->order[i];
         all[id] = order->on_cycle[id] ? (Purpose){.steps = MAX_WRAPPER_STEPS + 1}

@@ -19,9 +19,13 @@ typedef struct {
     CompileCommands commands;
     Probes *probes;
     Fragments fragments;
+    Trim *trims; /* by command */
     GError **errors;
     GMutex lock; /* guards the rest, and calls of `progress` */
+    Headers headers;
+    IdVec jobs; /* commands */
     uint32_t started, finished;
+    bool trims_headers;
     bool has_failed;
 } Batch;
 
@@ -30,12 +34,30 @@ typedef struct {
     uint32_t index;
 } Job;
 
+static bool has_blanks(const Trim *trim)
+{
+    VEC_EACH (trimmed, trim->headers)
+        if (trimmed->blank.count > 0)
+            return true;
+    return false;
+}
+
 static void run_job(void *context)
 {
     const Job *job = context;
     Batch *batch = job->batch;
-    fragment_parse(&batch->fragments.at[job->index], &batch->commands.at[job->index],
-                   batch->request, batch->probes, &batch->errors[job->index]);
+    Fragment *fragment = &batch->fragments.at[job->index];
+    const CompileCommand *command = &batch->commands.at[job->index];
+    Trim *trim = &batch->trims[job->index];
+    GError **error = &batch->errors[job->index];
+    if ((fragment_parse(fragment, command, batch->request, batch->probes, trim, error) &&
+         !trim->was_wrong) ||
+        !has_blanks(trim))
+        return;
+    g_clear_error(error);
+    fragment_clear(fragment);
+    trim_undo(trim);
+    fragment_parse(fragment, command, batch->request, batch->probes, trim, error);
 }
 
 static bool goes_on(const Batch *batch)
@@ -49,8 +71,11 @@ static void *work(void *context)
     Batch *batch = context;
     const ParseRequest *request = batch->request;
     g_mutex_lock(&batch->lock);
-    while (!batch->has_failed && batch->started < batch->commands.count) {
-        Job job = {batch, batch->started++};
+    while (!batch->has_failed && batch->started < batch->jobs.count) {
+        Job job = {batch, batch->jobs.at[batch->started++]};
+        if (batch->trims_headers)
+            batch->trims[job.index] =
+                trim_plan(&batch->headers, &batch->commands.at[job.index], request->lowers_headers);
         g_mutex_unlock(&batch->lock);
         g_autofree char *path = path_for_display(batch->commands.at[job.index].file);
         crash_guard_run(path, run_job, &job);
@@ -58,7 +83,7 @@ static void *work(void *context)
         batch->has_failed |= batch->errors[job.index] != NULL && !goes_on(batch);
         batch->finished++;
         if (request->progress)
-            request->progress(request->progress_context, batch->finished, batch->commands.count);
+            request->progress(request->progress_context, batch->finished, batch->jobs.count);
     }
     g_mutex_unlock(&batch->lock);
     return NULL;
@@ -100,28 +125,69 @@ static void drop_failures(Batch *batch)
     batch->fragments.count = kept;
 }
 
-static bool parse_all(Batch *batch, GError **error)
+/* Says whether any thread could be started. */
+static bool run_jobs(Batch *batch)
 {
-    /* Or else libclang would parse on a thread of its own, with a small stack. */
-    g_setenv("LIBCLANG_NOTHREADS", "1", false);
-    g_setenv("LIBCLANG_DISABLE_CRASH_RECOVERY", "1", false);
     unsigned wanted = batch->request->jobs ? batch->request->jobs : g_get_num_processors();
-    wanted = MIN(wanted, batch->commands.count);
+    wanted = MIN(wanted, batch->jobs.count);
     g_autofree pthread_t *threads = g_new(pthread_t, wanted);
     CrashGuard guard;
     crash_guard_install(&guard);
     unsigned running = 0;
+    batch->started = batch->finished = 0;
     while (running < wanted && start_worker(&threads[running], batch, stack_size(wanted)))
         running++;
     for (unsigned i = 0; i < running; i++)
         pthread_join(threads[i], NULL);
     crash_guard_remove(&guard);
-    if (running > 0 && goes_on(batch))
+    return running > 0 || wanted == 0;
+}
+
+/* The file that was to see a header whole may not have included it after all. Then another is
+ * parsed again. */
+static void list_missed_headers(Batch *batch)
+{
+    g_autoptr(GHashTable) seen = g_hash_table_new(NULL, NULL);
+    batch->jobs.count = 0;
+    batch->trims_headers = false;
+    for (int is_second_look = 0; is_second_look <= 1; is_second_look++)
+        for (uint32_t i = 0; i < batch->commands.count; i++) {
+            bool is_needed = false;
+            VEC_EACH (trimmed, batch->trims[i].headers)
+                if (trimmed->is_included && !batch->errors[i] &&
+                    (is_second_look || trimmed->blank.count == 0))
+                    is_needed |= g_hash_table_add(seen, (void *)trimmed->header) && is_second_look;
+            if (!is_needed)
+                continue;
+            VEC_PUSH(batch->jobs, i);
+            fragment_clear(&batch->fragments.at[i]);
+            trim_undo(&batch->trims[i]);
+        }
+}
+
+static bool parse_all(Batch *batch, GError **error)
+{
+    /* Or else libclang would parse on a thread of its own, with a small stack. */
+    g_setenv("LIBCLANG_NOTHREADS", "1", false);
+    g_setenv("LIBCLANG_DISABLE_CRASH_RECOVERY", "1", false);
+    const ParseRequest *request = batch->request;
+    /* A rewriter must see each use of a macro. */
+    batch->trims_headers = batch->commands.count > 1 && !request->record_sites &&
+                           !request->overlays &&
+                           (!request->lowers_headers || request->once_will_do);
+    for (uint32_t i = 0; i < batch->commands.count; i++)
+        VEC_PUSH(batch->jobs, i);
+    bool has_run = run_jobs(batch);
+    if (has_run && request->lowers_headers && !batch->has_failed) {
+        list_missed_headers(batch);
+        has_run = run_jobs(batch);
+    }
+    if (has_run && goes_on(batch))
         drop_failures(batch);
     for (uint32_t i = 0; i < batch->commands.count; i++)
         if (batch->errors[i])
             return error_set(error, "%s", batch->errors[i]->message);
-    return running > 0 || error_set(error, "cannot start a thread to parse on: out of memory");
+    return has_run || error_set(error, "cannot start a thread to parse on: out of memory");
 }
 
 Program *program_parse(const ParseRequest *request, GError **error)
@@ -134,14 +200,20 @@ Program *program_parse(const ParseRequest *request, GError **error)
     while (batch.fragments.count < count)
         VEC_PUSH(batch.fragments, (Fragment){0});
     batch.errors = g_new0(GError *, count + 1);
+    batch.trims = g_new0(Trim, count + 1);
     g_autofree char *main_file = request->main_file ? path_resolve(NULL, request->main_file) : NULL;
     ok = ok && parse_all(&batch, error) &&
          fragments_link(program, &batch.fragments, main_file, request->programs, error);
     VEC_EACH (fragment, batch.fragments)
         fragment_clear(fragment);
     VEC_FREE(batch.fragments);
-    for (uint32_t i = 0; i < count; i++)
+    for (uint32_t i = 0; i < count; i++) {
         g_clear_error(&batch.errors[i]);
+        trim_clear(&batch.trims[i]);
+    }
+    g_free(batch.trims);
+    headers_clear(&batch.headers);
+    VEC_FREE(batch.jobs);
     g_free(batch.errors);
     probes_free(batch.probes);
     commands_clear(&batch.commands);

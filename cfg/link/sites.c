@@ -97,7 +97,7 @@ static SiteId linked_id(SiteLinker *linker, const Site *site)
 void link_sites(Program *program, Fragments *fragments)
 {
     g_autoptr(GHashTable) merged = g_hash_table_new_full(hash_site, equal_sites, g_free, NULL);
-    g_autofree Outline *outlines = g_new0(Outline, program->files.count + 1);
+    g_autofree Outline *outlines = NEW_ZEROED(Outline, program->files.count + 1);
     SiteLinker linker = {.program = program, .merged = merged, .outlines = outlines};
     VEC_EACH (fragment, *fragments)
         gather(&linker, fragment);

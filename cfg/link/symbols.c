@@ -199,8 +199,8 @@ static bool admit(Claim *claim, Claimant claimant)
 static void place_definitions(Resolver *resolver, Fragment *fragment)
 {
     Program *from = fragment->program, *program = resolver->program;
-    g_autofree bool *drops_function = g_new0(bool, from->functions.count + 1);
-    g_autofree bool *drops_object = g_new0(bool, from->objects.count + 1);
+    g_autofree bool *drops_function = NEW_ZEROED(bool, from->functions.count + 1);
+    g_autofree bool *drops_object = NEW_ZEROED(bool, from->objects.count + 1);
     VEC_EACH (symbol, fragment->symbols)
         (symbol->is_function ? drops_function : drops_object)[symbol->id] = true;
     VEC_EACH (symbol, fragment->symbols) {

@@ -155,6 +155,7 @@ static void lower_function(Unit *unit, Definition definition, Sources *sources)
         lower_ifunc(unit, definition);
         return;
     }
+    unit->trim->was_wrong |= unit_is_blank(unit, definition.cursor);
     CXCursor cursor = clang_getNullCursor();
     clang_visitChildren(definition.cursor, find_body, &cursor);
     if (clang_Cursor_isNull(cursor))
@@ -200,7 +201,7 @@ void lower_unit(Unit *unit)
     statics.is_initializer = true;
     Sources *sources = unit->request->record_sites ? sources_new(unit) : NULL;
     uint32_t functions = 0, objects = 0;
-    while (!unit->error) {
+    while (!unit->error && !unit->trim->was_wrong) {
         if (functions < unit->pending_functions.count)
             lower_function(unit, unit->pending_functions.at[functions++], sources);
         else if (objects < unit->pending_objects.count)

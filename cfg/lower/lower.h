@@ -137,4 +137,4 @@ bool assembly_operand_is_memory(Unit *unit, const Syntax *statement, const Synta
 
 /* translate.c. Needs a large stack. */
 bool fragment_parse(Fragment *fragment, const CompileCommand *command, const ParseRequest *request,
-                    Probes *probes, GError **error);
+                    Probes *probes, Trim *trim, GError **error);

@@ -23,6 +23,9 @@ static void read_target(Unit *unit)
 static bool lower_parsed(Unit *unit, GError **error)
 {
     g_autoptr(GHashTable) file_ids = unit->file_ids = g_hash_table_new(NULL, NULL);
+    g_autoptr(GHashTable) trimmed = unit->trimmed = g_hash_table_new(NULL, NULL);
+    VEC_EACH (header, unit->trim->headers)
+        header->file = clang_getFile(unit->tu, header->header->path);
     entities_init(unit);
     types_init(unit);
     read_target(unit);
@@ -44,12 +47,13 @@ static bool lower_parsed(Unit *unit, GError **error)
 }
 
 bool fragment_parse(Fragment *fragment, const CompileCommand *command, const ParseRequest *request,
-                    Probes *probes, GError **error)
+                    Probes *probes, Trim *trim, GError **error)
 {
     fragment->program = program_new();
     Unit unit = {.command = command,
                  .request = request,
                  .probes = probes,
+                 .trim = trim,
                  .fragment = fragment,
                  .program = fragment->program};
     CXIndex index = clang_createIndex(false, false);

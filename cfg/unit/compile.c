@@ -34,6 +34,7 @@ static bool run_clang(Unit *unit, CXIndex index, Manner manner)
     g_clear_pointer(&unit->tu, clang_disposeTranslationUnit);
     Setup setup = setup_new(unit->command, manner, unit->probes);
     UnsavedFiles files = {0};
+    trim_add_texts(unit->trim, setup.files);
     add_unsaved(&files, setup.files);
     add_unsaved(&files, unit->request->overlays);
     unsigned options = unit->request->record_sites ? CXTranslationUnit_DetailedPreprocessingRecord

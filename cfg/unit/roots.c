@@ -16,7 +16,8 @@ static bool is_root_function(Unit *unit, CXCursor function, CXSourceLocation loc
     if (clang_Location_isInSystemHeader(location))
         return is_exported && !clang_Cursor_isFunctionInlined(function);
     if (is_exported ||
-        (is_defined && (unit->request->lowers_headers || is_in_compiled_file(unit, location))))
+        (is_defined && (is_in_compiled_file(unit, location) ||
+                        (unit->request->lowers_headers && !unit_is_blank(unit, function)))))
         return true;
     if (!clang_Cursor_hasAttrs(function))
         return false;

@@ -59,14 +59,44 @@ char *declaration_print(CXCursor declaration, bool with_body)
     return text;
 }
 
+/* By the file itself, since a hard link is another name for it. */
+static Trimmed *trimmed_of(Unit *unit, CXFile file)
+{
+    Trimmed *found = NULL;
+    if (g_hash_table_lookup_extended(unit->trimmed, file, NULL, (void **)&found))
+        return found;
+    VEC_EACH (trimmed, unit->trim->headers)
+        if (clang_File_isEqual(file, trimmed->file))
+            found = trimmed;
+    g_hash_table_insert(unit->trimmed, file, found);
+    return found;
+}
+
+bool unit_is_blank(Unit *unit, CXCursor definition)
+{
+    if (unit->trim->headers.count == 0)
+        return false;
+    CXSourceRange extent = clang_getCursorExtent(definition);
+    CXFile file = NULL;
+    unsigned begin = 0, end = 0;
+    clang_getExpansionLocation(clang_getRangeStart(extent), NULL, NULL, NULL, &begin);
+    clang_getExpansionLocation(clang_getRangeEnd(extent), &file, NULL, NULL, &end);
+    Trimmed *trimmed = file ? trimmed_of(unit, file) : NULL;
+    if (trimmed)
+        trimmed->is_included = true;
+    return trimmed && trimmed_overlaps(trimmed, MIN(begin, end), end);
+}
+
 void unit_load_text(Unit *unit, FileId file)
 {
     SourceFile *source = &unit->program->files.at[file];
     if (source->text)
         return;
+    const Trimmed *trimmed = trimmed_of(unit, unit->file_handles.at[file]);
     size_t size = 0;
     const char *text = clang_getFileContents(unit->tu, unit->file_handles.at[file], &size);
-    source->text = g_bytes_new(text ? text : "", size);
+    source->text = trimmed && trimmed->blank.count > 0 ? g_bytes_ref(trimmed->header->text)
+                                                       : g_bytes_new(text ? text : "", size);
 }
 
 char *unit_real_path(Unit *unit, CXFile file)

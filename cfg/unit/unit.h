@@ -8,6 +8,7 @@
 #include "cfg/input/command.h"
 #include "cfg/unit/image.h"
 #include "cfg/unit/probes.h"
+#include "cfg/unit/trim.h"
 #include <clang-c/Index.h>
 
 typedef struct {
@@ -25,6 +26,8 @@ typedef struct {
     Fragment *fragment;
     Program *program;
     Probes *probes;
+    Trim *trim;
+    GHashTable *trimmed;      /* CXFile -> its Trimmed, or NULL */
     const char *triple;       /* parsed for */
     const char *architecture; /* the same, spelled as in ParseRequest */
     bool has_machine_flags;   /* false if Clang refused the command's -m flags */
@@ -86,6 +89,9 @@ char *unit_real_path(Unit *unit, CXFile file);
 FileId unit_file(Unit *unit, CXFile file, CXSourceLocation inside);
 void unit_load_text(Unit *unit, FileId file);
 Position unit_position(Unit *unit, CXSourceLocation location);
+
+/* Whether Clang was given this function with a blank body. */
+bool unit_is_blank(Unit *unit, CXCursor definition);
 
 void entities_init(Unit *unit);
 void entities_clear(Unit *unit);

@@ -9,7 +9,7 @@
  */
 static void append_threads(GString *text, const Report *report, const Result *result)
 {
-    g_autofree bool *is_involved = g_new0(bool, report->threads.count + 1);
+    g_autofree bool *is_involved = NEW_ZEROED(bool, report->threads.count + 1);
     for (uint32_t i = 0; i < result->verdict.findings.count; i++) {
         FindingView view = report_finding(report, result, i);
         for (uint32_t v = 0; view.label.status == STATUS_NEW && v < view.finding->cycle.count; v++)

@@ -215,7 +215,7 @@ static void match_twins(const Baseline *baseline, ModelPair models, Label *label
 static void match_all_twins(const Baseline *baseline, const Verdict *verdict, Label *labels)
 {
     uint32_t count = verdict->findings.count;
-    g_autofree IdVec *twins = g_new0(IdVec, count + 1);
+    g_autofree IdVec *twins = NEW_ZEROED(IdVec, count + 1);
     for (uint32_t i = 0; i < count; i++)
         VEC_PUSH(twins[labels[i].first_twin], i);
     for (uint32_t i = 0; i < count; i++) {

@@ -113,7 +113,7 @@ static Label *identify(const Analysis *analysis, const Verdict *verdict, bool se
         kinds[kind] = mix_text(models, pair_kind_names[kind]);
 
     size_t mask = ((size_t)2 << g_bit_storage(verdict->findings.count)) - 1;
-    g_autofree Twins *table = g_new0(Twins, mask + 1);
+    g_autofree Twins *table = NEW_ZEROED(Twins, mask + 1);
     Label *labels = g_new(Label, verdict->findings.count + 1);
     for (uint32_t i = 0; i < verdict->findings.count; i++) {
         const Finding *finding = &verdict->findings.at[i];
@@ -171,8 +171,7 @@ void identify_hazards(Report *report)
     IntMap counts = {0};
     VEC_EACH (entry, report->scan.entries) {
         uint64_t flag = mix_text(mix_text(models, "hazard"), entry->hazard.flag);
-        entry->id =
-            mix(flag, (uint32_t)++*intmap_slot(&counts, flag)) >> (64 - 4 * FINDING_ID_DIGITS);
+        entry->id = mix(flag, ++*intmap_slot(&counts, flag)) >> (64 - 4 * FINDING_ID_DIGITS);
         for (uint32_t i = 0; i < entry->hazard.needs.count; i++) {
             const HazardNeed *need = &entry->hazard.needs.at[i];
             uint64_t key =
@@ -180,7 +179,7 @@ void identify_hazards(Report *report)
                          order_name(need->order));
             key = mix(key, entry->needs[i].status == STATUS_IGNORED);
             entry->needs[i].id =
-                mix(key, (uint32_t)++*intmap_slot(&counts, key)) >> (64 - 4 * FINDING_ID_DIGITS);
+                mix(key, ++*intmap_slot(&counts, key)) >> (64 - 4 * FINDING_ID_DIGITS);
         }
     }
     intmap_clear(&counts);

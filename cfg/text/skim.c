@@ -1,0 +1,193 @@
+#include "cfg/text/skim.h"
+
+#include <string.h>
+
+enum { LONGEST_WORD = 128 };
+
+typedef struct {
+    Skim skim;
+    Words *words;
+    Lexer lexer;
+    Token token;
+    int braces, brackets;
+    /* Of the declaration in hand. */
+    bool is_static, is_inline, has_value;
+    Token name, previous;
+    /* Of the body in hand. */
+    bool is_plain; /* its only directives are conditionals that begin and end in it */
+    int conditionals;
+} Skimmer;
+
+static bool is(const Skimmer *s, const char *spelling)
+{
+    return token_is(s->lexer.text, s->token, spelling);
+}
+
+static void advance(Skimmer *s)
+{
+    s->token = lexer_next(&s->lexer);
+}
+
+static WordId word_of(const Skimmer *s, Token token)
+{
+    char word[LONGEST_WORD];
+    size_t length = MIN(token.end - token.begin, sizeof word - 1);
+    memcpy(word, s->lexer.text + token.begin, length);
+    word[length] = '\0';
+    WordId id = GPOINTER_TO_UINT(g_hash_table_lookup(s->words->ids, word));
+    if (id == 0) {
+        id = g_hash_table_size(s->words->ids) + 1;
+        g_hash_table_insert(s->words->ids, g_strdup(word), GUINT_TO_POINTER(id));
+    }
+    return id - 1;
+}
+
+static void add_word(const Skimmer *s, IdVec *list)
+{
+    if (s->token.kind == TOKEN_WORD)
+        VEC_PUSH(*list, word_of(s, s->token));
+}
+
+static void add_definition(Skimmer *s, Skimmed definition, IdVec *words)
+{
+    ids_sort_unique(words);
+    definition.words = (Slice){s->skim.words.count, words->count};
+    VEC_EACH (word, *words)
+        VEC_PUSH(s->skim.words, *word);
+    VEC_PUSH(s->skim.definitions, definition);
+}
+
+static void add_include(const Skimmer *s)
+{
+    const char *text = s->lexer.text;
+    uint32_t end = s->token.begin + 1;
+    while (end < s->lexer.size && !strchr("\">\n", text[end]))
+        end++;
+    g_ptr_array_add(s->skim.includes, g_strndup(text + s->token.begin, end - s->token.begin));
+}
+
+static void read_directive(Skimmer *s)
+{
+    advance(s);
+    if (s->token.starts_line)
+        return;
+    bool defines = is(s, "define"), includes = is(s, "include"), closes = is(s, "endif");
+    bool opens = token_starts_with(s->lexer.text, s->token, "if");
+    s->is_plain &= opens || (s->conditionals > 0 &&
+                             (closes || token_starts_with(s->lexer.text, s->token, "el")));
+    s->conditionals += opens - closes;
+    advance(s);
+    if (includes && !s->token.starts_line && s->token.kind != TOKEN_END)
+        add_include(s);
+    Token name = s->token;
+    IdVec words = {0};
+    for (; s->token.kind != TOKEN_END && !s->token.starts_line; advance(s))
+        if (defines)
+            add_word(s, &words);
+    if (words.count > 0)
+        add_definition(s, (Skimmed){word_of(s, name), .is_macro = true}, &words);
+    VEC_FREE(words);
+}
+
+static void blank_token(Skimmer *s)
+{
+    for (uint32_t at = s->token.begin; at < s->token.end; at++)
+        if (s->lexer.text[at] != '\n' && s->lexer.text[at] != '\r')
+            s->skim.blanked[at] = ' ';
+}
+
+/* From after its `{` to after its `}`. */
+static void read_body(Skimmer *s)
+{
+    Skimmed body = {word_of(s, s->name), .begin = s->previous.end};
+    IdVec words = {0};
+    if (!s->skim.blanked)
+        s->skim.blanked = g_memdup2(s->lexer.text, s->lexer.size);
+    s->is_plain = true;
+    s->conditionals = 0;
+    for (int depth = 1; s->token.kind != TOKEN_END;) {
+        if (token_opens_directive(s->lexer.text, s->token)) {
+            read_directive(s);
+            continue;
+        }
+        depth += is(s, "{") - is(s, "}");
+        if (depth == 0)
+            break;
+        s->is_plain &= !is(s, "_Pragma");
+        add_word(s, &words);
+        blank_token(s);
+        advance(s);
+    }
+    body.end = s->token.begin;
+    if (s->is_plain && s->conditionals == 0 && is(s, "}"))
+        add_definition(s, body, &words);
+    else
+        VEC_EACH (word, words)
+            VEC_PUSH(s->skim.inner_words, *word);
+    VEC_FREE(words);
+    advance(s);
+}
+
+/* Projects wrap both words in macros of their own. */
+static bool word_has(const Skimmer *s, const char *lower, const char *upper)
+{
+    const char *word = s->lexer.text + s->token.begin;
+    size_t length = s->token.end - s->token.begin;
+    return memmem(word, length, lower, strlen(lower)) || memmem(word, length, upper, strlen(upper));
+}
+
+static void read_token(Skimmer *s)
+{
+    bool is_outer = s->braces == 0 && s->brackets == 0, opens = is(s, "{");
+    bool opens_body = opens && is_outer && s->is_static && s->is_inline && !s->has_value &&
+                      s->name.end && token_is(s->lexer.text, s->previous, ")");
+    bool ends = opens_body || (is_outer && is(s, ";")) || (s->braces == 1 && is(s, "}"));
+    add_word(s, s->braces == 0 ? &s->skim.outer_words : &s->skim.inner_words);
+    if (is_outer && s->token.kind == TOKEN_WORD) {
+        s->is_static |= word_has(s, "static", "STATIC");
+        s->is_inline |= word_has(s, "inline", "INLINE");
+    } else if (s->token.kind == TOKEN_PUNCTUATION) {
+        s->has_value |= is_outer && is(s, "=");
+        s->name = is_outer && is(s, "(") && s->previous.kind == TOKEN_WORD ? s->previous : s->name;
+        s->brackets = MAX(s->brackets + is(s, "(") - is(s, ")"), 0);
+        /* The brace of `extern "C" {` is for C++. */
+        s->braces = MAX(s->braces + (opens && !opens_body && s->previous.kind != TOKEN_LITERAL) -
+                            is(s, "}"),
+                        0);
+    }
+    s->previous = s->token;
+    advance(s);
+    if (opens_body)
+        read_body(s);
+    if (ends) {
+        s->is_static = s->is_inline = s->has_value = false;
+        s->name = (Token){0};
+    }
+}
+
+Skim skim_text(Words *words, const char *text, uint32_t size)
+{
+    if (!words->ids)
+        words->ids = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    Skimmer s = {.skim.includes = g_ptr_array_new_with_free_func(g_free),
+                 .words = words,
+                 .lexer = {text, size, 0}};
+    for (advance(&s); s.token.kind != TOKEN_END;)
+        if (token_opens_directive(text, s.token))
+            read_directive(&s);
+        else
+            read_token(&s);
+    ids_sort_unique(&s.skim.outer_words);
+    ids_sort_unique(&s.skim.inner_words);
+    return s.skim;
+}
+
+void skim_clear(Skim *skim)
+{
+    VEC_FREE(skim->definitions);
+    VEC_FREE(skim->words);
+    VEC_FREE(skim->outer_words);
+    VEC_FREE(skim->inner_words);
+    g_ptr_array_unref(skim->includes);
+    g_free(skim->blanked);
+}
