@@ -57,7 +57,7 @@ void location_describe(const Locations *l, LocationId id, GString *out);
 
 /* typed_memory.c. The member that stands for an access of `size` bytes (0: any number) through a
  * pointer to `member`. NO_ID if that is, or if the access may reach beyond it. */
-MemberId member_accessed(const Program *program, MemberId member, int64_t size);
+MemberId member_accessed(const Program *program, MemberId id, int64_t size);
 
 /* Member -> itself, those that it holds and those that hold it. One more node leads to all. */
 Graph overlapping_members(const Program *program);

@@ -122,7 +122,9 @@ static void the_commands_of_the_ci_page_work(void **state G_GNUC_UNUSED)
                    " sed -nE '/^```(sh|yaml)/,/^```$/s/^ *(- |run: )?(picket [a-z]+.*)/\\2/p' "
                    "\"$TOP\"/docs/ci.md >all &&"
                    " test $(wc -l <all) = 6 && sh -e all && test ! -s picket.patch");
-    sandbox_expect(sandbox, 1, ADD_PAIR " && sed 1d all >jobs && sh -e jobs");
+    sandbox_expect(sandbox, 1,
+                   "sed -n '/^static void push/,/^}/{s/static void push/void push_too/;p}' ring.c "
+                   ">more && cat more >>ring.c && sed 1d all >jobs && sh -e jobs");
     sandbox_expect(
         sandbox, 0,
         "sh jobs; grep -q '\"uri\":\"ring.c\"' picket.sarif && grep -q '<svg' picket.html &&"

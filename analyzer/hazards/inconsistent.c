@@ -17,11 +17,23 @@ static bool is_addressed(const Near *near, const Touch *flag G_GNUC_UNUSED)
     return near->is_addressed;
 }
 
+static bool follow_one_datum(const FlagWrite *a, const FlagWrite *b)
+{
+    VEC_EACH (first, a->before)
+        VEC_EACH (second, b->before)
+            if (first->datum == second->datum && is_written(first, a->touch) &&
+                is_written(second, b->touch))
+                return true;
+    return false;
+}
+
+/* Where the values say nothing, the data written before them must. */
 static bool are_alike(const FlagWrite *a, const FlagWrite *b)
 {
     return a->value == b->value &&
            (a->value == VALUE_ADVANCE || a->value == VALUE_ADDRESS ||
-            (a->value == VALUE_CONSTANT && a->constant == b->constant && a->constant != 0));
+            (a->value == VALUE_CONSTANT && a->constant == b->constant && a->constant != 0) ||
+            (a->value == VALUE_OTHER && follow_one_datum(a, b)));
 }
 
 static bool is_released_by_choice(const Touch *touch)

@@ -82,7 +82,9 @@ bool node_makes_access(const Node *node);
 
 static inline Members body_extra(const Body *body, const Node *node)
 {
-    return (Members){node->extra.count ? body->operands.at + node->extra.first : NULL,
+    /* With no operand at all there is no array to point into. */
+    static const uint32_t none[1];
+    return (Members){node->extra.count ? body->operands.at + node->extra.first : none,
                      node->extra.count};
 }
 

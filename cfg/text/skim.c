@@ -28,18 +28,25 @@ static void advance(Skimmer *s)
     s->token = lexer_next(&s->lexer);
 }
 
+WordId word_id(Words *words, const char *word)
+{
+    if (!words->ids)
+        words->ids = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    WordId id = GPOINTER_TO_UINT(g_hash_table_lookup(words->ids, word));
+    if (id == 0) {
+        id = g_hash_table_size(words->ids) + 1;
+        g_hash_table_insert(words->ids, g_strdup(word), GUINT_TO_POINTER(id));
+    }
+    return id - 1;
+}
+
 static WordId word_of(const Skimmer *s, Token token)
 {
     char word[LONGEST_WORD];
     size_t length = MIN(token.end - token.begin, sizeof word - 1);
     memcpy(word, s->lexer.text + token.begin, length);
     word[length] = '\0';
-    WordId id = GPOINTER_TO_UINT(g_hash_table_lookup(s->words->ids, word));
-    if (id == 0) {
-        id = g_hash_table_size(s->words->ids) + 1;
-        g_hash_table_insert(s->words->ids, g_strdup(word), GUINT_TO_POINTER(id));
-    }
-    return id - 1;
+    return word_id(s->words, word);
 }
 
 static void add_word(const Skimmer *s, IdVec *list)
@@ -167,8 +174,6 @@ static void read_token(Skimmer *s)
 
 Skim skim_text(Words *words, const char *text, uint32_t size)
 {
-    if (!words->ids)
-        words->ids = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     Skimmer s = {.skim.includes = g_ptr_array_new_with_free_func(g_free),
                  .words = words,
                  .lexer = {text, size, 0}};

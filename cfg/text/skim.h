@@ -12,6 +12,8 @@ typedef struct {
     GHashTable *ids;
 } Words;
 
+WordId word_id(Words *words, const char *word);
+
 typedef struct {
     WordId name;
     bool is_macro;       /* else a static inline function */

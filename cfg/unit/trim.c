@@ -24,6 +24,8 @@ typedef struct {
     IntMap last_meaning; /* by word */
     IntMap used;         /* key_of(word, is_macro) */
     IdVec work;          /* meanings */
+    WordId counter;      /* __COUNTER__, whose value a blank body would change */
+    bool counts;
 } Planner;
 
 static void header_free(void *memory)
@@ -104,6 +106,7 @@ static void index_meanings(Planner *p, const Header *header)
 static void use(Planner *p, WordId word, bool is_macro)
 {
     uint32_t id = intmap_get(&p->last_meaning, key_of(word, is_macro));
+    p->counts |= word == p->counter;
     if (id == NO_ID || !intmap_add(&p->used, key_of(word, is_macro)))
         return;
     for (; id != NO_ID; id = p->meanings.at[id].namesake)
@@ -137,7 +140,7 @@ static Trim list_unused(const Planner *p)
         Trimmed trimmed = {.header = p->reached->pdata[i]};
         const Skim *skim = &trimmed.header->skim;
         VEC_EACH (definition, skim->definitions)
-            if (!definition->is_macro &&
+            if (!p->counts && !definition->is_macro &&
                 intmap_get(&p->used, key_of(definition->name, false)) == NO_ID)
                 VEC_PUSH(trimmed.blank, (uint32_t)(definition - skim->definitions.at));
         if (skim->blanked)
@@ -175,7 +178,8 @@ Trim trim_plan(Headers *headers, const CompileCommand *command, bool promises)
         return (Trim){0};
     g_autoptr(GPtrArray) reached = g_ptr_array_new();
     g_autoptr(GHashTable) is_reached = g_hash_table_new(NULL, NULL);
-    Planner p = {headers, command, reached, .is_reached = is_reached};
+    Planner p = {headers, command, reached, .is_reached = is_reached,
+                 .counter = word_id(&headers->words, "__COUNTER__")};
     g_ptr_array_add(reached, compiled);
     Trim trim = plan(&p, promises);
     header_free(compiled);

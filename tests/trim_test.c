@@ -1,0 +1,101 @@
+/* Headers are parsed without the inline bodies that a file seems not to use. That must never show.
+ */
+#include "tests/support/command.h"
+
+#include <setjmp.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#define MAILBOX_H                                                                                  \
+    "#include <stdatomic.h>\n"                                                                     \
+    "extern atomic_int ready; extern int letter;\n"                                                \
+    "static inline void box_post(int n)\n{\n    letter = n;\n"                                     \
+    "    atomic_store_explicit(&ready, 1, memory_order_relaxed); /* as written */\n}\n"            \
+    "static inline int box_fetch(void)\n{\n    return atomic_load(&ready) ? letter : 0;\n}\n"
+
+#define MAIN_C                                                                                     \
+    "#include <pthread.h>\n#include \"box.h\"\n"                                                   \
+    "atomic_int ready; int letter; void *sender(void *);\n"                                        \
+    "int main(void)\n{\n    pthread_t id;\n    pthread_create(&id, 0, sender, 0);\n"               \
+    "    return box_fetch();\n}\n"
+
+static Sandbox *with_files(const char *first, const char *second)
+{
+    Sandbox *sandbox = sandbox_new();
+    sandbox_write(sandbox, "box.h", MAILBOX_H);
+    sandbox_write(sandbox, "a.c", first);
+    sandbox_write(sandbox, "b.c", second);
+    return sandbox;
+}
+
+static void expect_the_store(Sandbox *sandbox, const char *command)
+{
+    sandbox_expect(sandbox, 1, "picket %s --no-db a.c b.c", command);
+    assert_contains(sandbox->out, "box.h:6:5: warning: 'ready' tells another thread that 'letter'");
+    assert_contains(sandbox->out, "memory_order_relaxed); /* as written */");
+}
+
+static void a_name_made_by_pasting_is_followed(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox =
+        with_files(MAIN_C, "#include \"box.h\"\n#define BOX(verb) box_##verb\n"
+                           "void *sender(void *p) { BOX(post)(1); return p; }\n");
+    expect_the_store(sandbox, "check");
+    expect_the_store(sandbox, "scan");
+}
+
+static void a_name_from_the_command_line_is_followed(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox =
+        with_files(MAIN_C, "#include \"box.h\"\nvoid *sender(void *p) { SEND(1); return p; }\n");
+    sandbox_expect(sandbox, 1, "picket check --no-db a.c b.c -- -DSEND=box_post");
+    assert_contains(sandbox->out, "box.h:6:5: warning: ");
+}
+
+static void a_function_that_nothing_calls_is_scanned(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = with_files("#include \"box.h\"\n", "#include \"box.h\"\n");
+    expect_the_store(sandbox, "scan");
+}
+
+static void an_include_that_is_switched_off_hides_nothing(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox =
+        with_files("#if 0\n#include \"box.h\"\n#endif\n", "#include \"box.h\"\n");
+    expect_the_store(sandbox, "scan");
+}
+
+static void a_macro_defined_inside_a_body_stays(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = with_files(
+        MAIN_C,
+        "#include \"box.h\"\n#include \"other.h\"\n"
+        "void *sender(void *p)\n{\n#ifdef SENDS\n    box_post(1);\n#endif\n    return p;\n}\n");
+    sandbox_write(sandbox, "other.h", "static inline void unused(void)\n{\n#define SENDS\n}\n");
+    expect_the_store(sandbox, "check");
+}
+
+static void a_counter_inside_a_body_still_counts(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox =
+        with_files(MAIN_C, "#include \"box.h\"\n#include \"other.h\"\n"
+                           "void *sender(void *p) { if (__COUNTER__) box_post(1); return p; }\n");
+    sandbox_write(
+        sandbox, "other.h",
+        "#define NEXT __COUNTER__\nstatic inline int unused(void)\n{\n    return NEXT;\n}\n");
+    expect_the_store(sandbox, "check");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_name_made_by_pasting_is_followed),
+        cmocka_unit_test(a_name_from_the_command_line_is_followed),
+        cmocka_unit_test(a_function_that_nothing_calls_is_scanned),
+        cmocka_unit_test(an_include_that_is_switched_off_hides_nothing),
+        cmocka_unit_test(a_macro_defined_inside_a_body_stays),
+        cmocka_unit_test(a_counter_inside_a_body_still_counts),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
