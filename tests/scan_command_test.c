@@ -104,7 +104,7 @@ static void a_stored_scan_reads_back_the_same(void **state G_GNUC_UNUSED)
     assert_contains(sandbox->out, "gone since run 1: 'ready'");
     sandbox_expect(
         sandbox, 2,
-        "sqlite3 picket.db 'UPDATE hazard_needs SET access = 99' && picket report --run 1");
+        "sqlite3 picket.db 'UPDATE stored_hazard_needs SET access = 99' && picket report --run 1");
     assert_contains(sandbox->err, "damaged");
 }
 

@@ -27,13 +27,15 @@ static bool follow_one_datum(const FlagWrite *a, const FlagWrite *b)
     return false;
 }
 
-/* Where the values say nothing, the data written before them must. */
+/* Where the values say nothing, the data written before them must. Side by side in one function,
+ * the two are the author's choice. */
 static bool are_alike(const FlagWrite *a, const FlagWrite *b)
 {
     return a->value == b->value &&
            (a->value == VALUE_ADVANCE || a->value == VALUE_ADDRESS ||
             (a->value == VALUE_CONSTANT && a->constant == b->constant && a->constant != 0) ||
-            (a->value == VALUE_OTHER && follow_one_datum(a, b)));
+            (a->value == VALUE_OTHER && a->touch->scope != b->touch->scope &&
+             follow_one_datum(a, b)));
 }
 
 static bool is_released_by_choice(const Touch *touch)
