@@ -4,14 +4,21 @@
 
 enum { BLOCK_SIZE = 1 << 16, ALIGNMENT = 8 };
 
-static uint64_t hash_words(const char *bytes, size_t size)
+static uint64_t hash_more(uint64_t hash, uint32_t word)
+{
+    return (hash << 23 | hash >> 41) + word * UINT64_C(0x9e3779b97f4a7c15);
+}
+
+static uint64_t hash_bytes(const unsigned char *bytes, size_t size)
 {
     uint64_t hash = size;
-    for (size_t at = 0; at < size; at += sizeof(uint32_t)) {
-        uint32_t word;
+    size_t at = 0;
+    for (uint32_t word; at + sizeof word <= size; at += sizeof word) {
         memcpy(&word, bytes + at, sizeof word);
-        hash = (hash << 23 | hash >> 41) + word * UINT64_C(0x9e3779b97f4a7c15);
+        hash = hash_more(hash, word);
     }
+    for (; at < size; at++)
+        hash = hash_more(hash, bytes[at]);
     return hash;
 }
 
@@ -28,7 +35,7 @@ static void *allocate(Interner *interner, size_t size)
 
 uint32_t intern(Interner *interner, const void *value, size_t size)
 {
-    uint32_t *latest = intmap_slot(&interner->by_hash, hash_words(value, size));
+    uint32_t *latest = intmap_slot(&interner->by_hash, hash_bytes(value, size));
     for (uint32_t id = *latest; id != NO_ID; id = interner->values.at[id].same_hash) {
         const Interned *known = &interner->values.at[id];
         if (known->size == size && (size == 0 || memcmp(known->bytes, value, size) == 0))

@@ -17,7 +17,6 @@ typedef struct {
     size_t room; /* at the start of the last block */
 } Interner;
 
-/* `size` is a multiple of 4. */
 uint32_t intern(Interner *interner, const void *value, size_t size);
 void interner_clear(Interner *interner);
 

@@ -133,10 +133,29 @@ static void the_interpreter_computes_what_the_compiler_does(void **state G_GNUC_
     assert_contains(sandbox->out, "the program ends with an error code on x86 too");
 }
 
+static void a_string_fills_an_array_of_any_length(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = sandbox_new();
+    sandbox_write(
+        sandbox, "a.c",
+        "#include <assert.h>\n"
+        "struct { char roomy[40], exact[3], odd[9]; } s = {\"x\", \"abc\", "
+        "\"\\a\\0007\\\"\\\\\\377\"};\n"
+        "int main(void)\n{\n"
+        "    assert(s.roomy[0] == 'x' && !s.roomy[1] && !s.roomy[39] && s.exact[2] == 'c');\n"
+        "    assert(s.odd[0] == 7 && !s.odd[1] && s.odd[2] == '7' && s.odd[3] == '\"');\n"
+        "    assert(s.odd[4] == '\\\\' && s.odd[5] == '\\377' && !s.odd[6]);\n"
+        "    return 0;\n}\n");
+    sandbox_expect(sandbox, 0, "cc a.c && ./a.out && picket explore --no-db a.c");
+    assert_string_equal(sandbox->out,
+                        "no failure on armv8 that x86 does not have: 1 execution, none new\n");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_interpreter_computes_what_the_compiler_does),
+        cmocka_unit_test(a_string_fills_an_array_of_any_length),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

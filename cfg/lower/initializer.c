@@ -125,16 +125,37 @@ static bool find_next(Walk *walk, uint32_t base)
     return true;
 }
 
-/* libclang spells a narrow literal with the escapes that GLib reads, but for the bell. */
+/* One byte of a narrow literal as libclang spells it: plain, a named escape, or three octal digits.
+ */
+static char take_spelled_byte(const char **text)
+{
+    static const char names[] = "abfnrtv", named[] = "\a\b\f\n\r\t\v";
+    const char *at = *text;
+    bool is_octal = at[0] == '\\' && g_ascii_isdigit(at[1]);
+    *text += is_octal ? 4 : at[0] == '\\' ? 2 : 1;
+    if (is_octal)
+        return (char)((at[1] - '0') << 6 | (at[2] - '0') << 3 | (at[3] - '0'));
+    if (at[0] != '\\')
+        return at[0];
+    const char *name = strchr(names, at[1]);
+    if (name)
+        return named[name - names];
+    return at[1];
+}
+
+/* A literal that fills an array has the array's type, so its text may be shorter or longer. */
 bool image_put_string(ImageDraft *image, uint64_t offset, Unit *unit, const Syntax *literal,
                       uint64_t room)
 {
     const char *text = image->is_lost ? "" : unit_spelling(unit, literal->cursor);
-    if (*text != '"' || strstr(text, "\\a") || literal->type->size == 0)
+    if (*text++ != '"' || literal->type->size == 0)
         return false;
-    g_autofree char *plain = g_strcompress(text + 1);
-    plain[literal->type->size - 1] = '\0';
-    image_put(image, offset, plain, MIN(literal->type->size, room));
+    for (uint64_t i = 0; i < MIN(literal->type->size, room) && !image->is_lost; i++) {
+        char byte = '\0';
+        if (*text != '"')
+            byte = take_spelled_byte(&text);
+        image_put(image, offset + i, &byte, 1);
+    }
     return true;
 }
 
