@@ -56,7 +56,9 @@ void locations_clear(Locations *l)
 {
     g_free(l->is_shared);
     interner_clear(&l->footprints);
+    intmap_clear(&l->of_place);
     intmap_clear(&l->of_places);
+    intmap_clear(&l->reaches);
     intmap_clear(&l->meetings);
     graph_clear(&l->overlaps);
     VEC_FREE(l->members);
@@ -95,6 +97,22 @@ static void note_member(Locations *l, LocationId location, const Place *place, i
                   member_accessed(l->pt->code->program, place->member, size));
 }
 
+/* NO_ID if no second thread can reach it. */
+static LocationId location_at(Locations *l, PlaceId id, int64_t size)
+{
+    uint32_t *known = intmap_slot(&l->of_place, key_of((uint32_t)MIN(size, FAR), id));
+    if (*known != NO_ID)
+        return *known - 1;
+    Footprint footprint = footprint_at(l, id, size);
+    LocationId location = NO_ID;
+    if (l->is_shared[footprint.object] && footprint.starts.last + footprint.width > 0) {
+        location = location_add(l, footprint);
+        note_member(l, location, solver_place(&l->pt->solver, id), size);
+    }
+    *known = location + 1;
+    return location;
+}
+
 SetId locations_at(Locations *l, SetId places, int64_t size)
 {
     uint64_t key = key_of((uint32_t)MIN(size, FAR), places);
@@ -103,11 +121,9 @@ SetId locations_at(Locations *l, SetId places, int64_t size)
         return set;
     IdVec found = {0};
     VEC_EACH (id, set_members(&l->pt->sets, places)) {
-        Footprint footprint = footprint_at(l, *id, size);
-        if (!l->is_shared[footprint.object] || footprint.starts.last + footprint.width <= 0)
-            continue;
-        VEC_PUSH(found, location_add(l, footprint));
-        note_member(l, VEC_LAST(found), solver_place(&l->pt->solver, *id), size);
+        LocationId location = location_at(l, *id, size);
+        if (location != NO_ID)
+            VEC_PUSH(found, location);
     }
     set = set_take(&l->pt->sets, &found);
     *intmap_slot(&l->of_places, key) = set;
@@ -115,23 +131,39 @@ SetId locations_at(Locations *l, SetId places, int64_t size)
     return set;
 }
 
+static bool points_into_pool(const Locations *l, const Footprint *object)
+{
+    const Solver *solver = &l->pt->solver;
+    VEC_EACH (held, set_members(&l->pt->sets, solver_contents(solver, object)))
+        if (solver_place(solver, *held)->object != HIDDEN_EXTERNAL &&
+            solver_is_pooled(solver, solver_place(solver, *held)->object))
+            return true;
+    return false;
+}
+
 /* Code without source may touch the whole of each object, and what that points to. */
 static SetId reach_of(Locations *l, SetId places)
 {
-    const Solver *solver = &l->pt->solver;
+    SetId set = intmap_get(&l->reaches, places);
+    if (set != NO_ID)
+        return set;
     IdVec found = {0};
+    IntMap seen = {0};
+    bool reaches_pool = false;
     VEC_EACH (id, set_members(&l->pt->sets, places)) {
         Footprint object = whole(place_object(l->pt, *id));
-        if (!l->is_shared[object.object])
+        if (!l->is_shared[object.object] || !intmap_add(&seen, object.object))
             continue;
         VEC_PUSH(found, location_add(l, object));
         note_member(l, VEC_LAST(found), &(Place){.member = NO_ID}, 0);
-        VEC_EACH (held, set_members(&l->pt->sets, solver_contents(solver, &object)))
-            if (solver_place(solver, *held)->object != HIDDEN_EXTERNAL &&
-                solver_is_pooled(solver, solver_place(solver, *held)->object))
-                VEC_PUSH(found, location_add(l, whole(HIDDEN_EXTERNAL)));
+        if (!reaches_pool && points_into_pool(l, &object)) {
+            reaches_pool = true;
+            VEC_PUSH(found, location_add(l, whole(HIDDEN_EXTERNAL)));
+        }
     }
-    SetId set = set_take(&l->pt->sets, &found);
+    set = set_take(&l->pt->sets, &found);
+    *intmap_slot(&l->reaches, places) = set;
+    intmap_clear(&seen);
     VEC_FREE(found);
     return set;
 }

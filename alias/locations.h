@@ -11,7 +11,7 @@ typedef struct {
     const Calls *calls;
     bool *is_shared; /* for each object */
     Interner footprints;
-    IntMap of_places, meetings;
+    IntMap of_place, of_places, reaches, meetings; /* answers that are kept */
     EdgeVec members; /* location -> a member of typed memory that it is accessed as, or NO_ID */
     SetId mappings;  /* the locations of the memory that processes share */
     Graph overlaps;  /* location -> those that it may overlap, itself among them */

@@ -57,8 +57,11 @@ bool intmap_add(IntMap *map, uint64_t key)
 
 void intmap_reset(IntMap *map)
 {
+    /* A few keys strewn over a table that once grew large would each miss the cache. */
+    enum { CACHED_SLOTS = 1 << 12, SPARSE = 64 };
+    bool is_sparse = map->capacity > CACHED_SLOTS && map->count * SPARSE < map->capacity;
     map->count = 0;
-    if (++map->epoch == 0)
+    if (++map->epoch == 0 || is_sparse)
         intmap_clear(map);
 }
 

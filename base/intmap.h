@@ -32,6 +32,6 @@ uint32_t *intmap_slot(IntMap *map, uint64_t key);
 /* Uses the map as a set: adds the key, and says whether it is new. */
 bool intmap_add(IntMap *map, uint64_t key);
 
-/* Empties the map in constant time, keeping its memory. */
+/* Empties the map in constant time, keeping the memory that it has lately needed. */
 void intmap_reset(IntMap *map);
 void intmap_clear(IntMap *map);

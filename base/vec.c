@@ -11,16 +11,40 @@ void *vec_grow(void *items, uint32_t *capacity, size_t wanted, size_t size)
     return g_realloc_n(items, *capacity, size);
 }
 
-static int compare_ids(const void *left, const void *right)
+static void sort_few(IdVec *ids)
 {
-    uint32_t a = *(const uint32_t *)left;
-    uint32_t b = *(const uint32_t *)right;
-    return (a > b) - (a < b);
+    for (uint32_t i = 1; i < ids->count; i++) {
+        uint32_t id = ids->at[i], at = i;
+        for (; at > 0 && ids->at[at - 1] > id; at--)
+            ids->at[at] = ids->at[at - 1];
+        ids->at[at] = id;
+    }
+}
+
+/* A byte at a time: sets of ids are sorted all the time, and qsort is several times slower. */
+static void sort_many(IdVec *ids)
+{
+    uint32_t *spare = g_new(uint32_t, ids->count);
+    uint32_t all = 0;
+    VEC_EACH (id, *ids)
+        all |= *id;
+    for (unsigned shift = 0; shift < 32 && all >> shift; shift += 8) {
+        uint32_t next[UINT8_MAX + 2] = {0};
+        VEC_EACH (id, *ids)
+            next[(uint8_t)(*id >> shift) + 1]++;
+        for (unsigned byte = 0; byte < UINT8_MAX; byte++)
+            next[byte + 1] += next[byte];
+        VEC_EACH (id, *ids)
+            spare[next[(uint8_t)(*id >> shift)]++] = *id;
+        memcpy(ids->at, spare, ids->count * sizeof *spare);
+    }
+    g_free(spare);
 }
 
 void ids_sort_unique(IdVec *ids)
 {
-    VEC_SORT(*ids, compare_ids);
+    enum { FEW = 48 };
+    (ids->count <= FEW ? sort_few : sort_many)(ids);
     uint32_t kept = 0;
     for (uint32_t i = 0; i < ids->count; i++)
         if (kept == 0 || ids->at[kept - 1] != ids->at[i])

@@ -6,6 +6,7 @@
 #include "base/intmap.h"
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 Program *program_new(void)
 {
@@ -95,7 +96,9 @@ char *path_resolve(const char *directory, const char *path)
 
 char *path_for_display(const char *real_path)
 {
-    g_autofree char *here = path_resolve(NULL, ".");
+    char here[PATH_MAX];
+    if (!getcwd(here, sizeof here))
+        return g_strdup(real_path);
     size_t length = strlen(here);
     bool is_below = g_str_has_prefix(real_path, here) && real_path[length] == '/';
     return g_strdup(is_below ? real_path + length + 1 : real_path);

@@ -96,6 +96,15 @@ static bool is_about_gcc_flag(Unit *unit, CXDiagnostic diagnostic)
             strstr(text, "'-m"));
 }
 
+/* GCC lets a later declaration add these attributes. Clang objects, drops them and loses nothing
+ * else. */
+static bool is_about_late_attribute(Unit *unit, CXDiagnostic diagnostic)
+{
+    const char *text = unit_string(unit, clang_getDiagnosticSpelling(diagnostic));
+    return (g_str_has_prefix(text, "'warning' ") || g_str_has_prefix(text, "'error' ")) &&
+           g_str_has_suffix(text, "attribute does not appear on the first declaration");
+}
+
 /* Returns how many it has appended. */
 static unsigned append_errors(Unit *unit, GString *text)
 {
@@ -105,7 +114,8 @@ static unsigned append_errors(Unit *unit, GString *text)
         CXDiagnostic diagnostic = clang_getDiagnostic(unit->tu, i);
         enum CXDiagnosticSeverity severity = clang_getDiagnosticSeverity(diagnostic);
         if (severity == CXDiagnostic_Fatal ||
-            (severity == CXDiagnostic_Error && !is_about_gcc_flag(unit, diagnostic))) {
+            (severity == CXDiagnostic_Error && !is_about_gcc_flag(unit, diagnostic) &&
+             !is_about_late_attribute(unit, diagnostic))) {
             append_diagnostic(unit, diagnostic, text);
             CXDiagnosticSet notes = clang_getChildDiagnostics(diagnostic);
             for (unsigned j = 0; j < clang_getNumDiagnosticsInSet(notes); j++)

@@ -5,7 +5,7 @@
 
 typedef struct {
     Unit *unit;
-    GHashTable *differences; /* see probe_macros; NULL until a directive needs them */
+    GHashTable *differences; /* see probe_macros; NULL if the processor is the right one */
     CXFile file;
     const char *text;
     uint32_t size;
@@ -24,13 +24,6 @@ static bool contains(const char *text, size_t size, const char *word)
 
 static MacroDifference difference_of(Scan *scan, Token word)
 {
-    const Unit *unit = scan->unit;
-    if (!scan->differences)
-        scan->differences =
-            probe_macros(unit->probes, unit->triple,
-                         unit->has_machine_flags ? (const char *const *)unit->command->flags
-                                                 : (const char *[]){NULL},
-                         unit->request->architecture);
     g_autofree char *name = token_text(scan->text, word);
     return GPOINTER_TO_UINT(g_hash_table_lookup(scan->differences, name));
 }
@@ -133,24 +126,39 @@ static void scan_tokens(Scan *scan, bool seeks_processor)
     }
 }
 
+/* Most headers have nothing to show, which only the first file that includes them finds out. */
 static void scan_file(CXFile file, CXSourceLocation *stack, unsigned depth, void *context)
 {
     Scan *scan = context;
-    CXTranslationUnit tu = scan->unit->tu;
+    Unit *unit = scan->unit;
     size_t size;
     if (depth > 0 && clang_Location_isInSystemHeader(stack[0]))
         return;
+    g_autofree char *path = unit_real_path(unit, file);
+    g_autofree char *question = g_strdup_printf("is dull %p %s", (void *)scan->differences, path);
+    if (probes_recall(unit->probes, question))
+        return;
     scan->file = file;
-    scan->text = clang_getFileContents(tu, file, &size);
-    if (!scan->text || clang_Location_isInSystemHeader(clang_getLocationForOffset(tu, file, 0)))
+    scan->text = clang_getFileContents(unit->tu, file, &size);
+    if (!scan->text ||
+        clang_Location_isInSystemHeader(clang_getLocationForOffset(unit->tu, file, 0)))
         return;
     scan->size = (uint32_t)size;
-    bool seeks_processor = unit_is_for_other_processor(scan->unit) && may_test_processor(scan);
+    bool seeks_processor = scan->differences && may_test_processor(scan);
     if (seeks_processor || contains(scan->text, size, "ragma"))
         scan_tokens(scan, seeks_processor);
+    else
+        probes_note(unit->probes, question, "yes");
 }
 
 void unit_scan_directives(Unit *unit)
 {
-    clang_getInclusions(unit->tu, scan_file, &(Scan){.unit = unit});
+    Scan scan = {.unit = unit};
+    if (unit_is_for_other_processor(unit))
+        scan.differences =
+            probe_macros(unit->probes, unit->triple,
+                         unit->has_machine_flags ? (const char *const *)unit->command->flags
+                                                 : (const char *[]){NULL},
+                         unit->request->architecture);
+    clang_getInclusions(unit->tu, scan_file, &scan);
 }

@@ -11,6 +11,8 @@ struct Probes {
     CXIndex index;
     char *resource_folder;
     GHashTable *comparisons; /* the flags of both sides -> what probe_macros returns */
+    GMutex notes_lock;
+    GHashTable *notes;
 };
 
 /* Each with its optional features on, since a build for it may have them. */
@@ -40,6 +42,8 @@ Probes *probes_new(void)
 {
     Probes *probes = g_new0(Probes, 1);
     g_mutex_init(&probes->lock);
+    g_mutex_init(&probes->notes_lock);
+    probes->notes = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
     probes->comparisons =
         g_hash_table_new_full(g_str_hash, g_str_equal, g_free, (GDestroyNotify)g_hash_table_unref);
     return probes;
@@ -48,10 +52,25 @@ Probes *probes_new(void)
 void probes_free(Probes *probes)
 {
     g_mutex_clear(&probes->lock);
+    g_mutex_clear(&probes->notes_lock);
+    g_hash_table_unref(probes->notes);
     g_clear_pointer(&probes->index, clang_disposeIndex);
     g_free(probes->resource_folder);
     g_hash_table_unref(probes->comparisons);
     g_free(probes);
+}
+
+const char *probes_recall(Probes *probes, const char *question)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&probes->notes_lock);
+    return g_hash_table_lookup(probes->notes, question);
+}
+
+void probes_note(Probes *probes, const char *question, const char *answer)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&probes->notes_lock);
+    if (!g_hash_table_contains(probes->notes, question))
+        g_hash_table_insert(probes->notes, g_strdup(question), g_strdup(answer));
 }
 
 /* `flags` has one a line. NULL if Clang refuses them. */

@@ -15,6 +15,10 @@ typedef enum {
 Probes *probes_new(void);
 void probes_free(Probes *probes);
 
+/* For what would otherwise be worked out about a header again for each file. NULL if not noted. */
+const char *probes_recall(Probes *probes, const char *question);
+void probes_note(Probes *probes, const char *question, const char *answer);
+
 /* The folder whose `include` holds Clang's own headers; "" if there is none. */
 const char *probe_resource_folder(Probes *probes);
 

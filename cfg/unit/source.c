@@ -101,7 +101,14 @@ void unit_load_text(Unit *unit, FileId file)
 
 char *unit_real_path(Unit *unit, CXFile file)
 {
-    return path_resolve(unit->command->directory, unit_string(unit, clang_getFileName(file)));
+    const char *name = unit_string(unit, clang_getFileName(file));
+    g_autofree char *question = g_strconcat("path\n", name, "\n", unit->command->directory, NULL);
+    const char *known = probes_recall(unit->probes, question);
+    if (known)
+        return g_strdup(known);
+    char *path = path_resolve(unit->command->directory, name);
+    probes_note(unit->probes, question, path);
+    return path;
 }
 
 FileId unit_file(Unit *unit, CXFile file, CXSourceLocation inside)
