@@ -18,7 +18,8 @@ static IntMapSlot *find(const IntMap *map, uint64_t key)
 static void grow(IntMap *map)
 {
     IntMap old = *map;
-    map->capacity = MAX(old.capacity * 2, 64);
+    enum { FEWEST_SLOTS = 64, FEW_SLOTS = 1 << 12 };
+    map->capacity = MAX(old.capacity * (old.capacity < FEW_SLOTS ? 4 : 2), FEWEST_SLOTS);
     map->slots = g_new0(IntMapSlot, map->capacity);
     map->epoch = 1;
     for (size_t i = 0; i < old.capacity; i++)

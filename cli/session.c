@@ -4,6 +4,7 @@
 #include "report/gate/identity.h"
 #include "report/store/store.h"
 
+#include "base/parallel.h"
 #include "report/paths.h"
 
 static int compare_paths(const void *left, const void *right)
@@ -123,13 +124,14 @@ typedef struct {
 static void *run_scanner(void *context)
 {
     g_autofree ScanJob *job = context;
-    Scan scan = scan_program(job->program, job->options->models, job->options->analysis.library);
+    Scan scan = scan_program(job->program, job->options->models, job->options->analysis.library,
+                             jobs_to_threads(job->options->parse.jobs) - 1);
     return g_memdup2(&scan, sizeof scan);
 }
 
 void session_scan_ahead(Session *session, const Options *options)
 {
-    if ((options->parse.jobs ? options->parse.jobs : g_get_num_processors()) == 1)
+    if (jobs_to_threads(options->parse.jobs) == 1)
         return;
     ScanJob *job = g_memdup2(&(ScanJob){session->program, options}, sizeof *job);
     session->scanner = g_thread_try_new("scan", run_scanner, job, NULL);
@@ -147,8 +149,9 @@ void session_scan(Session *session, const Options *options)
 {
     output_progress("looking for hazards");
     Scan *ahead = finish_scanner(session);
-    session->scan =
-        ahead ? *ahead : scan_program(session->program, options->models, options->analysis.library);
+    session->scan = ahead ? *ahead
+                          : scan_program(session->program, options->models,
+                                         options->analysis.library, options->parse.jobs);
     g_free(ahead);
     output_progress_end();
 }

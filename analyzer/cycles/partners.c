@@ -234,7 +234,8 @@ void partners_begin(Partners *p, RunId start)
         knowledge |= NO_MARKED_READ;
     p->trails.count = p->queue.count = 0;
     intmap_reset(&p->visited);
-    heap_push(&p->queue, 0, VEC_PUSH(p->trails, (Trail){start, NO_ID, 0, (uint8_t)knowledge}));
+    heap_push_latest(&p->queue, 0,
+                     VEC_PUSH(p->trails, (Trail){start, NO_ID, 0, (uint8_t)knowledge}));
 }
 
 static void expand(Partners *p, uint32_t index)
@@ -250,7 +251,7 @@ static void expand(Partners *p, uint32_t index)
             continue;
         uint32_t added = add_trail(p, index, *next);
         if (intmap_add(&p->visited, key_of(*next, p->trails.at[added].knowledge)))
-            heap_push(&p->queue, from.length + 1 + remaining, added);
+            heap_push_latest(&p->queue, from.length + 1 + remaining, added);
         else
             p->trails.count--;
     }
@@ -259,7 +260,7 @@ static void expand(Partners *p, uint32_t index)
 uint32_t partners_next(Partners *p, uint64_t limit)
 {
     while (p->queue.count > 0 && p->steps < limit) {
-        uint32_t index = heap_pop(&p->queue);
+        uint32_t index = heap_pop_latest(&p->queue);
         expand(p, index);
         uint32_t found = accept(p, index);
         if (found != NO_ID)

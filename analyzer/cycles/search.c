@@ -1,11 +1,14 @@
 #include "analyzer/cycles/search.h"
+#include "base/parallel.h"
 
 enum {
-    MIN_FURTHER_STEPS = 256,      /* in search of more partners for an access that has one */
-    STEPS_FOR_PAIR = 1 << 13,     /* times --max-pairs: for that, shared out among the accesses */
-    MAX_BACKWARD_STEPS = 256,     /* in search of a partner for an access that ends no pair yet */
-    CYCLE_STEPS = 200000,         /* for one cycle */
-    FEW_CYCLE_STEPS = 48,         /* the same, once the steps for all cycles are spent */
+    MIN_FURTHER_STEPS = 256,  /* in search of more partners for an access that has one */
+    STEPS_FOR_PAIR = 1 << 13, /* times --max-pairs: for that, shared out among the accesses */
+    MAX_FURTHER_STEPS =
+        1 << 21,              /* the most for all accesses, which goes before the least for one */
+    MAX_BACKWARD_STEPS = 256, /* in search of a partner for an access that ends no pair yet */
+    CYCLE_STEPS = 200000,     /* for one cycle */
+    FEW_CYCLE_STEPS = 48,     /* the same, once the steps for all cycles are spent */
     STEPS_FOR_VERDICT = 1 << 26,  /* for all cycles, while there is no finding */
     STEPS_FOR_DETAIL = 1 << 21,   /* the same, once there is one */
     STEPS_FOR_PARTNERS = 1 << 23, /* for all accesses, and so many more for each node: */
@@ -22,12 +25,22 @@ typedef enum {
     PASS_COUNT,
 } Pass;
 
+/* Where the pairs of one pass may end. */
+typedef struct {
+    IdVec ends;
+    uint32_t *distance; /* for each node, to the nearest */
+} Goal;
+
 typedef struct {
     Analysis *analysis;
     const Events *events;
     Violations found;
-    Runs runs; /* of both models */
+    Automaton both, reference, target;
+    Runs runs, reference_runs; /* the first: of both models */
     Graph previous;
+    CycleComponents components;
+    Goal goals[PASS_COUNT];
+    EventId *ending;  /* for each node, the event that may end a pair on a cycle there, or NO_ID */
     uint32_t *region; /* for each node, its component */
     CycleSearch cycles;
     Partners partners;
@@ -90,14 +103,15 @@ static bool is_waived(Search *s, EventId id)
     return s->waivers[id] > 0;
 }
 
+static bool ends_pair_in(const Search *s, Pass pass, RunId node)
+{
+    return s->ending[node] != NO_ID && pass_ends_at(pass, s->analysis->facts, s->ending[node]);
+}
+
 static bool ends_pair(const void *context, RunId node)
 {
     const Search *s = context;
-    EventId id = runs_accepted(&s->runs, node);
-    if (id == NO_ID || !pass_ends_at(s->pass, s->analysis->facts, id))
-        return false;
-    return s->region[node] ==
-           s->cycles.components->of_exit[s->analysis->facts->conflicts.group[id]];
+    return ends_pair_in(s, s->pass, node);
 }
 
 /* Very many accesses in a row, whose partners are all far off, take quadratic time. */
@@ -140,8 +154,9 @@ static bool consider(Search *s, uint32_t trail)
 static uint64_t further_steps(const Search *s)
 {
     uint64_t pairs = s->analysis->options.max_pairs;
+    uint64_t least = MIN(MIN_FURTHER_STEPS, MAX_FURTHER_STEPS / s->runs.start_count + 1);
     return MAX(pairs * STEPS_FOR_PAIR / s->runs.start_count,
-               MAX(pairs / DEFAULT_MAX_PAIRS, 1) * MIN_FURTHER_STEPS);
+               MAX(pairs / DEFAULT_MAX_PAIRS, 1) * least);
 }
 
 /* Says whether it has had to stop early. It never does before there is a finding, so a limit can
@@ -193,20 +208,20 @@ static void cover(Search *s, Backward *b, RunId end)
 {
     b->steps.count = b->queue.count = 0;
     intmap_reset(&b->visited);
-    heap_push(&b->queue, 0, VEC_PUSH(b->steps, (BackStep){end, NO_ID, 0}));
+    heap_push_latest(&b->queue, 0, VEC_PUSH(b->steps, (BackStep){end, NO_ID, 0}));
     uint32_t limit = MAX_BACKWARD_STEPS + 4 * b->distance[end];
     for (uint32_t spent = 0;
          b->queue.count > 0 && spent < limit && !s->is_covered[runs_event(&s->runs, end)];
          spent++) {
-        uint32_t index = heap_pop(&b->queue);
+        uint32_t index = heap_pop_latest(&b->queue);
         BackStep step = b->steps.at[index];
         if (step.node < s->runs.start_count)
             try_path(s, b, index);
         VEC_EACH (earlier, graph_next(&s->previous, step.node))
             if (b->distance[*earlier] != NO_ID && s->region[*earlier] == s->region[end] &&
                 intmap_add(&b->visited, *earlier))
-                heap_push(&b->queue, step.length + 1 + b->distance[*earlier],
-                          VEC_PUSH(b->steps, (BackStep){*earlier, index, step.length + 1}));
+                heap_push_latest(&b->queue, step.length + 1 + b->distance[*earlier],
+                                 VEC_PUSH(b->steps, (BackStep){*earlier, index, step.length + 1}));
     }
 }
 
@@ -226,24 +241,17 @@ static void cover_ends(Search *s, const IdVec *cut_short, const IdVec *ends)
 
 static void run_pass(Search *s)
 {
-    IdVec ends = {0};
+    const Goal *goal = &s->goals[s->pass];
     IdVec cut_short = {0};
-    for (RunId node = s->runs.start_count; node < s->runs.nodes.count; node++)
-        if (ends_pair(s, node))
-            VEC_PUSH(ends, node);
-    uint32_t *distance = graph_distances(&s->previous, &ends, s->region);
-    s->partners.distance = distance;
+    s->partners.distance = goal->distance;
     for (RunId start = 0; start < s->runs.start_count; start++)
-        if (distance[start] != NO_ID &&
+        if (goal->distance[start] != NO_ID &&
             pass_starts_at(s->pass, s->analysis->facts, runs_event(&s->runs, start)) &&
             list_partners(s, start))
             VEC_PUSH(cut_short, start);
     if (cut_short.count > 0)
-        cover_ends(s, &cut_short, &ends);
+        cover_ends(s, &cut_short, &goal->ends);
     s->found.is_truncated |= cut_short.count > 0;
-    s->partners.distance = NULL;
-    g_free(distance);
-    VEC_FREE(ends);
     VEC_FREE(cut_short);
 }
 
@@ -264,68 +272,105 @@ static uint32_t *find_regions(const Runs *both, const Runs *reference,
     return region;
 }
 
+static EventId *find_endings(const Search *s)
+{
+    const GroupId *group = s->analysis->facts->conflicts.group;
+    EventId *ending = ids_new_unset(s->runs.nodes.count);
+    for (RunId node = s->runs.start_count; node < s->runs.nodes.count; node++) {
+        EventId id = runs_accepted(&s->runs, node);
+        if (id != NO_ID && s->region[node] == s->components.of_exit[group[id]])
+            ending[node] = id;
+    }
+    return ending;
+}
+
+static void find_goal(void *context, uint32_t pass)
+{
+    Search *s = context;
+    Goal *goal = &s->goals[pass];
+    for (RunId node = s->runs.start_count; node < s->runs.nodes.count; node++)
+        if (ends_pair_in(s, (Pass)pass, node))
+            VEC_PUSH(goal->ends, node);
+    goal->distance = graph_distances(&s->previous, &goal->ends, s->region);
+}
+
 static void run_passes(Search *s)
 {
-    uint32_t events = s->events->all.count;
-    s->previous = graph_reversed(&s->runs.next);
+    const AnalysisOptions *options = &s->analysis->options;
+    Pass passes = options->assume_race_free ? WANTS_PLAIN : PASS_COUNT;
+    s->region = find_regions(&s->runs, &s->reference_runs, &s->components);
+    s->ending = find_endings(s);
+    parallel_for(options->jobs, passes, find_goal, s);
+    s->cycles = (CycleSearch){.runs = &s->reference_runs,
+                              .components = &s->components,
+                              .conflicts = &s->analysis->facts->conflicts,
+                              .target = &s->target};
     s->partners = (Partners){.runs = &s->runs,
-                             .trust_deps = s->analysis->options.trust_deps,
+                             .trust_deps = options->trust_deps,
                              .region = s->region,
                              .is_wanted = ends_pair,
                              .context = s};
     s->listed = g_new0(uint32_t, s->runs.start_count);
-    s->waivers = g_new0(int8_t, events);
-    s->is_covered = g_new0(bool, events);
-    for (s->pass = WANTS_ANY;
-         s->pass < (s->analysis->options.assume_race_free ? WANTS_PLAIN : PASS_COUNT); s->pass++)
+    s->waivers = g_new0(int8_t, s->events->all.count);
+    s->is_covered = g_new0(bool, s->events->all.count);
+    for (s->pass = WANTS_ANY; s->pass < passes; s->pass++)
         run_pass(s);
+    VEC_EACH (leg, s->cycles.legs)
+        VEC_PUSH(s->found.legs, *leg);
+}
+
+static void build_graph(void *context, uint32_t is_of_reference)
+{
+    Search *s = context;
+    if (is_of_reference) {
+        s->reference_runs = runs_new(&s->reference, event_has_links, NULL, NULL);
+        s->components = cycle_components_new(&s->reference_runs, &s->analysis->facts->conflicts);
+    } else {
+        s->runs = runs_new(&s->both, event_has_links, NULL, NULL);
+        s->previous = graph_reversed(&s->runs.next);
+    }
+}
+
+static void search_clear(Search *s)
+{
+    for (Pass pass = WANTS_ANY; pass < PASS_COUNT; pass++) {
+        VEC_FREE(s->goals[pass].ends);
+        g_free(s->goals[pass].distance);
+    }
     partners_clear(&s->partners);
-    graph_clear(&s->previous);
+    cycle_search_clear(&s->cycles);
     intmap_clear(&s->tried);
     g_free(s->listed);
     g_free(s->waivers);
     g_free(s->is_covered);
-}
-
-static void search_runs(Search *s, const Flow *flow, const Planned *planned)
-{
-    Conflicts *conflicts = &s->analysis->facts->conflicts;
-    Automaton reference =
-        automaton_new(s->analysis->facts, flow, s->found.models, TRACK_REFERENCE, planned);
-    Automaton target =
-        automaton_new(s->analysis->facts, flow, s->found.models, TRACK_TARGET, planned);
-    Runs runs = runs_new(&reference, event_has_links, NULL, NULL);
-    CycleComponents components = cycle_components_new(&runs, conflicts);
-    s->cycles = (CycleSearch){
-        .runs = &runs, .components = &components, .conflicts = conflicts, .target = &target};
-    s->region = find_regions(&s->runs, &runs, &components);
-    run_passes(s);
-    VEC_EACH (leg, s->cycles.legs)
-        VEC_PUSH(s->found.legs, *leg);
+    g_free(s->ending);
     g_free(s->region);
-    cycle_search_clear(&s->cycles);
-    s->cycles = (CycleSearch){0};
-    cycle_components_clear(&components);
-    runs_clear(&runs);
-    automaton_clear(&target);
-    automaton_clear(&reference);
+    cycle_components_clear(&s->components);
+    graph_clear(&s->previous);
+    runs_clear(&s->reference_runs);
+    runs_clear(&s->runs);
+    automaton_clear(&s->target);
+    automaton_clear(&s->reference);
+    automaton_clear(&s->both);
 }
 
 Violations find_violations(Analysis *analysis, const Flow *flow, ModelPair models,
                            const Planned *planned)
 {
-    Automaton both = automaton_new(analysis->facts, flow, models, TRACK_BOTH, planned);
+    const Facts *facts = analysis->facts;
     Search s = {.analysis = analysis,
                 .events = flow->events,
                 .found.models = models,
-                .runs = runs_new(&both, event_has_links, NULL, NULL)};
+                .both = automaton_new(facts, flow, models, TRACK_BOTH, planned),
+                .reference = automaton_new(facts, flow, models, TRACK_REFERENCE, planned),
+                .target = automaton_new(facts, flow, models, TRACK_TARGET, planned)};
+    parallel_for(analysis->options.jobs, 2, build_graph, &s);
     if (s.runs.start_count > 0)
-        search_runs(&s, flow, planned);
+        run_passes(&s);
     if (s.has_skipped)
         assume_once(analysis, "the search ran out of steps: some findings may be missing, and "
                               "unconfirmed ones may be false alarms");
-    runs_clear(&s.runs);
-    automaton_clear(&both);
+    search_clear(&s);
     return s.found;
 }
 

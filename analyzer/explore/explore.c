@@ -6,6 +6,7 @@
 #include "analyzer/explore/library.h"
 #include "analyzer/explore/trace.h"
 #include "analyzer/explore/world.h"
+#include "base/parallel.h"
 
 enum {
     WORLDS = 32,
@@ -40,8 +41,7 @@ static void *work(void *context)
 
 static void run_round(Explorer *e, unsigned busy)
 {
-    unsigned jobs =
-        MIN(busy, e->setting.request.jobs ? e->setting.request.jobs : g_get_num_processors());
+    unsigned jobs = MIN(busy, jobs_to_threads(e->setting.request.jobs));
     GThread *helpers[WORLDS] = {0};
     e->next = 0;
     for (unsigned i = 1; i < jobs; i++)

@@ -47,7 +47,7 @@ static void dump_flag(const Scopes *scopes, const FlagSides *flag, GString *out)
 void scan_dump(const Program *program, ModelPair models, bool is_library, GString *out)
 {
     Scopes scopes;
-    scopes_init(&scopes, program, is_library);
+    scopes_init(&scopes, program, is_library, 1);
     Flags flags = flags_new(&scopes, models);
     VEC_EACH (flag, flags.all)
         dump_flag(&scopes, flag, out);

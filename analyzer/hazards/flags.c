@@ -3,6 +3,7 @@
 #include "analyzer/hazards/exclusion.h"
 #include "analyzer/hazards/paths.h"
 #include "analyzer/hazards/toolbox.h"
+#include "base/parallel.h"
 #include <string.h>
 
 /* Of one flag, and of one line in the copies of a helper. The rest only repeat them. */
@@ -186,8 +187,10 @@ static bool skips_wait(const FlagSides *flag, const FlagRead *read)
     return wait && is_decided[wait->touch->node - read->touch->node];
 }
 
-static void add_sides(Flags *flags, FlagSides *flag)
+static void add_sides(void *context, uint32_t index)
 {
+    Flags *flags = context;
+    FlagSides *flag = &flags->all.at[index];
     const Scopes *scopes = flags->walking.scopes;
     VEC_EACH (read, flag->reads) {
         read->uses = uses_of(read->touch);
@@ -260,8 +263,7 @@ Flags flags_new(Scopes *scopes, ModelPair models)
                            intmap_slot(&copies, touch_site(scopes, touch) ^ touch_datum(touch)));
     intmap_clear(&copies);
     intmap_clear(&wrappers);
-    VEC_EACH (flag, flags.all)
-        add_sides(&flags, flag);
+    parallel_for(scopes->jobs, flags.all.count, add_sides, &flags);
     return flags;
 }
 

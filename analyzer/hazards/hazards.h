@@ -67,7 +67,7 @@ typedef struct {
     GStringChunk *strings;
 } Scan;
 
-Scan scan_program(const Program *program, ModelPair models, bool is_library);
+Scan scan_program(const Program *program, ModelPair models, bool is_library, unsigned jobs);
 void scan_clear(Scan *scan);
 void scan_dump(const Program *program, ModelPair models, bool is_library, GString *out);
 void hazards_clear(Hazards *hazards);

@@ -35,11 +35,12 @@ bool path_branches(PathFacts *facts, const Body *body, NodeId branch, bool is_ta
 static Members phis_at(Scope *scope, NodeId join)
 {
     const Body *body = scope->body;
-    if (!scope->phis.first) {
+    if (g_once_init_enter(&scope->has_phis)) {
         EdgeVec edges = {0};
         for (NodeId id = body->flow_count; id < body->nodes.count; id++)
             edges_add(&edges, body->nodes.at[id].detail, id);
         scope->phis = graph_take(body->flow_count, &edges);
+        g_once_init_leave(&scope->has_phis, true);
     }
     return graph_next(&scope->phis, join);
 }

@@ -2,6 +2,7 @@
 #include "analyzer/hazards/patterns.h"
 
 #include "analyzer/hazards/wrappers.h"
+#include "base/parallel.h"
 #include <string.h>
 
 typedef struct {
@@ -31,6 +32,24 @@ static void inquire(Inquiry *inquiry)
 static bool may_be_shared(const Scopes *scopes, const FlagSides *flag)
 {
     return !scopes->has_main || scopes->has_parties || (flag->signs & (SIGN_ATOMIC | SIGN_FENCED));
+}
+
+static void inquiry_clear(Inquiry *inquiry)
+{
+    VEC_EACH (walk, inquiry->walks)
+        VEC_FREE(*walk);
+    VEC_FREE(inquiry->walks);
+    company_clear(&inquiry->company);
+    VEC_FREE(inquiry->clues);
+}
+
+static void run_inquiry(void *context, uint32_t index)
+{
+    Inquiry *inquiry = (Inquiry *)context + index;
+    if (may_be_shared(inquiry->flags->walking.scopes, inquiry->flag))
+        inquire(inquiry);
+    if (inquiry->clues.count == 0)
+        inquiry_clear(inquiry);
 }
 
 static const char *why_quiet(const Scopes *scopes, const FlagSides *flag)
@@ -80,33 +99,30 @@ static int compare_ranked(const void *left, const void *right)
                               : strcmp(a->hazard.flag, b->hazard.flag);
 }
 
-Scan scan_program(const Program *program, ModelPair models, bool is_library)
+Scan scan_program(const Program *program, ModelPair models, bool is_library, unsigned jobs)
 {
     Scan scan = {.models = models, .strings = g_string_chunk_new(1 << 12)};
     Scopes scopes;
-    scopes_init(&scopes, program, is_library);
-
+    scopes_init(&scopes, program, is_library, jobs);
     Flags flags = flags_new(&scopes, models);
+    VEC(Inquiry) inquiries = {0};
+    VEC_EACH (flag, flags.all)
+        VEC_PUSH(inquiries, (Inquiry){.flags = &flags, .flag = flag});
+    parallel_for(jobs, inquiries.count, run_inquiry, inquiries.at);
+
     VEC(Ranked) found = {0};
     Interner frame_keys = {0};
     SiteUses sites = {0};
     count_site_uses(&sites, &scopes);
-    VEC_EACH (flag, flags.all) {
-        Inquiry inquiry = {.flags = &flags, .flag = flag};
+    VEC_EACH (inquiry, inquiries) {
         Ranked ranked;
-        if (may_be_shared(&scopes, flag))
-            inquire(&inquiry);
-        if (inquiry.clues.count > 0) {
-            ranked.rank = hazard_from_clues(&scan, &inquiry, &frame_keys, &ranked.hazard);
+        if (inquiry->clues.count > 0) {
+            ranked.rank = hazard_from_clues(&scan, inquiry, &frame_keys, &ranked.hazard);
             VEC_PUSH(found, ranked);
-            count_site_needs(&sites, &inquiry);
+            count_site_needs(&sites, inquiry);
         } else
-            add_quiet(&scan, &scopes, flag);
-        VEC_EACH (walk, inquiry.walks)
-            VEC_FREE(*walk);
-        VEC_FREE(inquiry.walks);
-        company_clear(&inquiry.company);
-        VEC_FREE(inquiry.clues);
+            add_quiet(&scan, &scopes, inquiry->flag);
+        inquiry_clear(inquiry);
     }
     VEC_SORT(found, compare_ranked);
     VEC_EACH (ranked, found) {
@@ -115,6 +131,7 @@ Scan scan_program(const Program *program, ModelPair models, bool is_library)
     }
     site_uses_clear(&sites);
     VEC_FREE(found);
+    VEC_FREE(inquiries);
     interner_clear(&frame_keys);
     flags_clear(&flags);
     scopes_clear(&scopes);

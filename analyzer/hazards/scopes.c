@@ -1,6 +1,7 @@
 #include "analyzer/hazards/scopes.h"
 
 #include "alias/library/library.h"
+#include "base/parallel.h"
 #include "cfg/body/inline.h"
 
 #include <string.h>
@@ -119,11 +120,17 @@ static void add_scope(Scopes *scopes, FunctionId id, bool is_open, Usage usage)
 {
     Scope *scope = scopes->of_function[id] = g_new0(Scope, 1);
     scope->body = draft_function(&scopes->inlining, id);
-    body_finish(&scopes->inlining, scope->body, NULL);
+
     scope->is_open = is_open;
     scope->is_root = is_open || usage.is_addressed || !usage.is_called;
-    find_touches(scopes, scope);
+
     VEC_PUSH(scopes->all, scope);
+}
+
+static void finish_scope(void *context, uint32_t index)
+{
+    Scopes *scopes = context;
+    body_finish(&scopes->inlining, scopes->all.at[index]->body, NULL);
 }
 
 static void find_mapping_holders(Scopes *scopes)
@@ -147,9 +154,10 @@ static void find_mapping_holders(Scopes *scopes)
                                points_into_mapping(scopes, (*scope)->body, touch->origin);
 }
 
-void scopes_init(Scopes *scopes, const Program *program, bool is_library)
+void scopes_init(Scopes *scopes, const Program *program, bool is_library, unsigned jobs)
 {
     *scopes = (Scopes){program,
+                       jobs,
                        data_new(program),
                        {.program = program},
                        library_table_new(),
@@ -172,7 +180,9 @@ void scopes_init(Scopes *scopes, const Program *program, bool is_library)
             usages[id].is_addressed)
             add_scope(scopes, id, is_open, usages[id]);
     }
-
+    parallel_for(jobs, scopes->all.count, finish_scope, scopes);
+    VEC_EACH (scope, scopes->all)
+        find_touches(scopes, *scope);
     find_mapping_holders(scopes);
 }
 

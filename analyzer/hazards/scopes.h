@@ -45,10 +45,11 @@ typedef VEC(const Touch *) Touches;
 
 struct Scope {
     Body *body;
-    VEC(Touch) touches;    /* by node */
-    uint32_t *touch_at;    /* for each node; NO_ID if it has none */
-    Graph users;           /* variable -> nodes; empty until it is asked for */
-    Graph phis;            /* node -> the phis at it; likewise */
+    VEC(Touch) touches; /* by node */
+    uint32_t *touch_at; /* for each node; NO_ID if it has none */
+    Graph users;        /* variable -> nodes; empty until some thread asks for it */
+    Graph phis;         /* node -> the phis at it; likewise */
+    gsize has_users, has_phis;
     bool is_open;          /* code outside the input may call it */
     bool is_root;          /* something other than a direct call may run it */
     bool is_called_locked; /* every call of it holds a lock */
@@ -56,6 +57,7 @@ struct Scope {
 
 typedef struct {
     const Program *program;
+    unsigned jobs;
     Data data;
     Inlining inlining;
     GHashTable *library;
@@ -66,7 +68,7 @@ typedef struct {
 } Scopes;
 
 /* It must not move. */
-void scopes_init(Scopes *scopes, const Program *program, bool is_library);
+void scopes_init(Scopes *scopes, const Program *program, bool is_library, unsigned jobs);
 void scopes_clear(Scopes *scopes);
 /* touches.c: a step of that. */
 void find_touches(Scopes *scopes, Scope *scope);

@@ -5,7 +5,7 @@ enum { MAX_VALUES = 200, MAX_DEPTH = 8, MAX_STEPS_TO_ABORT = 40, MAX_IDLE_NODES 
 static const Graph *users_of(Scope *scope)
 {
     const Body *body = scope->body;
-    if (scope->users.first)
+    if (!g_once_init_enter(&scope->has_users))
         return &scope->users;
     EdgeVec edges = {0};
     for (NodeId id = 0; id < body->nodes.count; id++) {
@@ -19,6 +19,7 @@ static const Graph *users_of(Scope *scope)
                 edges_add(&edges, *operand, id);
     }
     scope->users = graph_take(body->var_count, &edges);
+    g_once_init_leave(&scope->has_users, true);
     return &scope->users;
 }
 

@@ -14,6 +14,7 @@ typedef enum {
     RACE_POSSIBLE, /* some write may touch the same bytes */
     RACE_LIKELY, /* the same variable is set to constants, by a thread that does not poll it here */
     RACE_SURE,   /* it is one location, and it is written */
+    RACE_COUNT,
 } Race;
 
 typedef struct {
@@ -101,16 +102,21 @@ static bool synchronises_before(const Round *r, NodeId node, Race race)
     return false;
 }
 
-/* Whether the loop waits for the load, which the branch tests. */
-static bool waits_for(Polling *p, LoopId loop, NodeId branch, const Event *load)
+/* Whether the loop can be waiting for the load at all. */
+static bool may_wait_for(const Polling *p, LoopId loop, const Event *load, Race race)
 {
-    Round *r = &p->round;
-    Race race = race_of(p, load);
+    const Round *r = &p->round;
+    return (!p->conflicts->guards->holds_lock[load->id] || race == RACE_SURE) &&
+           (race != RACE_POSSIBLE || load->spot.body != r->id ||
+            loop == r->body->loop[load->spot.node]);
+}
+
+/* Whether the loop waits for what the branch tests. */
+static bool waits_at(Round *r, LoopId loop, NodeId branch, Race race)
+{
     bool may_work = race != RACE_POSSIBLE;
     round_begin(r, loop, branch);
-    if ((p->conflicts->guards->holds_lock[load->id] && race != RACE_SURE) ||
-        (!may_work && load->spot.body == r->id && loop != r->body->loop[load->spot.node]) ||
-        !round_is_possible(r, branch, may_work))
+    if (!round_is_possible(r, branch, may_work))
         return false;
     /* A test that does not end the loop is only a setting, unless nothing else ends it either. */
     if (race == RACE_POSSIBLE || !round_ends_at(r, branch))
@@ -129,10 +135,17 @@ static void inspect_branch(Polling *p, NodeId branch)
         tested.count = 0;
         VEC_EACH (id, r->tested)
             VEC_PUSH(tested, *id);
+        bool is_known[RACE_COUNT] = {0}, waits[RACE_COUNT] = {0};
         VEC_EACH (id, tested) {
             const Event *load = &p->conflicts->events->all.at[*id];
-            if (p->conflicts->group[load->id] != NO_ID && !p->is_marked[*id] &&
-                waits_for(p, loop, branch, load))
+            if (p->conflicts->group[load->id] == NO_ID || p->is_marked[*id])
+                continue;
+            Race race = race_of(p, load);
+            if (!may_wait_for(p, loop, load, race))
+                continue;
+            waits[race] = is_known[race] ? waits[race] : waits_at(r, loop, branch, race);
+            is_known[race] = true;
+            if (waits[race])
                 VEC_PUSH(p->polled, *id);
         }
     }

@@ -16,6 +16,7 @@ typedef struct {
     bool no_explore;
     bool threads_optional; /* for work that needs no threads: no main is then no error */
     uint32_t max_pairs;    /* partners listed for one access */
+    unsigned jobs;         /* 0 for all processors */
     /* Whether the user accepts every finding at this endpoint; may be NULL. Such findings come out
      * waived, and do not count towards max_pairs. */
     bool (*waives)(void *context, const Endpoint *endpoint);

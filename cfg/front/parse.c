@@ -6,6 +6,7 @@
 #include "cfg/front/crash.h"
 #include "cfg/link/link.h"
 
+#include "base/parallel.h"
 #include "cfg/lower/lower.h"
 #include <pthread.h>
 #include <sys/resource.h>
@@ -128,8 +129,7 @@ static void drop_failures(Batch *batch)
 /* Says whether any thread could be started. */
 static bool run_jobs(Batch *batch)
 {
-    unsigned wanted = batch->request->jobs ? batch->request->jobs : g_get_num_processors();
-    wanted = MIN(wanted, batch->jobs.count);
+    unsigned wanted = MIN(jobs_to_threads(batch->request->jobs), batch->jobs.count);
     g_autofree pthread_t *threads = g_new(pthread_t, wanted);
     CrashGuard guard;
     crash_guard_install(&guard);
