@@ -36,9 +36,20 @@ static bool stamps(const FlagWrite *write, const FlagRead *read, const Near *bef
                                      write->constant != 0 && distance <= 1;
 }
 
+/* Every read of the flag asks this again. */
+static bool indexes(Inquiry *inquiry, const FlagWrite *write, const Near *before)
+{
+    uint32_t *known =
+        intmap_slot(&inquiry->indexings,
+                    key_of((uint32_t)(write - inquiry->flag->writes.at), before->touch->node));
+    if (*known == NO_ID)
+        *known = write_indexes(write->touch, before->touch);
+    return *known;
+}
+
 /* Whether the value is of a kind that can say "ready" of this data. */
-static bool value_tells(const FlagWrite *write, const FlagRead *read, const Near *before,
-                        const Near *after)
+static bool value_tells(Inquiry *inquiry, const FlagWrite *write, const FlagRead *read,
+                        const Near *before, const Near *after)
 {
     const Uses *uses = &read->uses;
     uint32_t distance = before->distance + after->distance;
@@ -51,7 +62,7 @@ static bool value_tells(const FlagWrite *write, const FlagRead *read, const Near
         return after->is_decided && !uses->is_compared &&
                (write->constant != 0 || !before->touch->is_marked) &&
                distance <= (is_direct && before->writes ? MAX_DISTANCE : MAX_CLOSE_DISTANCE);
-    if (write_indexes(write->touch, before->touch))
+    if (indexes(inquiry, write, before))
         return (after->is_decided || after->is_addressed) && distance <= 2 * MAX_DISTANCE;
     return is_close && after->is_decided && !uses->is_bounded && before->writes && !after->writes &&
            (write->value == VALUE_COUNT || !uses->is_compared);
@@ -64,7 +75,7 @@ static bool tells(Inquiry *inquiry, const FlagWrite *write, const FlagRead *read
         return true;
     bool fits = inquiry->flag->signs == SIGN_STAMP
                     ? stamps(write, read, before, after)
-                    : read->uses.waits || value_tells(write, read, before, after);
+                    : read->uses.waits || value_tells(inquiry, write, read, before, after);
     return fits && keeps_company(&inquiry->company, inquiry->flags, inquiry->flag, before->datum);
 }
 

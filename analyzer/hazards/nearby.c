@@ -28,6 +28,7 @@ typedef struct {
     const Touch *flag;
     const Uses *uses;
     bool is_forward;
+    uint32_t reach;   /* the distance at which it ends */
     bool *is_decided; /* see decided_nodes */
     VEC(Stride) queue;
     IntMap seen;
@@ -159,7 +160,7 @@ static bool pass(Stroll *w, Stride *step, const Touch *touch)
     step->distance += is_data(touch) || touch->kind == TOUCH_CALL || touch->kind == TOUCH_UNSEEN;
     pass_shape(w, &step->progress, touch->shape);
     /* What follows a later read of the flag is that read's business. */
-    return touch->kind != TOUCH_HAND_OVER && step->distance < MAX_DISTANCE &&
+    return touch->kind != TOUCH_HAND_OVER && step->distance < w->reach &&
            !(w->uses && is_same && touch->read != NO_ID &&
              (order_acquires(touch->shape.order) || touch->shape.kind != EVENT_LOAD));
 }
@@ -246,18 +247,29 @@ static Nears walk(Stroll *w, Progress start, const IdVec *stops)
 
 Nears nearby_before(const Walking *walking, const Touch *flag, const IdVec *stops)
 {
-    return walk(&(Stroll){.walking = walking, .flag = flag}, (Progress){0}, stops);
+    return walk(&(Stroll){.walking = walking, .flag = flag, .reach = MAX_DISTANCE}, (Progress){0},
+                stops);
 }
 
-Nears nearby_after(const Walking *walking, const Touch *flag, const Uses *uses)
+static Nears walk_on(const Walking *walking, const Touch *flag, const Uses *uses, uint32_t reach)
 {
     g_autofree bool *is_decided = uses ? decided_nodes(uses, MAX_NODES) : NULL;
-    Stroll w = {walking, flag, uses, .is_forward = true, .is_decided = is_decided};
+    Stroll w = {walking, flag, uses, .is_forward = true, .reach = reach, .is_decided = is_decided};
     Progress start = {0};
     for (int is_reference = 0; is_reference <= 1; is_reference++)
         start.states[is_reference][0] =
             order_start(side_of(&w, is_reference), flag->shape, half_of(flag->shape, !uses));
     return walk(&w, start, NULL);
+}
+
+Nears nearby_after(const Walking *walking, const Touch *flag, const Uses *uses)
+{
+    return walk_on(walking, flag, uses, MAX_DISTANCE);
+}
+
+Nears nearby_just_after(const Walking *walking, const Touch *flag, uint32_t distance)
+{
+    return walk_on(walking, flag, NULL, distance + 1);
 }
 
 bool near_uses_up(const Near *near)

@@ -28,6 +28,8 @@ typedef struct {
 Nears nearby_before(const Walking *walking, const Touch *flag, const IdVec *stops);
 /* `uses` is NULL to take all that follows, whatever was read. */
 Nears nearby_after(const Walking *walking, const Touch *flag, const Uses *uses);
+/* The same without `uses`, and only as far as the distance. */
+Nears nearby_just_after(const Walking *walking, const Touch *flag, uint32_t distance);
 
 /* Whether it reads the data or only clears it, as a thread does that is done with a slot. */
 bool near_uses_up(const Near *near);

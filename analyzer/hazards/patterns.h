@@ -27,6 +27,7 @@ typedef struct {
     const Flags *flags;
     const FlagSides *flag;
     Company company;
+    IntMap indexings; /* write_indexes, by the two touches */
     VEC(Clue) clues;
     VEC(Nears) walks; /* that clues point into, besides those of the flag */
 } Inquiry;

@@ -40,6 +40,7 @@ static void inquiry_clear(Inquiry *inquiry)
         VEC_FREE(*walk);
     VEC_FREE(inquiry->walks);
     company_clear(&inquiry->company);
+    intmap_clear(&inquiry->indexings);
     VEC_FREE(inquiry->clues);
 }
 

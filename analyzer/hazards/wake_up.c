@@ -21,6 +21,19 @@ static const FlagRead *tested_read(const Flags *flags, const Near *near)
     return NULL;
 }
 
+/* A short look, which spares most writes the whole walk. With NO_ID, for any flag that is tested.
+ */
+static bool is_soon_followed(const Flags *flags, const Touch *write, DatumId datum)
+{
+    Nears after = nearby_just_after(&flags->walking, write, MAX_DISTANCE);
+    bool is_found = false;
+    VEC_EACH (near, after)
+        is_found |=
+            datum == NO_ID ? near->is_exposed && tested_read(flags, near) : near->datum == datum;
+    VEC_FREE(after);
+    return is_found;
+}
+
 /* Whether the thread that makes `mine` makes the other write as well. */
 static bool is_by_same_thread(const Scopes *scopes, const FlagSides *other, const Touch *theirs,
                               const Touch *mine)
@@ -52,7 +65,8 @@ static bool find_mirror(Inquiry *inquiry, const FlagSides *other, const Nears *a
     VEC_EACH (write, other->writes) {
         if (write->sets_up || !write->touch->is_marked ||
             is_by_same_thread(scopes, other, write->touch, clue->write) ||
-            leads_to(scopes, after_mine, write->touch))
+            leads_to(scopes, after_mine, write->touch) ||
+            !is_soon_followed(inquiry->flags, write->touch, inquiry->flag->datum))
             continue;
         const Nears *after =
             inquiry_keep(inquiry, nearby_after(&inquiry->flags->walking, write->touch, NULL));
@@ -98,7 +112,8 @@ static bool is_mirrored_outside(const Inquiry *inquiry, const FlagWrite *write,
 void find_wake_up(Inquiry *inquiry)
 {
     VEC_EACH (write, inquiry->flag->writes) {
-        if (write->sets_up || !write->touch->is_marked)
+        if (write->sets_up || !write->touch->is_marked ||
+            !is_soon_followed(inquiry->flags, write->touch, NO_ID))
             continue;
         Nears after =
             *inquiry_keep(inquiry, nearby_after(&inquiry->flags->walking, write->touch, NULL));
