@@ -1,6 +1,7 @@
 /* The containers and graph algorithms, against slow and obvious versions of themselves. */
 #include "base/heap.h"
 #include "base/max_flow.h"
+#include "base/parallel.h"
 
 #include <setjmp.h>
 
@@ -75,6 +76,42 @@ static void a_heap_sorts(void **state)
     VEC_FREE(heap);
 }
 
+static void ids_of_any_number_and_size_are_sorted(void **state)
+{
+    (void)state;
+    g_autoptr(GRand) random = g_rand_new_with_seed(SEED);
+    for (uint32_t count = 0; count < 200; count++) {
+        IdVec ids = {0};
+        IntMap distinct = {0};
+        while (ids.count < count) {
+            VEC_PUSH(ids, g_rand_int(random) >> count % 32);
+            intmap_add(&distinct, VEC_LAST(ids));
+        }
+        ids_sort_unique(&ids);
+        assert_int_equal(ids.count, distinct.count);
+        VEC_EACH (id, ids)
+            assert_true(intmap_get(&distinct, *id) != NO_ID && (id == ids.at || id[-1] < *id));
+        VEC_FREE(ids);
+        intmap_clear(&distinct);
+    }
+}
+
+static void count_call(void *calls, uint32_t index)
+{
+    ((unsigned *)calls)[index]++;
+}
+
+static void each_piece_of_parallel_work_is_done_once(void **state)
+{
+    (void)state;
+    for (unsigned jobs = 0; jobs < 5; jobs++) {
+        unsigned calls[TRIALS + 1] = {0};
+        parallel_for(jobs, TRIALS, count_call, calls);
+        for (uint32_t i = 0; i <= TRIALS; i++)
+            assert_int_equal(calls[i], i < TRIALS);
+    }
+}
+
 static void components_are_the_nodes_that_reach_each_other(void **state)
 {
     (void)state;
@@ -145,6 +182,8 @@ int main(void)
         cmocka_unit_test(sets_behave_like_bit_masks),
         cmocka_unit_test(a_map_keeps_its_values_until_reset),
         cmocka_unit_test(a_heap_sorts),
+        cmocka_unit_test(ids_of_any_number_and_size_are_sorted),
+        cmocka_unit_test(each_piece_of_parallel_work_is_done_once),
         cmocka_unit_test(components_are_the_nodes_that_reach_each_other),
         cmocka_unit_test(no_cut_is_smaller_than_the_minimum_cut),
     };

@@ -83,6 +83,17 @@ static void what_only_gcc_parses_is_an_assumption(void **state)
     assert_contains(sandbox->out, "cannot parse main.c or its headers as GCC");
 }
 
+static void a_warning_may_be_added_to_a_declared_function(void **state)
+{
+    (void)state;
+    g_autoptr(Sandbox) sandbox = sandbox_new();
+    write_main(sandbox,
+               "void old(void);\n#ifndef __clang__\nvoid old(void) "
+               "__attribute__((warning(\"no\")));\n#endif",
+               FENCE);
+    expect_build(sandbox, ROBUST, "main.c gcc -c main.c");
+}
+
 static void a_compiler_off_the_path_is_not_run(void **state)
 {
     (void)state;
@@ -255,6 +266,7 @@ int main(void)
         cmocka_unit_test(gcc_takes_the_branches_for_gcc),
         cmocka_unit_test(the_c_library_parses_as_gcc),
         cmocka_unit_test(what_only_gcc_parses_is_an_assumption),
+        cmocka_unit_test(a_warning_may_be_added_to_a_declared_function),
         cmocka_unit_test(a_compiler_off_the_path_is_not_run),
         cmocka_unit_test(other_systems_have_clangs_headers),
         cmocka_unit_test(only_macros_that_differ_are_assumptions),

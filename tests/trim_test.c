@@ -36,6 +36,16 @@ static void expect_the_store(Sandbox *sandbox, const char *command)
     assert_contains(sandbox->out, "memory_order_relaxed); /* as written */");
 }
 
+static void the_output_does_not_depend_on_the_jobs(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = with_files(
+        MAIN_C, "#include \"box.h\"\nvoid *sender(void *p) { box_post(1); return p; }\n");
+    sandbox_expect(
+        sandbox, 0,
+        "for verb in scan check; do picket $verb --format json -j 1 a.c b.c >one; grep -q "
+        "'\"ready\"' one && picket $verb --format json -j 4 a.c b.c | cmp one || exit 1; done");
+}
+
 static void a_name_made_by_pasting_is_followed(void **state G_GNUC_UNUSED)
 {
     g_autoptr(Sandbox) sandbox =
@@ -90,6 +100,7 @@ static void a_counter_inside_a_body_still_counts(void **state G_GNUC_UNUSED)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_output_does_not_depend_on_the_jobs),
         cmocka_unit_test(a_name_made_by_pasting_is_followed),
         cmocka_unit_test(a_name_from_the_command_line_is_followed),
         cmocka_unit_test(a_function_that_nothing_calls_is_scanned),
