@@ -29,12 +29,13 @@ static bool follow_one_datum(const FlagWrite *a, const FlagWrite *b)
 
 /* Where the values say nothing, the data written before them must. Side by side in one function,
  * the two are the author's choice. */
-static bool are_alike(const FlagWrite *a, const FlagWrite *b)
+static bool are_alike(const Scopes *scopes, const FlagWrite *a, const FlagWrite *b)
 {
     return a->value == b->value &&
            (a->value == VALUE_ADVANCE || a->value == VALUE_ADDRESS ||
             (a->value == VALUE_CONSTANT && a->constant == b->constant && a->constant != 0) ||
-            (a->value == VALUE_OTHER && a->touch->scope != b->touch->scope &&
+            (a->value == VALUE_OTHER &&
+             touch_function(scopes, a->touch) != touch_function(scopes, b->touch) &&
              follow_one_datum(a, b)));
 }
 
@@ -110,7 +111,7 @@ void find_inconsistent(Inquiry *inquiry)
             continue;
         VEC_EACH (write, flag->writes)
             if (!write->sets_up && !write->touch->is_locked && !order_is_chosen(write->touch) &&
-                are_alike(write, released))
+                are_alike(inquiry->flags->walking.scopes, write, released))
                 need_release(inquiry,
                              (Clue){PATTERN_INCONSISTENT, EVIDENCE_OWN_ORDERS,
                                     .write = write->touch,
