@@ -185,8 +185,9 @@ static bool read_input(Options *options, GError **error)
     options->parse.build_dir = value_of(options, FLAG_BUILD_DIR);
     options->parse.main_file = value_of(options, FLAG_MAIN);
     options->parse.architecture = model_architecture(options->models.target);
-    options->parse.jobs = options->analysis.jobs = (unsigned)jobs;
+    options->parse.jobs = (unsigned)jobs;
     options->analysis = (AnalysisOptions){
+        .jobs = options->parse.jobs,
         .entries = list_of(options, FLAG_ENTRY),
         .locks = list_of(options, FLAG_LOCK),
         .ignored_objects = list_of(options, FLAG_IGNORE_OBJECT),
