@@ -15,16 +15,12 @@ Graph graph_take(uint32_t count, EdgeVec *edges)
 
 Graph graph_reversed(const Graph *graph)
 {
-    uint32_t count = graph->count, edges = graph->first[count];
-    Graph reversed = {count, g_new0(uint32_t, (size_t)count + 2), g_new(uint32_t, edges + 1)};
-    for (uint32_t edge = 0; edge < edges; edge++)
-        reversed.first[graph->targets[edge] + 2]++;
-    for (uint32_t node = 0; node < count; node++)
-        reversed.first[node + 2] += reversed.first[node + 1];
-    for (uint32_t node = 0; node < count; node++)
+    EdgeVec edges = {0};
+    VEC_RESERVE(edges, graph->first[graph->count]);
+    for (uint32_t node = 0; node < graph->count; node++)
         VEC_EACH (next, graph_next(graph, node))
-            reversed.targets[reversed.first[*next + 1]++] = node;
-    return reversed;
+            edges_add(&edges, *next, node);
+    return graph_take(graph->count, &edges);
 }
 
 void graph_clear(Graph *graph)

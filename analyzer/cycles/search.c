@@ -2,13 +2,12 @@
 #include "base/parallel.h"
 
 enum {
-    MIN_FURTHER_STEPS = 256,  /* in search of more partners for an access that has one */
-    STEPS_FOR_PAIR = 1 << 13, /* times --max-pairs: for that, shared out among the accesses */
-    MAX_FURTHER_STEPS =
-        1 << 21,              /* the most for all accesses, which goes before the least for one */
-    MAX_BACKWARD_STEPS = 256, /* in search of a partner for an access that ends no pair yet */
-    CYCLE_STEPS = 200000,     /* for one cycle */
-    FEW_CYCLE_STEPS = 48,     /* the same, once the steps for all cycles are spent */
+    MIN_FURTHER_STEPS = 256,      /* in search of more partners for an access that has one */
+    STEPS_FOR_PAIR = 1 << 13,     /* times --max-pairs: for that, shared out among the accesses */
+    MAX_FURTHER_STEPS = 1 << 21,  /* for all accesses; it overrules MIN_FURTHER_STEPS */
+    MAX_BACKWARD_STEPS = 256,     /* in search of a partner for an access that ends no pair yet */
+    CYCLE_STEPS = 200000,         /* for one cycle */
+    FEW_CYCLE_STEPS = 48,         /* the same, once the steps for all cycles are spent */
     STEPS_FOR_VERDICT = 1 << 26,  /* for all cycles, while there is no finding */
     STEPS_FOR_DETAIL = 1 << 21,   /* the same, once there is one */
     STEPS_FOR_PARTNERS = 1 << 23, /* for all accesses, and so many more for each node: */

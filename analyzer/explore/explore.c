@@ -20,7 +20,6 @@ typedef struct {
     RunSetting setting;
     RunWorld *worlds[WORLDS];
     uint64_t earlier_steps, round, limit;
-    gint next;
 } Explorer;
 
 static uint64_t steps_done(const Explorer *e)
@@ -31,25 +30,16 @@ static uint64_t steps_done(const Explorer *e)
     return steps;
 }
 
-static void *work(void *context)
+static void work(void *context, uint32_t world)
 {
     Explorer *e = context;
-    for (gint i; (i = g_atomic_int_add(&e->next, 1)) < WORLDS && e->worlds[i];)
-        world_work(e->worlds[i], e->round);
-    return NULL;
+    if (e->worlds[world])
+        world_work(e->worlds[world], e->round);
 }
 
 static void run_round(Explorer *e, unsigned busy)
 {
-    unsigned jobs = MIN(busy, jobs_to_threads(e->setting.request.jobs));
-    GThread *helpers[WORLDS] = {0};
-    e->next = 0;
-    for (unsigned i = 1; i < jobs; i++)
-        helpers[i] = g_thread_try_new("explore", work, e, NULL);
-    work(e);
-    for (unsigned i = 1; i < jobs; i++)
-        if (helpers[i])
-            g_thread_join(helpers[i]);
+    parallel_for(CLAMP(busy, 1, jobs_to_threads(e->setting.request.jobs)), WORLDS, work, e);
 }
 
 /* Returns how many worlds have work. */

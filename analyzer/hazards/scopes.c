@@ -120,10 +120,8 @@ static void add_scope(Scopes *scopes, FunctionId id, bool is_open, Usage usage)
 {
     Scope *scope = scopes->of_function[id] = g_new0(Scope, 1);
     scope->body = draft_function(&scopes->inlining, id);
-
     scope->is_open = is_open;
     scope->is_root = is_open || usage.is_addressed || !usage.is_called;
-
     VEC_PUSH(scopes->all, scope);
 }
 

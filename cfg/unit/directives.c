@@ -5,7 +5,7 @@
 
 typedef struct {
     Unit *unit;
-    GHashTable *differences; /* see probe_macros; NULL if the processor is the right one */
+    GHashTable *differences; /* see probe_macros; NULL until they are needed */
     CXFile file;
     const char *text;
     uint32_t size;
@@ -22,10 +22,22 @@ static bool contains(const char *text, size_t size, const char *word)
     return memmem(text, size, word, strlen(word)) != NULL;
 }
 
+static GHashTable *differences_for(Scan *scan)
+{
+    const Unit *unit = scan->unit;
+    if (!scan->differences && unit_is_for_other_processor(unit))
+        scan->differences =
+            probe_macros(unit->probes, unit->triple,
+                         unit->has_machine_flags ? (const char *const *)unit->command->flags
+                                                 : (const char *[]){NULL},
+                         unit->request->architecture);
+    return scan->differences;
+}
+
 static MacroDifference difference_of(Scan *scan, Token word)
 {
     g_autofree char *name = token_text(scan->text, word);
-    return GPOINTER_TO_UINT(g_hash_table_lookup(scan->differences, name));
+    return GPOINTER_TO_UINT(g_hash_table_lookup(differences_for(scan), name));
 }
 
 static Position position_at(const Scan *scan, Token token)
@@ -126,39 +138,46 @@ static void scan_tokens(Scan *scan, bool seeks_processor)
     }
 }
 
+/* Says whether the file had to be read through. */
+static bool scan_text(Scan *scan)
+{
+    bool seeks_processor = unit_is_for_other_processor(scan->unit) && may_test_processor(scan);
+    bool is_read = seeks_processor || contains(scan->text, scan->size, "ragma");
+    if (is_read)
+        scan_tokens(scan, seeks_processor);
+    return is_read;
+}
+
 /* Most headers have nothing to show, which only the first file that includes them finds out. */
+static void scan_header(Scan *scan)
+{
+    Probes *probes = scan->unit->probes;
+    g_autofree char *path = unit_real_path(scan->unit, scan->file);
+    g_autofree char *question =
+        g_strdup_printf("is dull %p %s", (void *)differences_for(scan), path);
+    if (!probes_recall(probes, question) && !scan_text(scan))
+        probes_note(probes, question, "yes");
+}
+
 static void scan_file(CXFile file, CXSourceLocation *stack, unsigned depth, void *context)
 {
     Scan *scan = context;
-    Unit *unit = scan->unit;
+    CXTranslationUnit tu = scan->unit->tu;
     size_t size;
     if (depth > 0 && clang_Location_isInSystemHeader(stack[0]))
         return;
-    g_autofree char *path = unit_real_path(unit, file);
-    g_autofree char *question = g_strdup_printf("is dull %p %s", (void *)scan->differences, path);
-    if (probes_recall(unit->probes, question))
-        return;
     scan->file = file;
-    scan->text = clang_getFileContents(unit->tu, file, &size);
-    if (!scan->text ||
-        clang_Location_isInSystemHeader(clang_getLocationForOffset(unit->tu, file, 0)))
+    scan->text = clang_getFileContents(tu, file, &size);
+    if (!scan->text || clang_Location_isInSystemHeader(clang_getLocationForOffset(tu, file, 0)))
         return;
     scan->size = (uint32_t)size;
-    bool seeks_processor = scan->differences && may_test_processor(scan);
-    if (seeks_processor || contains(scan->text, size, "ragma"))
-        scan_tokens(scan, seeks_processor);
+    if (depth > 0)
+        scan_header(scan);
     else
-        probes_note(unit->probes, question, "yes");
+        scan_text(scan);
 }
 
 void unit_scan_directives(Unit *unit)
 {
-    Scan scan = {.unit = unit};
-    if (unit_is_for_other_processor(unit))
-        scan.differences =
-            probe_macros(unit->probes, unit->triple,
-                         unit->has_machine_flags ? (const char *const *)unit->command->flags
-                                                 : (const char *[]){NULL},
-                         unit->request->architecture);
-    clang_getInclusions(unit->tu, scan_file, &scan);
+    clang_getInclusions(unit->tu, scan_file, &(Scan){.unit = unit});
 }
