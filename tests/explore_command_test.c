@@ -108,6 +108,15 @@ static void a_budget_ends_alike_on_any_number_of_processors(void **state G_GNUC_
     assert_contains(sandbox->out, "not complete: the budget ran out\n");
 }
 
+static void a_counter_with_too_many_orders_is_left_open(void **state G_GNUC_UNUSED)
+{
+    const char *loop = "for (int i = 0; i < 12; i++) __sync_fetch_and_add(&data, 1);";
+    g_autoptr(Sandbox) sandbox = with_threads(loop, loop);
+    sandbox_expect(sandbox, 0, "picket explore --budget 3 a.c && picket report --format json");
+    assert_contains(sandbox->out, "a.c:2:58: note: not complete: the updates of this counter ");
+    assert_contains(sandbox->out, "\"complete\": false");
+}
+
 static void explain_has_the_real_values(void **state G_GNUC_UNUSED)
 {
     g_autoptr(Sandbox) sandbox = with_mailbox();
@@ -138,6 +147,7 @@ int main(void)
         cmocka_unit_test(each_kind_of_failure_is_found),
         cmocka_unit_test(what_cannot_be_run_is_named),
         cmocka_unit_test(a_budget_ends_alike_on_any_number_of_processors),
+        cmocka_unit_test(a_counter_with_too_many_orders_is_left_open),
         cmocka_unit_test(explain_has_the_real_values),
         cmocka_unit_test(fix_drops_a_fence_that_the_values_make_needless),
     };

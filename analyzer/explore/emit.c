@@ -223,13 +223,20 @@ RunId emit_event(RunThread *thread, RunEvent event)
     return id;
 }
 
+static uint32_t choose(RunThread *thread, RunEvent choice)
+{
+    RunId id = thread_leaves_start(thread) ? NO_EVENT : emit_event(thread, choice);
+    return id == NO_EVENT ? 0 : (uint32_t)thread->world->search.graph.events.at[id].value.bits;
+}
+
 uint32_t emit_outcome(RunThread *thread, uint32_t count, bool is_fault)
 {
-    RunId id = thread_leaves_start(thread)
-                   ? NO_EVENT
-                   : emit_event(thread,
-                                (RunEvent){.kind = RUN_CHOICE, .address = count, .size = is_fault});
-    return id == NO_EVENT ? 0 : (uint32_t)thread->world->search.graph.events.at[id].value.bits;
+    return choose(thread, (RunEvent){.kind = RUN_CHOICE, .address = count, .size = is_fault});
+}
+
+bool emit_open_branch(RunThread *thread)
+{
+    return choose(thread, (RunEvent){.kind = RUN_CHOICE, .address = 2, .value.taint = TAINT_OPEN});
 }
 
 bool may_be_spurious(RunThread *thread)

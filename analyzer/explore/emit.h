@@ -27,6 +27,8 @@ void emit_pending(RunThread *thread);
 RunId emit_event(RunThread *thread, RunEvent event);
 /* Which of `count` outcomes a call has. `is_fault`: all but the first are errors. */
 uint32_t emit_outcome(RunThread *thread, uint32_t count, bool is_fault);
+/* Which way a branch on an open value goes. */
+bool emit_open_branch(RunThread *thread);
 /* Whether to try a spurious failure or wake-up here. Trying it again and again would never end. */
 bool may_be_spurious(RunThread *thread);
 void note_outcome(RunThread *thread, bool is_spurious);

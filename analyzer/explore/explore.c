@@ -13,7 +13,8 @@ enum {
     FIRST_ROUND = 20 * 1000,
     LONGEST_ROUND = 500 * 1000, /* steps for each world */
     STEPS_AFTER_FAILURE = 30 * 1000 * 1000,
-    STEPS_AFTER_NEW = 1000 * 1000
+    STEPS_AFTER_NEW = 1000 * 1000,
+    OPEN_SHARE = 4 /* a search with open counters gets this much less than the budget */
 };
 
 typedef struct {
@@ -64,6 +65,11 @@ static unsigned share_work(Explorer *e)
     return busy;
 }
 
+static bool has_trouble(const RunWorld *world)
+{
+    return world->sightings.count > 0 || world->cut.text || world->obstacle.text;
+}
+
 /* Once it has something to show, it looks on only for a while. False if it must end at once. */
 static bool take_stock(Explorer *e)
 {
@@ -73,7 +79,8 @@ static bool take_stock(Explorer *e)
     for (unsigned i = 0; i < WORLDS && e->worlds[i]; i++) {
         const RunWorld *world = e->worlds[i];
         may_go_on &= !world->must_end &&
-                     (request->wants_failures || !(world->doubt.text || world->cut.text));
+                     (request->wants_failures || !(world->doubt.text || world->cut.text)) &&
+                     (e->setting.open_counters.count == 0 || !has_trouble(world));
         executions += world->executions;
         VEC_EACH (sighting, world->sightings)
             if (!sighting->on_reference)
@@ -208,6 +215,55 @@ static Exploration conclude(Explorer *e)
     return result;
 }
 
+/* Says whether the search had any trouble, and if so closes a counter. */
+static bool close_a_counter(Explorer *e)
+{
+    for (unsigned i = 0; i < WORLDS && e->worlds[i]; i++) {
+        const RunWorld *world = e->worlds[i];
+
+        if (!has_trouble(world))
+            continue;
+        if (world->sightings.count > 0)
+            counters_close(&e->setting.open_counters, &world->sightings.at[0].events,
+                           world->sightings.at[0].at);
+        else
+            counters_close(&e->setting.open_counters, &world->search.graph.events, NO_EVENT);
+        return true;
+    }
+    return false;
+}
+
+/* The result is of a search that was cut short. It keeps its counts, which are of real executions.
+ */
+static void try_open_counters(Explorer *e, FunctionId main, Exploration *result)
+{
+    RunCounters *open = &e->setting.open_counters;
+    for (unsigned i = 0; i < WORLDS && e->worlds[i]; i++)
+        counters_collect(open, &e->worlds[i]->search.graph.events);
+    e->setting.request.budget = steps_done(e) + e->setting.request.budget / OPEN_SHARE;
+    e->setting.request.progress = NULL;
+    while (open->count > 0) {
+        search_all(e, main);
+        if (!close_a_counter(e))
+            break;
+    }
+    if (open->count == 0)
+        return;
+    Exploration coarse = conclude(e);
+    note_ending(e->setting.program, &coarse, ENDING_IN_DOUBT,
+                (RunRemark){open->at[0].source,
+                            "the updates of this counter have too many orders to run each, but "
+                            "nothing fails whatever value it has",
+                            false});
+    if (coarse.ending == ENDING_IN_DOUBT) {
+        result->ending = coarse.ending;
+        result->reason = coarse.reason;
+        result->position = coarse.position;
+        result->buffered_load = coarse.buffered_load;
+    }
+    exploration_clear(&coarse);
+}
+
 /* NO_ID unless there is just one. */
 static FunctionId find_main(const Program *program)
 {
@@ -231,6 +287,8 @@ static Exploration explore_once(const ExploreRequest *request, FunctionId main)
     library_prepare(&e.setting);
     search_all(&e, main);
     Exploration result = conclude(&e);
+    if (request->wants_failures && result.ending == ENDING_CUT_SHORT && result.failures.count == 0)
+        try_open_counters(&e, main, &result);
     drop_worlds(&e);
     for (FunctionId id = 0; id < program->functions.count; id++)
         liveness_free(e.setting.liveness[id]);
@@ -241,6 +299,7 @@ static Exploration explore_once(const ExploreRequest *request, FunctionId main)
     g_free((void *)e.setting.builtins);
     g_free(e.setting.call_numbers);
     g_free(e.setting.learnt.is_shared);
+    VEC_FREE(e.setting.open_counters);
     intmap_clear(&e.setting.learnt.splits);
     thread_clear(&e.setting.start);
     return result;

@@ -128,6 +128,11 @@ static inline RunId run_graph_later_write(const RunGraph *graph, uint16_t locati
     return write == NO_EVENT ? graph->locations.at[location].first_write
                              : graph->links.at[write].later_write;
 }
+/* Such a choice may fall the same way for ever. The others in time take the usual outcome. */
+static inline bool run_is_open_branch(const RunEvent *event)
+{
+    return event->kind == RUN_CHOICE && (event->value.taint & TAINT_OPEN);
+}
 static inline bool run_has_source(const RunEvent *event)
 {
     return (event->kind == RUN_READ || event->kind == RUN_START || event->kind == RUN_JOIN) &&

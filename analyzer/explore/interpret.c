@@ -189,7 +189,9 @@ static bool run_branch(const Running *r, const Node *node)
 {
     RunThread *thread = r->thread;
     RunValue condition = r->registers[node->a];
-    if (condition.taint || condition.call)
+    if (condition.taint & TAINT_OPEN)
+        condition.bits = emit_open_branch(thread);
+    else if (condition.taint || condition.call)
         thread_relies_on(thread, condition);
     if (condition.call && !thread->world->setting->learnt.is_tested[condition.call] &&
         !only_aborts(r, condition.bits ? node->other : node->next))
@@ -219,6 +221,8 @@ static RunValue computed(const Running *r, const Node *node)
     if (node->op == OP_ARITH) {
         if (!value_compute(node, a, b, &result))
             thread_halt(r->thread, HALT_DIVISION);
+        if ((node->arith == ARITH_DIV || node->arith == ARITH_REM) && (b.taint & TAINT_OPEN))
+            thread_relies_on(r->thread, b);
         if ((node->arith == ARITH_EQ || node->arith == ARITH_NE) &&
             blocks_may_be_equal(r->thread, a, b))
             result.taint |= TAINT_OUTSIDE;
@@ -337,7 +341,7 @@ static void run_return(const Running *r)
     RunFrame frame = VEC_LAST(thread->frames);
     RunValue result = operand(r, r->function->result);
     if (thread->frames.count == 1 && thread->id == 0) {
-        thread_halt(thread, result.bits & UINT8_MAX ? HALT_ERROR_CODE : HALT_QUIT);
+        thread_quit(thread, result);
         return;
     }
     if (thread->frames.count == 1) {

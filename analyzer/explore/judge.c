@@ -77,7 +77,7 @@ static bool waits_for_ever(const RunGraph *graph, const RunEvent *stop)
         bool is_locking =
             (event->flags & RUN_UPDATES) &&
             graph->events.at[run_graph_at(graph, stop->thread, index + 1)].kind == RUN_WRITE;
-        if (event->kind == RUN_CHOICE && event->value.bits != 0)
+        if (event->kind == RUN_CHOICE && event->value.bits != 0 && !run_is_open_branch(event))
             return false;
         if (event->kind == RUN_READ && event->from != last && !is_locking)
             return false;
@@ -212,6 +212,17 @@ static void doubt_reuse(const Judging *j, RunId free)
                 "a later allocation might get this memory again, and that was not tried", false};
 }
 
+/* The update of an open counter has no write, which might have come later than its read. */
+static bool is_done_before(const Judging *j, RunId id)
+{
+    const RunEvent *event = &j->graph->events.at[id];
+    Ordering *ordering = &j->world->search.ordering;
+    return (event->flags & RUN_UPDATES) &&
+                   counters_have(&j->world->setting->open_counters, event->address)
+               ? ordering_reaches_all_up_to(ordering, id)
+               : ordering_reaches(ordering, id);
+}
+
 /* Freeing is as a write to all of the block. Says whether the target alone lets a use come after
  * it. */
 static bool judge_free(Judging j, RunId free)
@@ -230,7 +241,7 @@ static bool judge_free(Judging j, RunId free)
         bool is_after = !leads_to(&j, id, free),
              may_be_after = !is_after && may_reorder &&
                             event->thread != graph->events.at[free].thread &&
-                            !ordering_reaches(ordering, id);
+                            !is_done_before(&j, id);
         Judging this = {j.world, graph, j.is_new || may_be_after, j.has_fault};
         is_late |= may_be_after;
         if (is_after || may_be_after)

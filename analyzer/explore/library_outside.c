@@ -104,8 +104,7 @@ static void abort_program(RunCall *call)
 /* A test without assertions says by its exit code that it has failed. */
 static void exit_program(RunCall *call)
 {
-    thread_halt(call->thread,
-                argument_value(call, 0).bits & UINT8_MAX ? HALT_ERROR_CODE : HALT_QUIT);
+    thread_quit(call->thread, argument_value(call, 0));
 }
 
 bool library_only_reports(const RunBuiltin *builtin)

@@ -6,6 +6,12 @@ void thread_halt(RunThread *thread, Halt halt)
         thread->now.halt = halt;
 }
 
+void thread_quit(RunThread *thread, RunValue status)
+{
+    bool may_be_error = (status.bits & UINT8_MAX) || (status.taint & TAINT_OPEN);
+    thread_halt(thread, may_be_error ? HALT_ERROR_CODE : HALT_QUIT);
+}
+
 void thread_cannot_run(RunThread *thread, const char *text)
 {
     if (is_running(thread) && !thread->world->obstacle.text)

@@ -5,6 +5,7 @@
  * learnt on the way: each such *lesson* starts the exploration again. */
 #pragma once
 
+#include "analyzer/explore/counters.h"
 #include "analyzer/explore/exploration.h"
 #include "analyzer/explore/liveness.h"
 #include "analyzer/explore/request.h"
@@ -134,6 +135,7 @@ typedef struct {
     ExploreRequest request;
     const Program *program;
     Learning learnt;
+    RunCounters open_counters;
     Liveness **liveness;         /* by function, made when it is first run */
     const RunBuiltin **builtins; /* by function */
     uint8_t *call_numbers;       /* by call: see RunValue.call */
@@ -194,6 +196,8 @@ static inline const Program *thread_program(const RunThread *thread)
 
 /* Only the first reason to halt counts. */
 void thread_halt(RunThread *thread, Halt halt);
+/* By exit, or the return from main. */
+void thread_quit(RunThread *thread, RunValue status);
 /* Each text must last. */
 void thread_cannot_run(RunThread *thread, const char *text);
 void thread_doubt(RunThread *thread, const char *text);

@@ -44,6 +44,19 @@ static bool makes_events(const RunThread *thread, const Whereabouts *where)
     return where->is_shared && !thread->world->is_alone;
 }
 
+static bool is_open(const RunThread *thread, RunCell cell)
+{
+    const RunCounters *open = &thread->world->setting->open_counters;
+    return open->count > 0 && counters_have(open, cell.address.bits);
+}
+
+static RunValue open_value(RunThread *thread, RunCell cell)
+{
+    if (cell.flags & RUN_IS_PLAIN)
+        thread_cannot_run(thread, "this might race with an update that was left out");
+    return (RunValue){.taint = TAINT_LOST | TAINT_OPEN};
+}
+
 static RunValue load_piece(RunThread *thread, const Whereabouts *where, RunCell cell, Shape shape)
 {
     if (!makes_events(thread, where))
@@ -54,8 +67,10 @@ static RunValue load_piece(RunThread *thread, const Whereabouts *where, RunCell 
     if (id == NO_EVENT)
         return (RunValue){0};
     RunEvent *events = thread->world->search.graph.events.at;
-    RunValue value = events[id].value =
-        events[id].from == NO_EVENT ? stored_value(where, cell) : events[events[id].from].value;
+    RunValue value = events[id].value = is_open(thread, cell) ? open_value(thread, cell)
+                                        : events[id].from == NO_EVENT
+                                            ? stored_value(where, cell)
+                                            : events[events[id].from].value;
     value.reads = 1;
     value.newest = events[id].index;
     return value;
@@ -70,6 +85,11 @@ static void store_piece(RunThread *thread, const Whereabouts *where, RunCell cel
     value.bits &= low_bytes(cell.size);
     if (where->is_shared)
         block_escapes(thread, &value, cell.size);
+    if ((cell.flags & RUN_UPDATES) && makes_events(thread, where) && is_open(thread, cell)) {
+        emit_failure(thread, shape);
+        thread->now.polls--; /* its read only stands in for it, and is no sign of a wait */
+        return;
+    }
     if (own || !makes_events(thread, where)) {
         uint64_t change =
             words_write(own ? thread->words.at + own->first_word : where->words, offset, cell.size,

@@ -248,16 +248,26 @@ void ordering_begin(Ordering *ordering, RunId first, RunId second)
 }
 
 /* Breadth first, and no further than it must, since the answer is mostly near. */
-__attribute__((flatten)) bool ordering_reaches(Ordering *ordering, RunId id)
+__attribute__((flatten)) static bool reaches(Ordering *ordering, uint32_t node)
 {
     Tracing t = marking(ordering);
-    const uint32_t *mark = &t.marks[node_for(id, ROLE_EVENT)];
+    const uint32_t *mark = &t.marks[node];
     uint32_t done = ordering->done;
     while (*mark != t.epoch && done < ordering->work.count)
         add_predecessors(&t, ordering->work.at[done++]);
     ordering->steps += done - ordering->done;
     ordering->done = done;
     return *mark == t.epoch;
+}
+
+bool ordering_reaches(Ordering *ordering, RunId id)
+{
+    return reaches(ordering, node_for(id, ROLE_EVENT));
+}
+
+bool ordering_reaches_all_up_to(Ordering *ordering, RunId id)
+{
+    return reaches(ordering, node_for(id, ROLE_ALL));
 }
 
 /* Returns a node on a cycle, or NO_ID. */

@@ -34,6 +34,8 @@ void ordering_begin(Ordering *ordering, RunId first, RunId second);
 void ordering_begin_chain(Ordering *ordering, RunId id);
 /* Whether it puts this one there. The graph must not have changed since. */
 bool ordering_reaches(Ordering *ordering, RunId id);
+/* Whether it puts there every kind of access that the thread makes up to this one. */
+bool ordering_reaches_all_up_to(Ordering *ordering, RunId id);
 
 /* Given that each location is coherent and each update atomic. */
 bool ordering_allows(Ordering *ordering, bool is_reference);

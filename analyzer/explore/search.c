@@ -166,7 +166,7 @@ bool search_is_settled(const Search *search, RunId id)
 {
     const RunEvent *event = &search->graph.events.at[id];
     bool was_revisited = event->kind == RUN_READ && event->from != NO_EVENT && event->from > id;
-    return event->kind != RUN_WRITE && !was_revisited &&
+    return event->kind != RUN_WRITE && !was_revisited && !run_is_open_branch(event) &&
            !is_first_choice(&search->graph, id, &(RunPast){0});
 }
 

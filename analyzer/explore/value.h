@@ -8,7 +8,8 @@ typedef enum {
     TAINT_ADDRESS = 1,
     TAINT_OUTSIDE = 2, /* one possible value of input, of the time or of where memory lies */
     TAINT_UNSET = 4,
-    TAINT_LOST = 8, /* the IR cannot compute it, as with floating point */
+    TAINT_LOST = 8,  /* the IR cannot compute it, as with floating point */
+    TAINT_OPEN = 16, /* lost, and from a counter: see counters.h */
 } Taint;
 
 typedef struct {
