@@ -26,6 +26,7 @@ typedef struct {
     Headers headers;
     IdVec jobs; /* commands */
     uint32_t started, finished;
+    uint32_t hits, misses; /* of the guess about prototypes */
     bool trims_headers;
     bool has_failed;
 } Batch;
@@ -33,15 +34,8 @@ typedef struct {
 typedef struct {
     Batch *batch;
     uint32_t index;
+    bool lacks_prototypes; /* in its first try */
 } Job;
-
-static bool has_blanks(const Trim *trim)
-{
-    VEC_EACH (trimmed, trim->headers)
-        if (trimmed->blank.count > 0)
-            return true;
-    return false;
-}
 
 static void run_job(void *context)
 {
@@ -51,14 +45,33 @@ static void run_job(void *context)
     const CompileCommand *command = &batch->commands.at[job->index];
     Trim *trim = &batch->trims[job->index];
     GError **error = &batch->errors[job->index];
-    if ((fragment_parse(fragment, command, batch->request, batch->probes, trim, error) &&
-         !trim->was_wrong) ||
-        !has_blanks(trim))
-        return;
-    g_clear_error(error);
-    fragment_clear(fragment);
-    trim_undo(trim);
-    fragment_parse(fragment, command, batch->request, batch->probes, trim, error);
+    while ((!fragment_parse(fragment, command, batch->request, batch->probes, trim, error) ||
+            trim->was_wrong) &&
+           trim_relent(trim)) {
+        g_clear_error(error);
+        fragment_clear(fragment);
+    }
+}
+
+/* Prototypes are left alone until the system's headers can be found, and where the guess about them
+ * keeps costing a second parse. */
+static void plan_job(Batch *batch, Job *job)
+{
+    enum { FREE_MISSES = 2, HITS_FOR_A_MISS = 4 };
+    TrimOptions options = {batch->request->lowers_headers,
+                           batch->headers.system_folders &&
+                               batch->misses <= FREE_MISSES + batch->hits / HITS_FOR_A_MISS};
+    Trim *trim = &batch->trims[job->index];
+    *trim = trim_plan(&batch->headers, &batch->commands.at[job->index], options);
+    job->lacks_prototypes = trim->poison != NULL;
+}
+
+static void learn_from_job(Batch *batch, const Job *job)
+{
+    const Trim *trim = &batch->trims[job->index];
+    batch->hits += job->lacks_prototypes && trim->poison;
+    batch->misses += job->lacks_prototypes && !trim->poison;
+    trim_teach(trim, &batch->headers);
 }
 
 static bool goes_on(const Batch *batch)
@@ -73,14 +86,14 @@ static void *work(void *context)
     const ParseRequest *request = batch->request;
     g_mutex_lock(&batch->lock);
     while (!batch->has_failed && batch->started < batch->jobs.count) {
-        Job job = {batch, batch->jobs.at[batch->started++]};
+        Job job = {batch, batch->jobs.at[batch->started++], false};
         if (batch->trims_headers)
-            batch->trims[job.index] =
-                trim_plan(&batch->headers, &batch->commands.at[job.index], request->lowers_headers);
+            plan_job(batch, &job);
         g_mutex_unlock(&batch->lock);
         g_autofree char *path = path_for_display(batch->commands.at[job.index].file);
         crash_guard_run(path, run_job, &job);
         g_mutex_lock(&batch->lock);
+        learn_from_job(batch, &job);
         batch->has_failed |= batch->errors[job.index] != NULL && !goes_on(batch);
         batch->finished++;
         if (request->progress)
@@ -154,7 +167,7 @@ static void list_missed_headers(Batch *batch)
         for (uint32_t i = 0; i < batch->commands.count; i++) {
             bool is_needed = false;
             VEC_EACH (trimmed, batch->trims[i].headers)
-                if (trimmed->is_included && !batch->errors[i] &&
+                if (trimmed->has_functions && !batch->errors[i] &&
                     (is_second_look || trimmed->blank.count == 0))
                     is_needed |= g_hash_table_add(seen, (void *)trimmed->header) && is_second_look;
             if (!is_needed)

@@ -31,6 +31,7 @@ static bool lower_parsed(Unit *unit, GError **error)
     read_target(unit);
     unit_file(unit, clang_getFile(unit->tu, unit->command->file), clang_getNullLocation());
     unit_scan_directives(unit);
+    unit_note_inclusions(unit);
     unit_queue_roots(unit);
     lower_unit(unit);
     if (unit->literals != NO_ID)

@@ -51,8 +51,8 @@ static bool skip_splice(Lexer *lexer)
 static bool skip_comment(Lexer *lexer, Token *next)
 {
     if (skip(lexer, "/*")) {
-        while (lexer->offset < lexer->size && !skip(lexer, "*/"))
-            lexer->offset++;
+        const char *end = memmem(lexer->text + lexer->offset, lexer->size - lexer->offset, "*/", 2);
+        lexer->offset = end ? (uint32_t)(end - lexer->text) + 2 : lexer->size;
         return true;
     }
     if (!skip(lexer, "//"))
@@ -75,7 +75,7 @@ static void skip_blanks(Lexer *lexer, Token *next)
         if (g_ascii_isspace(c) || c == '\v' || c == '\0') {
             next->starts_line |= is_line_end(c);
             lexer->offset++;
-        } else if (!skip_splice(lexer) && !skip_comment(lexer, next)) {
+        } else if (c == '/' ? !skip_comment(lexer, next) : !skip_splice(lexer)) {
             break;
         }
     }
@@ -112,7 +112,9 @@ static void skip_punctuation(Lexer *lexer)
     static const char *const long_ones[] = {"<<=", ">>=", "...", "->", "++", "--", "<<", ">>",
                                             "<=",  ">=",  "==",  "!=", "&&", "||", "+=", "-=",
                                             "*=",  "/=",  "%=",  "&=", "|=", "^=", "##"};
-    for (size_t i = 0; i < G_N_ELEMENTS(long_ones); i++)
+    char second = peek(lexer, 1);
+    bool may_be_long = second == '=' || second == '>' || second == peek(lexer, 0);
+    for (size_t i = 0; may_be_long && i < G_N_ELEMENTS(long_ones); i++)
         if (skip(lexer, long_ones[i]))
             return;
     lexer->offset++;
@@ -140,12 +142,6 @@ Token lexer_next(Lexer *lexer)
     }
     token.end = lexer->offset;
     return token;
-}
-
-bool token_is(const char *text, Token token, const char *spelling)
-{
-    size_t length = token.end - token.begin;
-    return strlen(spelling) == length && memcmp(text + token.begin, spelling, length) == 0;
 }
 
 bool token_starts_with(const char *text, Token token, const char *prefix)

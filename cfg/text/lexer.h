@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/vec.h"
+#include <string.h>
 
 typedef enum {
     TOKEN_END,
@@ -29,7 +30,13 @@ typedef struct {
 /* Skips blanks and comments. Any bytes are accepted. */
 Token lexer_next(Lexer *lexer);
 
-bool token_is(const char *text, Token token, const char *spelling);
+/* Inline, since `spelling` is nearly always a literal. */
+static inline bool token_is(const char *text, Token token, const char *spelling)
+{
+    size_t length = token.end - token.begin;
+    return strlen(spelling) == length && memcmp(text + token.begin, spelling, length) == 0;
+}
+
 bool token_starts_with(const char *text, Token token, const char *prefix);
 bool token_opens_directive(const char *text, Token token);
 

@@ -12,13 +12,15 @@ typedef struct {
     int braces, brackets;
     /* Of the declaration in hand. */
     bool is_static, is_inline, has_value;
+    bool has_odd_start; /* it is more than words and stars, or is for functions alone */
+    uint32_t first_star;
     Token name, previous;
     /* Of the body in hand. */
     bool is_plain; /* its only directives are conditionals that begin and end in it */
     int conditionals;
 } Skimmer;
 
-static bool is(const Skimmer *s, const char *spelling)
+static inline bool is(const Skimmer *s, const char *spelling)
 {
     return token_is(s->lexer.text, s->token, spelling);
 }
@@ -28,16 +30,22 @@ static void advance(Skimmer *s)
     s->token = lexer_next(&s->lexer);
 }
 
-WordId word_id(Words *words, const char *word)
+static WordId word_id(Words *words, const char *word)
 {
-    if (!words->ids)
-        words->ids = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     WordId id = GPOINTER_TO_UINT(g_hash_table_lookup(words->ids, word));
     if (id == 0) {
         id = g_hash_table_size(words->ids) + 1;
         g_hash_table_insert(words->ids, g_strdup(word), GUINT_TO_POINTER(id));
     }
     return id - 1;
+}
+
+static void words_init(Words *words)
+{
+    static const char *const known[] = {[WORD_COUNTER] = "__COUNTER__", [WORD_ALIAS] = "alias()"};
+    words->ids = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    for (size_t i = 0; i < G_N_ELEMENTS(known); i++)
+        word_id(words, known[i]);
 }
 
 static WordId word_of(const Skimmer *s, Token token)
@@ -49,10 +57,20 @@ static WordId word_of(const Skimmer *s, Token token)
     return word_id(s->words, word);
 }
 
+static bool is_next(const Skimmer *s, const char *spelling)
+{
+    Lexer ahead = s->lexer;
+    return token_is(ahead.text, lexer_next(&ahead), spelling);
+}
+
 static void add_word(const Skimmer *s, IdVec *list)
 {
-    if (s->token.kind == TOKEN_WORD)
-        VEC_PUSH(*list, word_of(s, s->token));
+    if (s->token.kind != TOKEN_WORD)
+        return;
+    VEC_PUSH(*list, word_of(s, s->token));
+    if ((is(s, "alias") || is(s, "__alias__") || is(s, "ifunc") || is(s, "__ifunc__")) &&
+        is_next(s, "("))
+        VEC_PUSH(*list, WORD_ALIAS);
 }
 
 static void add_definition(Skimmer *s, Skimmed definition, IdVec *words)
@@ -89,16 +107,18 @@ static void read_directive(Skimmer *s)
     Token name = s->token;
     IdVec words = {0};
     for (; s->token.kind != TOKEN_END && !s->token.starts_line; advance(s))
-        if (defines)
-            add_word(s, &words);
+        if (!includes)
+            add_word(s, defines ? &words : &s->skim.outer_words);
     if (words.count > 0)
         add_definition(s, (Skimmed){word_of(s, name), .is_macro = true}, &words);
     VEC_FREE(words);
 }
 
-static void blank_token(Skimmer *s)
+static void blank(Skimmer *s, uint32_t begin, uint32_t end)
 {
-    for (uint32_t at = s->token.begin; at < s->token.end; at++)
+    if (!s->skim.blanked)
+        s->skim.blanked = g_memdup2(s->lexer.text, s->lexer.size);
+    for (uint32_t at = begin; at < end; at++)
         if (s->lexer.text[at] != '\n' && s->lexer.text[at] != '\r')
             s->skim.blanked[at] = ' ';
 }
@@ -108,8 +128,7 @@ static void read_body(Skimmer *s)
 {
     Skimmed body = {word_of(s, s->name), .begin = s->previous.end};
     IdVec words = {0};
-    if (!s->skim.blanked)
-        s->skim.blanked = g_memdup2(s->lexer.text, s->lexer.size);
+    blank(s, body.begin, body.begin);
     s->is_plain = true;
     s->conditionals = 0;
     for (int depth = 1; s->token.kind != TOKEN_END;) {
@@ -122,7 +141,7 @@ static void read_body(Skimmer *s)
             break;
         s->is_plain &= !is(s, "_Pragma");
         add_word(s, &words);
-        blank_token(s);
+        blank(s, s->token.begin, s->token.end);
         advance(s);
     }
     body.end = s->token.begin;
@@ -143,17 +162,79 @@ static bool word_has(const Skimmer *s, const char *lower, const char *upper)
     return memmem(word, length, lower, strlen(lower)) || memmem(word, length, upper, strlen(upper));
 }
 
+/* From a `(` to after its `)`. False if there is more between them than parameters can hold. */
+static bool skip_brackets(Lexer *lexer)
+{
+    for (int depth = 1; depth > 0;) {
+        Token token = lexer_next(lexer);
+        if (token.kind == TOKEN_END || strchr("#{};", lexer->text[token.begin]))
+            return false;
+        depth += token_nesting(lexer->text, token);
+    }
+    return true;
+}
+
+/* After a name: the offset of the semicolon if only parameters and attributes come first, else 0.
+ */
+static uint32_t end_of_prototype(Lexer lexer)
+{
+    const char *text = lexer.text;
+    if (!token_is(text, lexer_next(&lexer), "(") || !skip_brackets(&lexer))
+        return 0;
+    for (bool follows_word = false;;) {
+        Token token = lexer_next(&lexer);
+        if (token_is(text, token, ";"))
+            return token.begin;
+        bool is_attribute = token_starts_with(text, token, "__");
+        if (!is_attribute && !(follows_word && token_is(text, token, "(") && skip_brackets(&lexer)))
+            return 0;
+        follows_word = is_attribute;
+    }
+}
+
+/* At a word, which may be its name. Those that begin with `_` may be keywords. */
+static bool read_prototype(Skimmer *s)
+{
+    bool follows_type = s->previous.kind == TOKEN_WORD || s->first_star > 0;
+    if (s->has_odd_start || s->is_inline || !follows_type || s->lexer.text[s->token.begin] == '_' ||
+        is(s, "asm"))
+        return false;
+    Prototype prototype = {.spelling = s->token,
+                           .begin = s->first_star ? s->first_star : s->token.begin,
+                           .end = end_of_prototype(s->lexer)};
+    if (prototype.end == 0 ||
+        memchr(s->lexer.text + prototype.begin, '#', s->token.begin - prototype.begin))
+        return false;
+    prototype.name = word_of(s, s->token);
+    blank(s, prototype.begin, prototype.end);
+    VEC_PUSH(s->skim.prototypes, prototype);
+    return true;
+}
+
+static void read_outer_word(Skimmer *s)
+{
+    if (!read_prototype(s))
+        add_word(s, &s->skim.outer_words);
+    s->is_static |= word_has(s, "static", "STATIC");
+    s->is_inline |= word_has(s, "inline", "INLINE");
+    s->has_odd_start |=
+        word_has(s, "oreturn", "ORETURN") || is(s, "return") || is(s, "else") || is(s, "do");
+}
+
 static void read_token(Skimmer *s)
 {
     bool is_outer = s->braces == 0 && s->brackets == 0, opens = is(s, "{");
     bool opens_body = opens && is_outer && s->is_static && s->is_inline && !s->has_value &&
                       s->name.end && token_is(s->lexer.text, s->previous, ")");
     bool ends = opens_body || (is_outer && is(s, ";")) || (s->braces == 1 && is(s, "}"));
-    add_word(s, s->braces == 0 ? &s->skim.outer_words : &s->skim.inner_words);
     if (is_outer && s->token.kind == TOKEN_WORD) {
-        s->is_static |= word_has(s, "static", "STATIC");
-        s->is_inline |= word_has(s, "inline", "INLINE");
+        read_outer_word(s);
+    } else if (s->token.kind == TOKEN_WORD) {
+        add_word(s, s->braces == 0 ? &s->skim.outer_words : &s->skim.inner_words);
+    } else if (is(s, "*") && s->previous.kind == TOKEN_WORD && s->first_star == 0) {
+        s->first_star = s->token.begin;
     } else if (s->token.kind == TOKEN_PUNCTUATION) {
+        s->has_odd_start |= !is(s, "*") || s->first_star == 0;
         s->has_value |= is_outer && is(s, "=");
         s->name = is_outer && is(s, "(") && s->previous.kind == TOKEN_WORD ? s->previous : s->name;
         s->brackets = MAX(s->brackets + is(s, "(") - is(s, ")"), 0);
@@ -167,7 +248,8 @@ static void read_token(Skimmer *s)
     if (opens_body)
         read_body(s);
     if (ends) {
-        s->is_static = s->is_inline = s->has_value = false;
+        s->is_static = s->is_inline = s->has_value = s->has_odd_start = false;
+        s->first_star = 0;
         s->name = (Token){0};
     }
 }
@@ -177,6 +259,8 @@ Skim skim_text(Words *words, const char *text, uint32_t size)
     Skimmer s = {.skim.includes = g_ptr_array_new_with_free_func(g_free),
                  .words = words,
                  .lexer = {text, size, 0}};
+    if (!words->ids)
+        words_init(words);
     for (advance(&s); s.token.kind != TOKEN_END;)
         if (token_opens_directive(text, s.token))
             read_directive(&s);
@@ -190,6 +274,7 @@ Skim skim_text(Words *words, const char *text, uint32_t size)
 void skim_clear(Skim *skim)
 {
     VEC_FREE(skim->definitions);
+    VEC_FREE(skim->prototypes);
     VEC_FREE(skim->words);
     VEC_FREE(skim->outer_words);
     VEC_FREE(skim->inner_words);

@@ -1,6 +1,6 @@
 /* What a file's text shows without a preprocessor: what it includes, where its inline functions
- * lie, and which words each function and macro uses. It is a guess, and is used only where a wrong
- * one is noticed. */
+ * and prototypes lie, and which words each function and macro uses. It is a guess, and is used only
+ * where a wrong one is noticed. */
 #pragma once
 
 #include "cfg/text/lexer.h"
@@ -12,7 +12,11 @@ typedef struct {
     GHashTable *ids;
 } Words;
 
-WordId word_id(Words *words, const char *word);
+/* These have an id once any text has been skimmed. */
+enum {
+    WORD_COUNTER, /* __COUNTER__ */
+    WORD_ALIAS,   /* stands for any attribute by which a declaration defines a function */
+};
 
 typedef struct {
     WordId name;
@@ -21,12 +25,21 @@ typedef struct {
     Slice words;         /* in Skim.words */
 } Skimmed;
 
+/* Without the part from `begin` to `end` it is a type and a semicolon, which declare nothing. The
+ * type stays, since a macro there may do more than it seems to. */
+typedef struct {
+    WordId name;
+    Token spelling;
+    uint32_t begin, end;
+} Prototype;
+
 typedef struct {
     VEC(Skimmed) definitions;
+    VEC(Prototype) prototypes;
     IdVec words;
-    IdVec outer_words, inner_words; /* the rest, outside and inside braces */
+    IdVec outer_words, inner_words; /* the rest but those names, outside and inside braces */
     GPtrArray *includes;            /* as written, after their `"` or `<` */
-    char *blanked;                  /* the text with those bodies blank; NULL if there are none */
+    char *blanked;                  /* the text with those parts blank; NULL if there are none */
 } Skim;
 
 Skim skim_text(Words *words, const char *text, uint32_t size);

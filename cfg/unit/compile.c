@@ -32,7 +32,7 @@ static void add_unsaved(UnsavedFiles *files, GHashTable *texts)
 static bool run_clang(Unit *unit, CXIndex index, Manner manner)
 {
     g_clear_pointer(&unit->tu, clang_disposeTranslationUnit);
-    Setup setup = setup_new(unit->command, manner, unit->probes);
+    Setup setup = setup_new(unit->command, manner, unit->probes, unit->trim->poison);
     UnsavedFiles files = {0};
     trim_add_texts(unit->trim, setup.files);
     add_unsaved(&files, setup.files);
@@ -142,7 +142,8 @@ static bool relent(Manner *manner, const char *errors)
     return true;
 }
 
-/* Starts from the first parse. If no manner will do, the one with the fewest errors is reported. */
+/* Starts from the first parse. If no manner will do, the one with the fewest errors is reported.
+ * An error that blank prototypes may have caused is no reason for another manner. */
 static bool settle_manner(Unit *unit, CXIndex index, Manner *manner, const char *path,
                           GError **error)
 {
@@ -158,7 +159,7 @@ static bool settle_manner(Unit *unit, CXIndex index, Manner *manner, const char 
             g_free(best);
             best = g_strdup(errors->str);
         }
-    } while (relent(manner, errors->str) && run_clang(unit, index, *manner));
+    } while (!unit->trim->poison && relent(manner, errors->str) && run_clang(unit, index, *manner));
     return error_set(error, "%s does not compile:%s", path, best);
 }
 

@@ -107,13 +107,19 @@ static void include_first(const Setup *setup, const char *path)
     add_flag(setup, path, NULL);
 }
 
+static void add_prelude(const Setup *setup, const char *name, const char *text)
+{
+    g_autofree char *path = g_build_filename(FIRST_FOLDER, name, NULL);
+    add_file(setup, path, text);
+    include_first(setup, name);
+}
+
 static void claim_gcc(const Setup *setup, const char *version)
 {
     add_flag(setup, "-fgnuc-version=", version);
     for (size_t i = 0; i < G_N_ELEMENTS(clang_macros); i++)
         add_flag(setup, "-U", clang_macros[i]);
-    add_file(setup, FIRST_FOLDER "/picket_gcc.h", gcc_prelude);
-    include_first(setup, "picket_gcc.h");
+    add_prelude(setup, "picket_gcc.h", gcc_prelude);
 }
 
 /* Each builtin becomes a macro of the same name, which casts its first operand. */
@@ -129,8 +135,7 @@ static void mix_atomics(const Setup *setup)
                                    name, atomic_builtins[i].type, has_more ? ", __VA_ARGS__" : "");
         }
     }
-    add_file(setup, FIRST_FOLDER "/picket_atomics.h", text->str);
-    include_first(setup, "picket_atomics.h");
+    add_prelude(setup, "picket_atomics.h", text->str);
     add_file(setup, FIRST_FOLDER "/stdatomic.h", lenient_stdatomic);
 }
 
@@ -162,7 +167,7 @@ static void add_command_flag(const Setup *setup, const char *flag)
         add_flag(setup, flag, NULL);
 }
 
-Setup setup_new(const CompileCommand *command, Manner manner, Probes *probes)
+Setup setup_new(const CompileCommand *command, Manner manner, Probes *probes, const char *prelude)
 {
     const char *const *flags = (const char *const *)command->flags;
     Setup setup = {
@@ -174,6 +179,8 @@ Setup setup_new(const CompileCommand *command, Manner manner, Probes *probes)
         *probe_resource_folder(probes))
         add_flag(&setup, "-resource-dir=", probe_resource_folder(probes));
     add_flag(&setup, "-isystem", FIRST_FOLDER);
+    if (prelude)
+        add_prelude(&setup, "picket_prelude.h", prelude);
     if (manner.claims_gcc)
         claim_gcc(&setup, command->gcc_version);
     if (manner.mixes_atomics)

@@ -16,5 +16,6 @@ typedef struct {
     GHashTable *files; /* path -> GBytes */
 } Setup;
 
-Setup setup_new(const CompileCommand *command, Manner manner, Probes *probes);
+/* `prelude` is read before any other text, and may be NULL. */
+Setup setup_new(const CompileCommand *command, Manner manner, Probes *probes, const char *prelude);
 void setup_clear(Setup *setup);

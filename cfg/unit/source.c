@@ -1,5 +1,6 @@
 /* From libclang's strings, files and locations to the program's. */
 #include "cfg/unit/unit.h"
+#include <string.h>
 
 const char *unit_string(Unit *unit, CXString string)
 {
@@ -82,9 +83,40 @@ bool unit_is_blank(Unit *unit, CXCursor definition)
     clang_getExpansionLocation(clang_getRangeStart(extent), NULL, NULL, NULL, &begin);
     clang_getExpansionLocation(clang_getRangeEnd(extent), &file, NULL, NULL, &end);
     Trimmed *trimmed = file ? trimmed_of(unit, file) : NULL;
+    if (trimmed && !clang_Location_isInSystemHeader(clang_getRangeEnd(extent)))
+        trimmed->has_functions = true;
+    return trimmed && trimmed_overlaps(trimmed, MIN(begin, end), end);
+}
+
+/* The folder is what the path has before the name that was asked for. */
+static void note_system_folder(Unit *unit, CXFile file, CXSourceLocation include)
+{
+    if (!clang_Location_isInSystemHeader(clang_getLocationForOffset(unit->tu, file, 0)))
+        return;
+    Lexer at = unit_lexer(unit, include, clang_getFileLocation);
+    const char *opening = at.text + at.offset, *closing = memchr(opening, '>', at.size - at.offset);
+    if (!closing || *opening != '<')
+        return;
+    g_autofree char *name = g_strdup_printf("/%.*s", (int)(closing - opening - 1), opening + 1);
+    g_autofree char *path = unit_real_path(unit, file);
+    if (g_str_has_suffix(path, name))
+        g_hash_table_add(unit->trim->system_folders, g_strndup(path, strlen(path) - strlen(name)));
+}
+
+static void note_inclusion(CXFile file, CXSourceLocation *stack, unsigned depth, void *context)
+{
+    Unit *unit = context;
+    Trimmed *trimmed = trimmed_of(unit, file);
     if (trimmed)
         trimmed->is_included = true;
-    return trimmed && trimmed_overlaps(trimmed, MIN(begin, end), end);
+    if (depth > 0 && !unit->trim->poison)
+        note_system_folder(unit, file, stack[0]);
+}
+
+void unit_note_inclusions(Unit *unit)
+{
+    if (unit->trim->system_folders)
+        clang_getInclusions(unit->tu, note_inclusion, unit);
 }
 
 void unit_load_text(Unit *unit, FileId file)
@@ -95,8 +127,8 @@ void unit_load_text(Unit *unit, FileId file)
     const Trimmed *trimmed = trimmed_of(unit, unit->file_handles.at[file]);
     size_t size = 0;
     const char *text = clang_getFileContents(unit->tu, unit->file_handles.at[file], &size);
-    source->text = trimmed && trimmed->blank.count > 0 ? g_bytes_ref(trimmed->header->text)
-                                                       : g_bytes_new(text ? text : "", size);
+    source->text = trimmed && trimmed_has_blanks(trimmed) ? g_bytes_ref(trimmed->header->text)
+                                                          : g_bytes_new(text ? text : "", size);
 }
 
 char *unit_real_path(Unit *unit, CXFile file)

@@ -1,13 +1,8 @@
 #include "cfg/unit/trim.h"
 
-#include "base/intmap.h"
-#include "cfg/input/flags.h"
 #include "cfg/program.h"
 
-#include <glib/gstdio.h>
 #include <string.h>
-
-enum { LARGEST_FILE = 4 << 20 };
 
 typedef struct {
     const Header *header;
@@ -15,101 +10,50 @@ typedef struct {
     uint32_t namesake; /* the one before with this name, or NO_ID */
 } Meaning;
 
+/* What a word is to the file in hand. The arrays are by Skimmed.is_macro. */
 typedef struct {
-    Headers *headers;
-    const CompileCommand *command;
+    uint32_t last_meaning[2];
+    bool is_used[2];
+    bool is_mentioned; /* by any text that Clang may see, other than its one prototype */
+    bool has_prototype;
+} Word;
+
+typedef struct {
     GPtrArray *reached; /* of Header */
-    GHashTable *is_reached;
     VEC(Meaning) meanings;
-    IntMap last_meaning; /* by word */
-    IntMap used;         /* key_of(word, is_macro) */
-    IdVec work;          /* meanings */
-    WordId counter;      /* __COUNTER__, whose value a blank body would change */
-    bool counts;
+    Word *words; /* by WordId */
+    IdVec work;  /* meanings */
 } Planner;
 
-static void header_free(void *memory)
+static void mention_words(Planner *p, const IdVec *words, Slice part)
 {
-    Header *header = memory;
-    if (!header)
-        return;
-    g_free(header->path);
-    g_bytes_unref(header->text);
-    skim_clear(&header->skim);
-    g_free(header);
+    for (uint32_t i = part.first; i < part.first + part.count; i++)
+        p->words[words->at[i]].is_mentioned = true;
 }
 
-static Header *header_read(Words *words, const char *path)
-{
-    GStatBuf status;
-    char *text = NULL;
-    size_t size = 0;
-    if (g_stat(path, &status) != 0 || !S_ISREG(status.st_mode) || status.st_size > LARGEST_FILE ||
-        !g_file_get_contents(path, &text, &size, NULL))
-        return NULL;
-    Header header = {g_strdup(path), g_bytes_new_take(text, size),
-                     skim_text(words, text, (uint32_t)size), false};
-    return g_memdup2(&header, sizeof header);
-}
-
-/* A file that is reached through a link is left alone, since its own includes may then lie
- * elsewhere. */
-static Header *header_at(const Planner *p, const char *folder, const char *name)
-{
-    g_autofree char *path = g_canonicalize_filename(name, folder);
-    Header *header = NULL;
-    if (g_hash_table_lookup_extended(p->headers->by_path, path, NULL, (void **)&header))
-        return header;
-    g_autofree char *real_path = path_resolve(NULL, path);
-    header = g_str_equal(path, real_path) ? header_read(&p->headers->words, path) : NULL;
-    g_hash_table_insert(p->headers->by_path, g_steal_pointer(&path), header);
-    return header;
-}
-
-/* The folders of the project's headers. The first is left for that of the including file. */
-static GPtrArray *search_folders(const CompileCommand *command)
-{
-    GPtrArray *folders = g_ptr_array_new_with_free_func(g_free);
-    g_ptr_array_add(folders, NULL);
-    for (char **flag = command->flags; *flag; flag++) {
-        const char *folder = flag_value(*flag, g_str_has_prefix(*flag, "-I") ? "-I" : "-iquote");
-        if (folder)
-            g_ptr_array_add(folders, path_resolve(command->directory, folder));
-    }
-    return folders;
-}
-
-static void reach_includes(Planner *p, const Header *from, GPtrArray *folders)
-{
-    g_free(folders->pdata[0]);
-    folders->pdata[0] = g_path_get_dirname(from->path);
-    for (guint i = 0; i < from->skim.includes->len; i++) {
-        const char *name = from->skim.includes->pdata[i];
-        Header *header = NULL;
-        for (guint folder = *name != '"'; !header && folder < folders->len; folder++)
-            header = header_at(p, folders->pdata[folder], name + 1);
-        if (header && !g_str_equal(header->path, ((Header *)p->reached->pdata[0])->path) &&
-            g_hash_table_add(p->is_reached, header))
-            g_ptr_array_add(p->reached, header);
-    }
-}
-
-static void index_meanings(Planner *p, const Header *header)
+/* A second prototype is a mention, since what looks like one may be a call. */
+static void index_header(Planner *p, const Header *header)
 {
     VEC_EACH (definition, header->skim.definitions) {
-        uint32_t *last =
-            intmap_slot(&p->last_meaning, key_of(definition->name, definition->is_macro));
+        uint32_t *last = &p->words[definition->name].last_meaning[definition->is_macro];
         *last = VEC_PUSH(p->meanings, (Meaning){header, definition, *last});
+        if (definition->is_macro)
+            mention_words(p, &header->skim.words, definition->words);
+    }
+    VEC_EACH (prototype, header->skim.prototypes) {
+        Word *word = &p->words[prototype->name];
+        word->is_mentioned |= word->has_prototype;
+        word->has_prototype = true;
     }
 }
 
-static void use(Planner *p, WordId word, bool is_macro)
+static void use(Planner *p, WordId word_id, bool is_macro)
 {
-    uint32_t id = intmap_get(&p->last_meaning, key_of(word, is_macro));
-    p->counts |= word == p->counter;
-    if (id == NO_ID || !intmap_add(&p->used, key_of(word, is_macro)))
+    Word *word = &p->words[word_id];
+    if (word->is_used[is_macro])
         return;
-    for (; id != NO_ID; id = p->meanings.at[id].namesake)
+    word->is_used[is_macro] = word->is_mentioned = true;
+    for (uint32_t id = word->last_meaning[is_macro]; id != NO_ID; id = p->meanings.at[id].namesake)
         VEC_PUSH(p->work, id);
 }
 
@@ -128,91 +72,159 @@ static void use_file(Planner *p, const Skim *skim, bool is_whole, bool is_compil
     use_words(p, &skim->outer_words, (Slice){0, is_compiled ? skim->outer_words.count : 0});
     VEC_EACH (word, skim->outer_words)
         use(p, *word, true);
+    VEC_EACH (prototype, skim->prototypes)
+        if (is_compiled)
+            use(p, prototype->name, false);
+        else if (p->words[prototype->name].last_meaning[true] != NO_ID)
+            use(p, prototype->name, true);
     VEC_EACH (definition, skim->definitions)
         if (is_whole && !definition->is_macro)
             use(p, definition->name, false);
 }
 
-static Trim list_unused(const Planner *p)
+static void find_uses(Planner *p, const Skim *flags, bool promises)
 {
-    Trim trim = {0};
-    for (guint i = 1; i < p->reached->len; i++) {
-        Trimmed trimmed = {.header = p->reached->pdata[i]};
-        const Skim *skim = &trimmed.header->skim;
-        VEC_EACH (definition, skim->definitions)
-            if (!p->counts && !definition->is_macro &&
-                intmap_get(&p->used, key_of(definition->name, false)) == NO_ID)
-                VEC_PUSH(trimmed.blank, (uint32_t)(definition - skim->definitions.at));
-        if (skim->blanked)
-            VEC_PUSH(trim.headers, trimmed);
-    }
-    return trim;
-}
-
-static Trim plan(Planner *p, bool promises)
-{
-    g_autoptr(GPtrArray) folders = search_folders(p->command);
-    for (guint i = 0; i < p->reached->len; i++) {
-        reach_includes(p, p->reached->pdata[i], folders);
-        index_meanings(p, p->reached->pdata[i]);
-    }
+    for (guint i = 0; i < p->reached->len; i++)
+        index_header(p, p->reached->pdata[i]);
+    use_file(p, flags, true, true);
     for (guint i = 0; i < p->reached->len; i++) {
         Header *header = p->reached->pdata[i];
-        use_file(p, &header->skim, i == 0 || (promises && !header->is_promised), i == 0);
+        bool is_whole = !header->was_included || (promises && !header->is_promised);
+        use_file(p, &header->skim, is_whole, i == 0);
         header->is_promised = true;
     }
     while (p->work.count > 0) {
         Meaning meaning = p->meanings.at[VEC_POP(p->work)];
         use_words(p, &meaning.header->skim.words, meaning.definition->words);
     }
-    return list_unused(p);
 }
 
-Trim trim_plan(Headers *headers, const CompileCommand *command, bool promises)
+static void blank_bodies(const Planner *p, Trimmed *trimmed)
 {
-    if (!headers->by_path)
-        headers->by_path = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, header_free);
+    const Skim *skim = &trimmed->header->skim;
+    VEC_EACH (definition, skim->definitions)
+        if (!definition->is_macro && !p->words[definition->name].is_used[false])
+            VEC_PUSH(trimmed->blank, (uint32_t)(definition - skim->definitions.at));
+}
+
+static void blank_prototypes(const Planner *p, Trimmed *trimmed, GString *names)
+{
+    const Skim *skim = &trimmed->header->skim;
+    const char *text = g_bytes_get_data(trimmed->header->text, NULL);
+    VEC_EACH (prototype, skim->prototypes) {
+        if (p->words[prototype->name].is_mentioned)
+            continue;
+        VEC_PUSH(trimmed->prototypes, (uint32_t)(prototype - skim->prototypes.at));
+        Token name = prototype->spelling;
+        g_string_append_c(names, ' ');
+        g_string_append_len(names, text + name.begin, name.end - name.begin);
+    }
+}
+
+/* A blank would change what __COUNTER__ gives, and a prototype may define an alias. */
+static Trim list_unused(const Planner *p, bool with_prototypes)
+{
+    bool counts = p->words[WORD_COUNTER].is_used[true];
+    bool has_aliases = p->words[WORD_ALIAS].is_used[true];
+    g_autoptr(GString) names = g_string_new(NULL);
+    Trim trim = {.system_folders = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL)};
+    for (guint i = 1; i < p->reached->len; i++) {
+        Trimmed trimmed = {.header = p->reached->pdata[i]};
+        bool is_worth = trimmed.header->was_included && !counts;
+        if (is_worth)
+            blank_bodies(p, &trimmed);
+        if (is_worth && with_prototypes && !has_aliases)
+            blank_prototypes(p, &trimmed, names);
+        if (trimmed.header->skim.blanked)
+            VEC_PUSH(trim.headers, trimmed);
+    }
+    if (names->len > 0)
+        trim.poison = g_strconcat("#pragma GCC poison", names->str, "\n", NULL);
+    return trim;
+}
+
+/* Takes the macros that the flags define for a piece of code. */
+static Skim skim_flags(Words *words, const CompileCommand *command)
+{
+    g_autoptr(GString) text = g_string_new(NULL);
+    for (char **flag = command->flags; *flag; flag++)
+        if (g_str_has_prefix(*flag, "-D"))
+            g_string_append_printf(text, "%s;\n", *flag + strlen("-D"));
+    return skim_text(words, text->str, (uint32_t)text->len);
+}
+
+Trim trim_plan(Headers *headers, const CompileCommand *command, TrimOptions options)
+{
     g_autofree char *path = path_resolve(command->directory, command->file);
     Header *compiled = header_read(&headers->words, path);
     if (!compiled)
         return (Trim){0};
-    g_autoptr(GPtrArray) reached = g_ptr_array_new();
-    g_autoptr(GHashTable) is_reached = g_hash_table_new(NULL, NULL);
-    Planner p = {headers, command, reached, .is_reached = is_reached,
-                 .counter = word_id(&headers->words, "__COUNTER__")};
-    g_ptr_array_add(reached, compiled);
-    Trim trim = plan(&p, promises);
+    Skim flags = skim_flags(&headers->words, command);
+    g_autoptr(GPtrArray) reached = headers_reach(headers, compiled, command);
+    uint32_t word_count = g_hash_table_size(headers->words.ids);
+    Planner p = {reached, .words = g_new(Word, word_count)};
+    for (WordId word = 0; word < word_count; word++)
+        p.words[word] = (Word){.last_meaning = {NO_ID, NO_ID}};
+    find_uses(&p, &flags, options.promises);
+    Trim trim = list_unused(&p, options.prototypes);
     header_free(compiled);
+    skim_clear(&flags);
     VEC_FREE(p.meanings);
     VEC_FREE(p.work);
-    intmap_clear(&p.last_meaning);
-    intmap_clear(&p.used);
+    g_free(p.words);
     return trim;
+}
+
+static void restore_prototypes(Trim *trim)
+{
+    VEC_EACH (trimmed, trim->headers)
+        VEC_FREE(trimmed->prototypes);
+    g_clear_pointer(&trim->poison, g_free);
 }
 
 void trim_undo(Trim *trim)
 {
+    restore_prototypes(trim);
     VEC_EACH (trimmed, trim->headers)
         VEC_FREE(trimmed->blank);
     trim->was_wrong = false;
+}
+
+bool trim_relent(Trim *trim)
+{
+    bool has_blanks = false;
+    VEC_EACH (trimmed, trim->headers)
+        has_blanks |= trimmed_has_blanks(trimmed);
+    if (trim->poison && !trim->was_wrong)
+        restore_prototypes(trim);
+    else
+        trim_undo(trim);
+    return has_blanks;
+}
+
+void trim_teach(const Trim *trim, Headers *headers)
+{
+    VEC_EACH (trimmed, trim->headers)
+        trimmed->header->was_included |= trimmed->is_included;
+    if (!trim->system_folders)
+        return;
+    GHashTableIter iterator;
+    g_hash_table_iter_init(&iterator, trim->system_folders);
+    for (void *folder; g_hash_table_iter_next(&iterator, &folder, NULL);)
+        headers_add_system_folder(headers, folder);
 }
 
 void trim_clear(Trim *trim)
 {
     trim_undo(trim);
     VEC_FREE(trim->headers);
-}
-
-void headers_clear(Headers *headers)
-{
-    g_clear_pointer(&headers->by_path, g_hash_table_unref);
-    g_clear_pointer(&headers->words.ids, g_hash_table_unref);
+    g_clear_pointer(&trim->system_folders, g_hash_table_unref);
 }
 
 void trim_add_texts(const Trim *trim, GHashTable *texts)
 {
     VEC_EACH (trimmed, trim->headers) {
-        if (trimmed->blank.count == 0)
+        if (!trimmed_has_blanks(trimmed))
             continue;
         const Header *header = trimmed->header;
         size_t size = g_bytes_get_size(header->text);
@@ -221,8 +233,17 @@ void trim_add_texts(const Trim *trim, GHashTable *texts)
             const Skimmed *body = &header->skim.definitions.at[*index];
             memcpy(text + body->begin, header->skim.blanked + body->begin, body->end - body->begin);
         }
+        VEC_EACH (index, trimmed->prototypes) {
+            const Prototype *rest = &header->skim.prototypes.at[*index];
+            memcpy(text + rest->begin, header->skim.blanked + rest->begin, rest->end - rest->begin);
+        }
         g_hash_table_insert(texts, g_strdup(header->path), g_bytes_new_take(text, size));
     }
+}
+
+bool trimmed_has_blanks(const Trimmed *trimmed)
+{
+    return trimmed->blank.count > 0 || trimmed->prototypes.count > 0;
 }
 
 bool trimmed_overlaps(const Trimmed *trimmed, uint32_t begin, uint32_t end)

@@ -1,48 +1,49 @@
-/* A project's headers hold inline functions by the thousand, and each file uses few. Their bodies
- * can be half of Clang's work, so it is given the headers with the unused ones blank. Which those
- * are is guessed from the words in the text. If a blank one turns out to be needed, or anything
- * fails to compile, the file is parsed again as it is: the guess costs time at worst. */
+/* Headers hold inline functions and prototypes by the thousand, and each file uses few. They are
+ * most of Clang's work, so it is given the headers with the unused ones blank. Which those are is
+ * guessed from the words in the text. If a blank body turns out to be needed, or anything fails to
+ * compile, the file is parsed again as it is: the guess costs time at worst. The name of a blank
+ * prototype is poisoned, so that any mention of it fails to compile. */
 #pragma once
 
-#include "cfg/input/command.h"
-#include "cfg/text/skim.h"
+#include "cfg/unit/reach.h"
 
 typedef struct {
-    char *path;
-    GBytes *text;
-    Skim skim;
-    bool is_promised; /* some file is to be parsed with it whole */
-} Header;
-
-/* All that have been read. A zeroed one is empty. */
-typedef struct {
-    GHashTable *by_path; /* to a Header, or to NULL if there is no such file */
-    Words words;
-} Headers;
-
-typedef struct {
-    const Header *header;
-    IdVec blank; /* its definitions, in the order of the text */
+    Header *header;
+    IdVec blank;      /* its definitions, in the order of the text */
+    IdVec prototypes; /* those of its prototypes that are blank */
     /* Set by the parse. */
-    void *file;       /* libclang's */
-    bool is_included; /* a function of its own was seen */
+    void *file; /* libclang's */
+    bool is_included;
+    bool has_functions; /* one of its own was seen, and it is not the system's */
 } Trimmed;
 
 /* For one file. */
 typedef struct {
     VEC(Trimmed) headers;
-    bool was_wrong; /* set by the parse */
+    char *poison; /* a header that forbids the names of blank prototypes; NULL if there are none */
+    /* Set by the parse. */
+    bool was_wrong;
+    GHashTable *system_folders; /* a set, or NULL; only a parse with all its prototypes looks */
 } Trim;
 
-/* With `promises`, each header is left whole for the first file that seems to include it. Only one
- * thread may call this at a time, but the results need no lock. */
-Trim trim_plan(Headers *headers, const CompileCommand *command, bool promises);
+typedef struct {
+    bool promises;   /* each header is left whole for the first file that seems to include it */
+    bool prototypes; /* may be blank too */
+} TrimOptions;
+
+/* Only one thread may call this at a time, but the results need no lock. */
+Trim trim_plan(Headers *headers, const CompileCommand *command, TrimOptions options);
+/* Keeps what the parse has found for later plans, under the same lock. */
+void trim_teach(const Trim *trim, Headers *headers);
+/* For another try after a parse that failed: blanks less. False if nothing was blank. */
+bool trim_relent(Trim *trim);
 /* Leaves every header whole. */
 void trim_undo(Trim *trim);
 void trim_clear(Trim *trim);
-void headers_clear(Headers *headers);
 
 /* Adds path -> GBytes for each header that has blanks. */
 void trim_add_texts(const Trim *trim, GHashTable *texts);
 
+bool trimmed_has_blanks(const Trimmed *trimmed);
+/* Whether a blank body does. */
 bool trimmed_overlaps(const Trimmed *trimmed, uint32_t begin, uint32_t end);

@@ -92,6 +92,8 @@ Position unit_position(Unit *unit, CXSourceLocation location);
 
 /* Whether Clang was given this function with a blank body. */
 bool unit_is_blank(Unit *unit, CXCursor definition);
+/* Tells `trim` which headers Clang has read, and where it found the system's. */
+void unit_note_inclusions(Unit *unit);
 
 void entities_init(Unit *unit);
 void entities_clear(Unit *unit);
