@@ -193,17 +193,64 @@ SetId locations_of_access(Locations *l, Spot spot)
     return locations_at(l, places, node->imm);
 }
 
+typedef struct {
+    const Locations *l;
+    LocationId pools[POOL_COUNT];
+    Graph by_object;
+    Graph members; /* member -> the locations of the members that overlap it */
+} Overlaps;
+
 /* A pool's own location overlaps every location in the pool. */
-static void add_pool_overlaps(Locations *l, Pool pool, LocationId own, EdgeVec *edges)
+static void add_pool_overlaps(GraphBuilder *builder, const Locations *l, Pool pool, LocationId own)
 {
     for (LocationId id = 0; id < l->footprints.values.count; id++)
         if (id != own && solver_is_in(&l->pt->solver, pool, location_footprint(l, id)->object)) {
-            edges_add(edges, id, own);
-            edges_add(edges, own, id);
+            graph_add(builder, id, own);
+            graph_add(builder, own, id);
         }
 }
 
-static void add_member_overlaps(Locations *l, EdgeVec *edges)
+static void add_member_overlaps(GraphBuilder *builder, const Overlaps *o, Edge use)
+{
+    bool is_typed = location_footprint(o->l, use.from)->object == HIDDEN_TYPED;
+    VEC_EACH (other, graph_next(&o->members, MIN(use.to, o->members.count - 1))) {
+        if (*other != use.from)
+            graph_add(builder, use.from, *other);
+        if (!is_typed)
+            graph_add(builder, *other, use.from);
+    }
+}
+
+static void add_overlaps(GraphBuilder *builder, const void *context)
+{
+    const Overlaps *o = context;
+    const Locations *l = o->l;
+    for (LocationId id = 0; id < l->footprints.values.count; id++) {
+        const Footprint *footprint = location_footprint(l, id);
+        if (footprint->object == HIDDEN_TYPED)
+            graph_add(builder, id, id);
+        VEC_EACH (other, graph_next(&o->by_object, footprint->object))
+            if (footprints_overlap(footprint, location_footprint(l, *other)))
+                graph_add(builder, id, *other);
+    }
+    for (Pool pool = 0; pool < POOL_COUNT; pool++)
+        add_pool_overlaps(builder, l, pool, o->pools[pool]);
+    VEC_EACH (use, l->members)
+        add_member_overlaps(builder, o, *use);
+}
+
+static void drop_repeats(EdgeVec *edges)
+{
+    IntMap seen = {0};
+    uint32_t kept = 0;
+    VEC_EACH (edge, *edges)
+        if (intmap_add(&seen, key_of(edge->from, edge->to)))
+            edges->at[kept++] = *edge;
+    edges->count = kept;
+    intmap_clear(&seen);
+}
+
+static Graph locate_members(Locations *l)
 {
     const Program *program = l->pt->code->program;
     g_autofree LocationId *of_member = ids_new_unset(program->members.count);
@@ -214,21 +261,16 @@ static void add_member_overlaps(Locations *l, EdgeVec *edges)
             edges_add(&l->members, id, member);
         }
     }
+    drop_repeats(&l->members);
     Graph overlapping = overlapping_members(program);
-    IntMap seen = {0};
-    VEC_EACH (use, l->members) {
-        if (!intmap_add(&seen, key_of(use->from, use->to)))
-            continue;
-        VEC_EACH (member, graph_next(&overlapping, MIN(use->to, program->members.count))) {
-            LocationId other = of_member[*member];
-            if (other != NO_ID && other != use->from)
-                edges_add(edges, use->from, other);
-            if (other != NO_ID && location_footprint(l, use->from)->object != HIDDEN_TYPED)
-                edges_add(edges, other, use->from);
-        }
-    }
-    intmap_clear(&seen);
+    EdgeVec edges = {0};
+    for (MemberId id = 0; id < overlapping.count; id++)
+        VEC_EACH (member, graph_next(&overlapping, id))
+            if (of_member[*member] != NO_ID)
+                edges_add(&edges, id, of_member[*member]);
+    Graph located = graph_take(overlapping.count, &edges);
     graph_clear(&overlapping);
+    return located;
 }
 
 static SetId find_mappings(Locations *l)
@@ -246,27 +288,19 @@ static SetId find_mappings(Locations *l)
 void locations_seal(Locations *l)
 {
     l->mappings = find_mappings(l);
-    LocationId external = location_add(l, whole(HIDDEN_EXTERNAL));
-    LocationId typed = location_add(l, whole(HIDDEN_TYPED));
+    Overlaps o = {.l = l};
+    for (Pool pool = 0; pool < POOL_COUNT; pool++)
+        o.pools[pool] = location_add(l, whole(pool_object(pool)));
     uint32_t count = l->footprints.values.count;
     EdgeVec edges = {0};
     for (LocationId id = 0; id < count; id++)
         if (location_footprint(l, id)->object != HIDDEN_TYPED)
             edges_add(&edges, location_footprint(l, id)->object, id);
-    Graph by_object = graph_take(l->pt->code->objects.count, &edges);
-    for (LocationId id = 0; id < count; id++) {
-        const Footprint *footprint = location_footprint(l, id);
-        if (footprint->object == HIDDEN_TYPED)
-            edges_add(&edges, id, id);
-        VEC_EACH (other, graph_next(&by_object, footprint->object))
-            if (footprints_overlap(footprint, location_footprint(l, *other)))
-                edges_add(&edges, id, *other);
-    }
-    add_pool_overlaps(l, POOL_UNKNOWN, external, &edges);
-    add_pool_overlaps(l, POOL_TYPED, typed, &edges);
-    add_member_overlaps(l, &edges);
-    l->overlaps = graph_take(count, &edges);
-    graph_clear(&by_object);
+    o.by_object = graph_take(l->pt->code->objects.count, &edges);
+    o.members = locate_members(l);
+    l->overlaps = graph_build(count, add_overlaps, &o);
+    graph_clear(&o.by_object);
+    graph_clear(&o.members);
 }
 
 static bool any_overlaps(const Locations *l, SetId few, SetId many)
@@ -278,14 +312,21 @@ static bool any_overlaps(const Locations *l, SetId few, SetId many)
     return false;
 }
 
+static size_t count_overlaps(const Locations *l, SetId set)
+{
+    size_t count = 0;
+    VEC_EACH (id, set_members(&l->pt->sets, set))
+        count += graph_next(&l->overlaps, *id).count;
+    return count;
+}
+
 bool locations_may_meet(Locations *l, SetId a, SetId b)
 {
     if (a == b || a == EMPTY_SET || b == EMPTY_SET)
         return a == b && a != EMPTY_SET;
     uint32_t *meets = intmap_slot(&l->meetings, key_of(MIN(a, b), MAX(a, b)));
     if (*meets == NO_ID) {
-        bool a_is_smaller =
-            set_members(&l->pt->sets, a).count <= set_members(&l->pt->sets, b).count;
+        bool a_is_smaller = count_overlaps(l, a) <= count_overlaps(l, b);
         *meets = a_is_smaller ? any_overlaps(l, a, b) : any_overlaps(l, b, a);
     }
     return *meets;

@@ -91,11 +91,21 @@ CellId solver_add_cells(Solver *s, uint32_t count)
     return first;
 }
 
+static bool has_merged_object(const Solver *s, SetId places)
+{
+    VEC_EACH (id, set_members(s->sets, places))
+        if (solver_object(s, solver_place(s, *id)->object) != solver_place(s, *id)->object)
+            return true;
+    return false;
+}
+
 static SetId current(Solver *s, SetId places)
 {
     SetId known = s->has_merged ? intmap_get(&s->current, places) : places;
     if (known != NO_ID)
         return known;
+    if (!has_merged_object(s, places))
+        return *intmap_slot(&s->current, places) = places;
     IdVec ids = {0};
     VEC_EACH (id, set_members(s->sets, places)) {
         const Place *place = solver_place(s, *id);

@@ -1,26 +1,46 @@
 #include "base/graph.h"
 
+Graph graph_build(uint32_t count, void (*add_edges)(GraphBuilder *, const void *context),
+                  const void *context)
+{
+    uint32_t *first = g_new0(uint32_t, (size_t)count + 2);
+    add_edges(&(GraphBuilder){first + 2, NULL}, context);
+    size_t total = 0;
+    for (uint32_t node = 0; node < count; node++) {
+        total += first[node + 2];
+        first[node + 2] = (uint32_t)total;
+    }
+    if (total >= NO_ID)
+        g_error("a graph outgrew its 32-bit index");
+    uint32_t *targets = g_new(uint32_t, total + 1);
+    add_edges(&(GraphBuilder){first + 1, targets}, context);
+    return (Graph){count, first, targets};
+}
+
+static void add_listed(GraphBuilder *builder, const void *context)
+{
+    VEC_EACH (edge, *(const EdgeVec *)context)
+        graph_add(builder, edge->from, edge->to);
+}
+
 Graph graph_take(uint32_t count, EdgeVec *edges)
 {
-    Graph graph = {count, g_new0(uint32_t, (size_t)count + 2), g_new(uint32_t, edges->count + 1)};
-    VEC_EACH (edge, *edges)
-        graph.first[edge->from + 2]++;
-    for (uint32_t node = 0; node < count; node++)
-        graph.first[node + 2] += graph.first[node + 1];
-    VEC_EACH (edge, *edges)
-        graph.targets[graph.first[edge->from + 1]++] = edge->to;
+    Graph graph = graph_build(count, add_listed, edges);
     VEC_FREE(*edges);
     return graph;
 }
 
-Graph graph_reversed(const Graph *graph)
+static void add_reversed(GraphBuilder *builder, const void *context)
 {
-    EdgeVec edges = {0};
-    VEC_RESERVE(edges, graph->first[graph->count]);
+    const Graph *graph = context;
     for (uint32_t node = 0; node < graph->count; node++)
         VEC_EACH (next, graph_next(graph, node))
-            edges_add(&edges, *next, node);
-    return graph_take(graph->count, &edges);
+            graph_add(builder, *next, node);
+}
+
+Graph graph_reversed(const Graph *graph)
+{
+    return graph_build(graph->count, add_reversed, graph);
 }
 
 void graph_clear(Graph *graph)
@@ -134,6 +154,7 @@ uint32_t *graph_distances(const Graph *graph, const IdVec *sources, const uint32
 {
     uint32_t *distance = ids_new_unset(graph->count);
     IdVec queue = {0};
+    VEC_RESERVE(queue, (size_t)graph->count + 1);
     VEC_EACH (source, *sources) {
         distance[*source] = 0;
         VEC_PUSH(queue, *source);

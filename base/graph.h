@@ -21,6 +21,24 @@ static inline void edges_add(EdgeVec *edges, uint32_t from, uint32_t to)
 
 /* Frees `edges`. Each node's edges keep their order. */
 Graph graph_take(uint32_t count, EdgeVec *edges);
+
+/* For a graph whose list of edges would be larger than itself. */
+typedef struct {
+    uint32_t *next;    /* for each node, where its next edge goes */
+    uint32_t *targets; /* NULL while the edges are being counted */
+} GraphBuilder;
+
+static inline void graph_add(GraphBuilder *builder, uint32_t from, uint32_t to)
+{
+    uint32_t at = builder->next[from]++;
+    if (builder->targets)
+        builder->targets[at] = to;
+}
+
+/* Calls `add_edges` twice, which must add the same edges each time. They keep their order. */
+Graph graph_build(uint32_t count, void (*add_edges)(GraphBuilder *, const void *context),
+                  const void *context);
+
 Graph graph_reversed(const Graph *graph);
 void graph_clear(Graph *graph);
 

@@ -22,13 +22,10 @@ static void sort_few(IdVec *ids)
 }
 
 /* A byte at a time: sets of ids are sorted all the time, and qsort is several times slower. */
-static void sort_many(IdVec *ids)
+static void sort_many(IdVec *ids, uint32_t largest)
 {
     uint32_t *spare = g_new(uint32_t, ids->count);
-    uint32_t all = 0;
-    VEC_EACH (id, *ids)
-        all |= *id;
-    for (unsigned shift = 0; shift < 32 && all >> shift; shift += 8) {
+    for (unsigned shift = 0; shift < 32 && largest >> shift; shift += 8) {
         uint32_t next[UINT8_MAX + 2] = {0};
         VEC_EACH (id, *ids)
             next[(uint8_t)(*id >> shift) + 1]++;
@@ -41,10 +38,29 @@ static void sort_many(IdVec *ids)
     g_free(spare);
 }
 
+/* Through a bit for each id, which drops the repeats too. */
+static void sort_dense(IdVec *ids, uint32_t largest)
+{
+    uint64_t *words = g_new0(uint64_t, largest / 64 + 1);
+    VEC_EACH (id, *ids)
+        words[*id / 64] |= UINT64_C(1) << *id % 64;
+    ids->count = 0;
+    for (uint32_t i = 0; i <= largest / 64; i++)
+        for (uint64_t word = words[i]; word; word &= word - 1)
+            ids->at[ids->count++] = i * 64 + (uint32_t)__builtin_ctzll(word);
+    g_free(words);
+}
+
 void ids_sort_unique(IdVec *ids)
 {
-    enum { FEW = 48 };
-    (ids->count <= FEW ? sort_few : sort_many)(ids);
+    enum { FEW = 48, DENSE = 256 };
+    uint32_t largest = 0;
+    for (uint32_t i = 0; ids->count > FEW && i < ids->count; i++)
+        largest = MAX(largest, ids->at[i]);
+    if (ids->count <= FEW)
+        sort_few(ids);
+    else
+        (largest / DENSE < ids->count ? sort_dense : sort_many)(ids, largest);
     uint32_t kept = 0;
     for (uint32_t i = 0; i < ids->count; i++)
         if (kept == 0 || ids->at[kept - 1] != ids->at[i])

@@ -10,38 +10,38 @@ RunId runs_find(const Runs *runs, PointId point, State state, bool may_return)
     return state == DEAD ? NO_ID : runs->index[slot_of(runs, point, state, may_return)];
 }
 
-static void add_edge(Runs *runs, EdgeVec *edges, RunId from, RunNode to)
+static void add_edge(Runs *runs, IdVec *targets, RunNode to)
 {
     RunId *id = &runs->index[slot_of(runs, to.point, to.state, to.may_return)];
     if (*id == NO_ID)
         *id = VEC_PUSH(runs->nodes, to);
-    edges_add(edges, from, *id);
+    VEC_PUSH(*targets, *id);
 }
 
-static void add_successors(Runs *runs, EdgeVec *edges, RunId from, PointId point, State state)
+static void add_successors(Runs *runs, IdVec *targets, RunId from, PointId point, State state)
 {
     bool may_return = runs->nodes.at[from].may_return;
     VEC_EACH (next, graph_next(&runs->automaton->flow->next, point))
-        add_edge(runs, edges, from, (RunNode){*next, state, may_return, HALF_NONE});
+        add_edge(runs, targets, (RunNode){*next, state, may_return, HALF_NONE});
 }
 
-static void expand(Runs *runs, EdgeVec *edges, RunId id)
+static void expand(Runs *runs, IdVec *targets, RunId id)
 {
     const Flow *flow = runs->automaton->flow;
     RunNode node = runs->nodes.at[id];
     if (id < runs->start_count) {
-        add_successors(runs, edges, id, node.point, node.state);
+        add_successors(runs, targets, id, node.point, node.state);
         return;
     }
     for (StateSet states = automaton_after(runs->automaton, node.point, node.state); states;)
-        add_successors(runs, edges, id, node.point, states_take(&states));
+        add_successors(runs, targets, id, node.point, states_take(&states));
     VEC_EACH (callee, graph_next(&flow->callees, node.point))
-        add_edge(runs, edges, id,
+        add_edge(runs, targets,
                  (RunNode){flow->of_body[*callee].first, node.state, false, HALF_NONE});
     BodyId body = flow->points.at[node.point].spot.body;
     if (node.may_return && flow->exit[body] == node.point)
         VEC_EACH (call, graph_next(&flow->callers, body))
-            add_successors(runs, edges, id, *call, node.state);
+            add_successors(runs, targets, id, *call, node.state);
 }
 
 static void add_starts(Runs *runs, StartFilter *filter, const void *context)
@@ -69,10 +69,18 @@ Runs runs_new(const Automaton *automaton, EndTest *is_end, StartFilter *filter, 
                  .starts = ids_new_unset(2 * (size_t)flow->events->all.count)};
     runs.index = ids_new_unset(slot_of(&runs, flow->points.count, 0, false));
     add_starts(&runs, filter, context);
-    EdgeVec edges = {0};
-    for (RunId id = 0; id < runs.nodes.count; id++)
-        expand(&runs, &edges, id);
-    runs.next = graph_take(runs.nodes.count, &edges);
+    /* The nodes are expanded in order, which gives the graph's rows as they are. */
+    IdVec first = {0}, targets = {0};
+    size_t most_nodes = slot_of(&runs, flow->points.count, 0, false) + runs.start_count;
+    VEC_RESERVE(runs.nodes, most_nodes + 1);
+    VEC_RESERVE(first, most_nodes + 1);
+    VEC_RESERVE(targets, 2 * most_nodes + 1);
+    for (RunId id = 0; id < runs.nodes.count; id++) {
+        VEC_PUSH(first, targets.count);
+        expand(&runs, &targets, id);
+    }
+    VEC_PUSH(first, targets.count);
+    runs.next = (Graph){runs.nodes.count, first.at, targets.at};
     return runs;
 }
 

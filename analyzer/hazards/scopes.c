@@ -125,10 +125,52 @@ static void add_scope(Scopes *scopes, FunctionId id, bool is_open, Usage usage)
     VEC_PUSH(scopes->all, scope);
 }
 
-static void finish_scope(void *context, uint32_t index)
+typedef struct {
+    Inlining *inlining;
+    Scope **scopes;
+} Drafts;
+
+static void finish_draft(void *context, uint32_t index)
 {
-    Scopes *scopes = context;
-    body_finish(&scopes->inlining, scopes->all.at[index]->body, NULL);
+    const Drafts *drafts = context;
+    body_finish(drafts->inlining, drafts->scopes[index]->body, NULL);
+}
+
+/* Those from `first` on. Returns how many are then finished. */
+static uint32_t finish_scopes(Scopes *scopes, uint32_t first)
+{
+    if (first < scopes->all.count)
+        parallel_for(scopes->jobs, scopes->all.count - first, finish_draft,
+                     &(Drafts){&scopes->inlining, scopes->all.at + first});
+    return scopes->all.count;
+}
+
+static bool function_is_open(const Scopes *scopes, const Function *function, Usage usage)
+{
+    return !scopes->has_main &&
+           (function->is_external ||
+            (function->is_in_header && (!usage.is_called || usage.is_recursive)));
+}
+
+/* Drafts are larger than what they become, so only some are held at a time. */
+static void add_scopes(Scopes *scopes, const Usage *usages)
+{
+    enum { DRAFTS_FOR_THREAD = 128 };
+    const Program *program = scopes->program;
+    uint32_t finished = 0, most_drafts = DRAFTS_FOR_THREAD * jobs_to_threads(scopes->jobs);
+    for (FunctionId id = 0; id < program->functions.count; id++) {
+        const Function *function = &program->functions.at[id];
+        if (function->nodes.count == 0 || function->is_system || function->is_initializer ||
+            scopes->original[id] != id)
+            continue;
+        bool is_open = function_is_open(scopes, function, usages[id]);
+        if (is_open || !scopes->inlining.plan->is_inlined[id] || !usages[id].is_called ||
+            usages[id].is_addressed)
+            add_scope(scopes, id, is_open, usages[id]);
+        if (scopes->all.count - finished == most_drafts)
+            finished = finish_scopes(scopes, finished);
+    }
+    finish_scopes(scopes, finished);
 }
 
 static void find_mapping_holders(Scopes *scopes)
@@ -166,19 +208,7 @@ void scopes_init(Scopes *scopes, const Program *program, bool is_library, unsign
     VEC_EACH (function, program->functions)
         scopes->has_main |=
             !is_library && function->nodes.count > 0 && strcmp(function->name, "main") == 0;
-    for (FunctionId id = 0; id < program->functions.count; id++) {
-        const Function *function = &program->functions.at[id];
-        if (function->nodes.count == 0 || function->is_system || function->is_initializer ||
-            scopes->original[id] != id)
-            continue;
-        bool is_exported = function->is_external || function->is_in_header;
-        bool is_open = !scopes->has_main && is_exported &&
-                       (function->is_external || !usages[id].is_called || usages[id].is_recursive);
-        if (is_open || !scopes->inlining.plan->is_inlined[id] || !usages[id].is_called ||
-            usages[id].is_addressed)
-            add_scope(scopes, id, is_open, usages[id]);
-    }
-    parallel_for(jobs, scopes->all.count, finish_scope, scopes);
+    add_scopes(scopes, usages);
     VEC_EACH (scope, scopes->all)
         find_touches(scopes, *scope);
     find_mapping_holders(scopes);

@@ -8,6 +8,7 @@ typedef struct {
     Conflicts *c;
     bool *is_exposed; /* for each object: its address may reach a thread that is not synchronised */
     SetId *users;     /* for each object, the threads that touch it once it is published */
+    SetId *contents;  /* for each location, or NO_ID until it is asked for */
     bool *has_link;   /* for each group */
     Graph writers, readers; /* location -> signatures */
     IntMap linked;          /* key_of(location, signature) */
@@ -105,12 +106,15 @@ static bool has_conflict(const Search *s, const Event *event)
            s->has_link[s->c->group[event->id]];
 }
 
-static SetId contents_of(const Locations *l, SetId locations)
+static SetId contents_of(const Search *s, SetId locations)
 {
+    const Locations *l = s->c->events->locations;
     Gathering contents = {0};
-    VEC_EACH (id, set_members(&l->pt->sets, locations))
-        gather_set(&contents, &l->pt->sets,
-                   solver_contents(&l->pt->solver, location_footprint(l, *id)));
+    VEC_EACH (id, set_members(&l->pt->sets, locations)) {
+        if (s->contents[*id] == NO_ID)
+            s->contents[*id] = solver_contents(&l->pt->solver, location_footprint(l, *id));
+        gather_set(&contents, &l->pt->sets, s->contents[*id]);
+    }
     return set_gathered(&l->pt->sets, &contents);
 }
 
@@ -141,7 +145,7 @@ static void expose_written(Search *s, const Event *write, SetId read)
     if (locations_may_meet(l, write->locations, read))
         expose(s,
                is_one_pointer ? points_to(l->pt, write->spot.body, node->b)
-                              : contents_of(l, write->locations),
+                              : contents_of(s, write->locations),
                NO_ID);
 }
 
@@ -151,7 +155,7 @@ static void expose_read(Search *s, const Event *read)
 {
     const Events *events = s->c->events;
     if (intmap_add(&s->expanded, key_of(read->locations, event_threads(events, read))))
-        expose(s, contents_of(events->locations, read->locations), event_threads(events, read));
+        expose(s, contents_of(s, read->locations), event_threads(events, read));
 }
 
 /* Says whether anything is newly exposed. */
@@ -181,6 +185,7 @@ bool *find_linked_groups(Conflicts *c)
     Search s = {.c = c,
                 .is_exposed = g_new0(bool, objects),
                 .users = find_users(c->events, c->is_fresh),
+                .contents = ids_new_unset(c->events->locations->overlaps.count),
                 .has_link = g_new0(bool, c->groups.values.count + 1)};
     unsigned round = 0;
     do {
@@ -191,6 +196,7 @@ bool *find_linked_groups(Conflicts *c)
     } while (round++ < MAX_PUBLICATION_ROUNDS && expose_racy_pointers(&s));
     g_free(s.is_exposed);
     g_free(s.users);
+    g_free(s.contents);
     intmap_clear(&s.linked);
     intmap_clear(&s.expanded);
     intmap_clear(&s.considered);

@@ -17,60 +17,79 @@ typedef enum {
     RACE_COUNT,
 } Race;
 
+/* The threads that write a variable that a load reads. */
+typedef struct {
+    SetId racing, locking;
+    bool are_constant; /* the racing writes are */
+} Writers;
+
 typedef struct {
     Conflicts *conflicts;
     const bool *is_marked;
     Variables variables;
     Round round;
-    IntMap races; /* key_of(group, access) */
+    Interner loads;       /* what decides their writers */
+    VEC(Writers) writers; /* by those */
     IdVec polled;
 } Polling;
 
-static Race find_race(Polling *p, const Event *load)
+static Writers find_writers(Polling *p, const Event *load)
 {
     Conflicts *c = p->conflicts;
     Sets *sets = events_sets(c->events);
-    const SetId *runners = c->events->locations->calls->threads;
-    SetId racing = EMPTY_SET;
-    SetId locking = EMPTY_SET;
-    bool are_constant = true;
+    Writers writers = {.are_constant = true};
     IdVec accesses = variable_accesses(&p->variables, load);
     VEC_EACH (id, accesses) {
         const Event *event = &c->events->all.at[*id];
         if (!event_writes(event) || c->is_fresh[event->id] || !event_is_scalar(c->events, event))
             continue;
-        if (p->conflicts->guards->holds_lock[event->id])
-            locking = set_union(sets, locking, runners[event->spot.body]);
-        if (p->conflicts->group[event->id] == NO_ID ||
-            !conflicts_link_either_way(
-                c, conflicts_group(c, p->conflicts->group[load->id])->signature,
-                conflicts_group(c, p->conflicts->group[event->id])->signature))
+        if (c->guards->holds_lock[event->id])
+            writers.locking = set_union(sets, writers.locking, event_threads(c->events, event));
+        if (c->group[event->id] == NO_ID ||
+            !conflicts_link_either_way(c, conflicts_group(c, c->group[load->id])->signature,
+                                       conflicts_group(c, c->group[event->id])->signature))
             continue;
         int64_t value = 0;
-        racing = set_union(sets, racing, runners[event->spot.body]);
-        are_constant &=
-            event->kind == EVENT_STORE &&
+        writers.racing = set_union(sets, writers.racing, event_threads(c->events, event));
+        writers.are_constant =
+            writers.are_constant && event->kind == EVENT_STORE &&
             body_constant(event_body(c->events, event), event_node(c->events, event)->b, &value);
     }
     VEC_FREE(accesses);
-    /* A thread that knows to lock elsewhere is taken to be setting things up. */
-    if (racing == EMPTY_SET || (p->conflicts->guards->holds_lock[load->id] &&
-                                set_intersection(sets, racing, locking) != EMPTY_SET))
-        return RACE_POSSIBLE;
-    if (load->unique != NO_ID)
-        return RACE_SURE;
-    return are_constant && set_difference(sets, racing, runners[load->spot.body]) != EMPTY_SET
-               ? RACE_LIKELY
-               : RACE_POSSIBLE;
+    return writers;
+}
+
+/* A member that is read in a thousand places is looked into once. */
+static Writers writers_of(Polling *p, const Event *load)
+{
+    const Events *events = p->conflicts->events;
+    uint64_t key[] = {p->conflicts->group[load->id],
+                      (uintptr_t)event_access(events, load)->name.variable,
+                      (uint64_t)event_node(events, load)->imm};
+    uint32_t id = intern(&p->loads, key, sizeof key);
+    if (id == p->writers.count) {
+        Writers writers = find_writers(p, load);
+        VEC_PUSH(p->writers, writers);
+    }
+    return p->writers.at[id];
 }
 
 static Race race_of(Polling *p, const Event *load)
 {
-    uint64_t key =
-        key_of(p->conflicts->group[load->id], event_node(p->conflicts->events, load)->detail);
-    if (intmap_get(&p->races, key) == NO_ID)
-        *intmap_slot(&p->races, key) = find_race(p, load);
-    return (Race)intmap_get(&p->races, key);
+    Conflicts *c = p->conflicts;
+    Sets *sets = events_sets(c->events);
+    Writers writers = writers_of(p, load);
+    /* A thread that knows to lock elsewhere is taken to be setting things up. */
+    if (writers.racing == EMPTY_SET ||
+        (c->guards->holds_lock[load->id] &&
+         set_intersection(sets, writers.racing, writers.locking) != EMPTY_SET))
+        return RACE_POSSIBLE;
+    if (load->unique != NO_ID)
+        return RACE_SURE;
+    return writers.are_constant &&
+                   set_difference(sets, writers.racing, event_threads(c->events, load)) != EMPTY_SET
+               ? RACE_LIKELY
+               : RACE_POSSIBLE;
 }
 
 /* Whether the event may be what lets a later load see another thread's write without a race. A lock
@@ -205,6 +224,7 @@ void mark_polled_variables(Conflicts *conflicts, bool *is_marked)
     }
     round_clear(&p.round);
     variables_clear(&p.variables);
-    intmap_clear(&p.races);
+    interner_clear(&p.loads);
+    VEC_FREE(p.writers);
     VEC_FREE(p.polled);
 }

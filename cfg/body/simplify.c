@@ -14,6 +14,8 @@ static IdVec postorder(const Body *body)
 {
     IdVec order = {0};
     IdVec stack = {0};
+    VEC_RESERVE(order, body->nodes.count);
+    VEC_RESERVE(stack, body->nodes.count);
     uint8_t *tried = g_new0(uint8_t, body->nodes.count + 1); /* 1 once seen, then 1 for each edge */
     VEC_PUSH(stack, ENTRY_NODE);
     tried[ENTRY_NODE] = 1;
@@ -48,7 +50,7 @@ static void renumber(Body *body)
     for (uint32_t i = 0; i < order.count; i++)
         names[order.at[i]] = order.count - 1 - i;
     Body old = *body;
-    body->nodes.at = g_new0(Node, order.count + 1);
+    body->nodes.at = g_new(Node, order.count + 1);
     body->origins.at = g_new(CopyId, order.count);
     for (uint32_t i = 0; i < order.count; i++) {
         Node node = old.nodes.at[order.at[i]];
