@@ -320,16 +320,21 @@ static size_t count_overlaps(const Locations *l, SetId set)
     return count;
 }
 
-bool locations_may_meet(Locations *l, SetId a, SetId b)
+bool locations_meet_by(const Locations *l, IntMap *known, SetId a, SetId b)
 {
     if (a == b || a == EMPTY_SET || b == EMPTY_SET)
         return a == b && a != EMPTY_SET;
-    uint32_t *meets = intmap_slot(&l->meetings, key_of(MIN(a, b), MAX(a, b)));
+    uint32_t *meets = intmap_slot(known, key_of(MIN(a, b), MAX(a, b)));
     if (*meets == NO_ID) {
         bool a_is_smaller = count_overlaps(l, a) <= count_overlaps(l, b);
         *meets = a_is_smaller ? any_overlaps(l, a, b) : any_overlaps(l, b, a);
     }
     return *meets;
+}
+
+bool locations_may_meet(Locations *l, SetId a, SetId b)
+{
+    return locations_meet_by(l, &l->meetings, a, b);
 }
 
 bool locations_are_pool(const Locations *l, SetId set)

@@ -37,6 +37,8 @@ static inline const Footprint *location_footprint(const Locations *l, LocationId
 
 /* May-alias, of two sets. */
 bool locations_may_meet(Locations *l, SetId a, SetId b);
+/* The same, for one of several threads, which keeps the answers in a map of its own. */
+bool locations_meet_by(const Locations *l, IntMap *known, SetId a, SetId b);
 
 /* Whether one of them is the whole of the typed pool. */
 bool locations_are_pool(const Locations *l, SetId set);

@@ -157,7 +157,8 @@ static bool closes(const Query *q, const Event *exit, Context context)
         return false;
     return context.has_moved && signatures_link(c, sender, receiver) == q->pair.half &&
            threads_link(c, sender, context.thread, receiver, q->origin) &&
-           locations_may_meet(q->events->locations, exit->locations, first->locations);
+           locations_meet_by(q->events->locations, &q->s->meetings, exit->locations,
+                             first->locations);
 }
 
 /* The event by which the thread can be left at this node; else NO_ID. */
@@ -274,7 +275,8 @@ static void add_partner(CycleSearch *s, GroupId group)
     uint32_t *known = intmap_slot(&s->partners, group);
     if (*known == NO_ID) {
         Leg leg = {.pair.half = HALF_NONE, .is_ordered_on_target = true, .is_single = true};
-        if (!conflicts_find_partner(s->conflicts, group, &leg.pair.first, &leg.thread))
+        if (!conflicts_find_partner(s->conflicts, &s->concurrent, group, &leg.pair.first,
+                                    &leg.thread))
             return;
         leg.pair.second = leg.pair.first;
         *known = VEC_PUSH(s->legs, leg);
@@ -293,32 +295,32 @@ static Cycle give_up(CycleSearch *s, Pair pair, ThreadId origin)
     return (Cycle){CYCLE_UNKNOWN, origin, {legs, s->legs.count - legs}};
 }
 
-/* The threads that may run the pair. */
-static Members origins_of(const Conflicts *c, Pair pair)
+/* The first thread from `from` on that may run the pair, or NO_ID. */
+static ThreadId next_origin(const Conflicts *c, Pair pair, ThreadId from)
 {
-    Sets *sets = events_sets(c->events);
-    return set_members(sets,
-                       set_intersection(sets, group_signature(c, c->group[pair.first])->threads,
-                                        group_signature(c, c->group[pair.second])->threads));
+    const Sets *sets = events_sets(c->events);
+    VEC_EACH (thread, set_members(sets, group_signature(c, c->group[pair.first])->threads))
+        if (*thread >= from &&
+            set_has(sets, group_signature(c, c->group[pair.second])->threads, *thread))
+            return *thread;
+    return NO_ID;
 }
 
 Cycle cycle_unconfirmed(CycleSearch *search, Pair pair)
 {
-    Members origins = origins_of(search->conflicts, pair);
-    return origins.count > 0 ? give_up(search, pair, origins.at[0])
-                             : (Cycle){CYCLE_NONE, NO_ID, {0, 0}};
+    ThreadId origin = next_origin(search->conflicts, pair, 0);
+    return origin != NO_ID ? give_up(search, pair, origin) : (Cycle){CYCLE_NONE, NO_ID, {0, 0}};
 }
 
 static Cycle search_origins(Query *q)
 {
-    Members origins = origins_of(q->s->conflicts, q->pair);
-    VEC_EACH (origin, origins) {
-        q->origin = *origin;
+    for (q->origin = next_origin(q->s->conflicts, q->pair, 0); q->origin != NO_ID;
+         q->origin = next_origin(q->s->conflicts, q->pair, q->origin + 1)) {
         CycleAnswer answer = search_from(q);
         if (answer == CYCLE_FOUND)
-            return (Cycle){answer, *origin, record_legs(q)};
+            return (Cycle){answer, q->origin, record_legs(q)};
         if (answer == CYCLE_UNKNOWN)
-            return give_up(q->s, q->pair, *origin);
+            return give_up(q->s, q->pair, q->origin);
     }
     return (Cycle){CYCLE_NONE, NO_ID, {0, 0}};
 }
@@ -365,4 +367,6 @@ void cycle_search_clear(CycleSearch *search)
     intmap_clear(&search->unordered);
     intmap_clear(&search->remembered);
     intmap_clear(&search->partners);
+    intmap_clear(&search->meetings);
+    intmap_clear(&search->concurrent);
 }

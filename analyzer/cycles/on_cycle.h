@@ -41,7 +41,7 @@ typedef struct CycleStep CycleStep;
 typedef struct {
     const Runs *runs; /* of the reference */
     const CycleComponents *components;
-    Conflicts *conflicts;
+    const Conflicts *conflicts;
     const Automaton *target;
     VEC(Leg) legs;
     uint64_t steps; /* spent so far */
@@ -49,7 +49,7 @@ typedef struct {
     VEC(CycleStep) trail;
     Heap queue;
     Interner contexts;
-    IntMap visited, crossed, unordered, partners;
+    IntMap visited, crossed, unordered, partners, meetings, concurrent;
     IntMap remembered; /* groups of the pair -> in `cycles` */
     VEC(Cycle) cycles;
 } CycleSearch;

@@ -52,11 +52,12 @@ static bool is_same_call(const Partners *p, const Event *event)
                code_made_up(events_code(events), event_node(events, first)->detail)->call;
 }
 
-static unsigned after_event(const Partners *p, const Event *event, unsigned knowledge)
+static unsigned after_event(Partners *p, const Event *event, unsigned knowledge)
 {
     const Event *first = event_of(p, p->start);
     if ((knowledge & NOT_OVERWRITTEN) && event_writes(event) &&
-        locations_may_meet(flow_of(p)->events->locations, first->locations, event->locations))
+        locations_meet_by(flow_of(p)->events->locations, &p->meetings, first->locations,
+                          event->locations))
         knowledge &= ~(unsigned)NOT_OVERWRITTEN;
     if (p->runs->automaton->facts->is_marked[event->id] && event_writes(event))
         knowledge &= ~(unsigned)NO_MARKED_WRITE;
@@ -66,7 +67,7 @@ static unsigned after_event(const Partners *p, const Event *event, unsigned know
                                                               : knowledge;
 }
 
-static uint8_t after_edge(const Partners *p, Trail from, RunId to)
+static uint8_t after_edge(Partners *p, Trail from, RunId to)
 {
     const Flow *flow = flow_of(p);
     PointId point = p->runs->nodes.at[from.node].point;
@@ -295,6 +296,7 @@ void partners_clear(Partners *p)
     VEC_FREE(p->trails);
     VEC_FREE(p->queue);
     intmap_clear(&p->visited);
+    intmap_clear(&p->meetings);
 }
 
 static const char *callee_at(const Flow *flow, PointId point)

@@ -31,7 +31,7 @@ struct Partners {
     NodeId anchor; /* of the first access's address */
     VEC(Trail) trails;
     Heap queue;
-    IntMap visited;
+    IntMap visited, meetings;
     Partners *nested;
 };
 

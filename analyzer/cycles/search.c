@@ -1,28 +1,9 @@
-#include "analyzer/cycles/search.h"
+#include "analyzer/cycles/searcher.h"
 #include "base/parallel.h"
 
-enum {
-    MIN_FURTHER_STEPS = 256,      /* in search of more partners for an access that has one */
-    STEPS_FOR_PAIR = 1 << 13,     /* times --max-pairs: for that, shared out among the accesses */
-    MAX_FURTHER_STEPS = 1 << 21,  /* for all accesses; it overrules MIN_FURTHER_STEPS */
-    MAX_BACKWARD_STEPS = 256,     /* in search of a partner for an access that ends no pair yet */
-    CYCLE_STEPS = 200000,         /* for one cycle */
-    FEW_CYCLE_STEPS = 48,         /* the same, once the steps for all cycles are spent */
-    STEPS_FOR_VERDICT = 1 << 26,  /* for all cycles, while there is no finding */
-    STEPS_FOR_DETAIL = 1 << 21,   /* the same, once there is one */
-    STEPS_FOR_PARTNERS = 1 << 23, /* for all accesses, and so many more for each node: */
-    PARTNER_STEPS_FOR_NODE = 96,
-};
-
-/* Which second accesses a pass looks for; with the first's kind, that fixes the class. */
-typedef enum {
-    WANTS_ANY,          /* after a marked read */
-    WANTS_MARKED,       /* after a marked write */
-    WANTS_MARKED_WRITE, /* after a plain access */
-    WANTS_PLAIN,        /* after a marked write: race */
-    WANTS_THE_REST,     /* after a plain access: race */
-    PASS_COUNT,
-} Pass;
+/* A large program's accesses are dealt out to a fixed number of helpers, so that what they find
+ * does not depend on how many run at once. */
+enum { HELPERS = 8, FEWEST_STARTS_FOR_HELPERS = 2048, EVENTS_IN_A_DEAL = 64 };
 
 /* Where the pairs of one pass may end. */
 typedef struct {
@@ -31,25 +12,12 @@ typedef struct {
 } Goal;
 
 typedef struct {
-    Analysis *analysis;
-    const Events *events;
-    Violations found;
-    Automaton both, reference, target;
-    Runs runs, reference_runs; /* the first: of both models */
-    Graph previous;
-    CycleComponents components;
+    Terrain terrain;
+    const Flow *flow;
+    ModelPair models;
+    const Planned *planned;
     Goal goals[PASS_COUNT];
-    EventId *ending;  /* for each node, the event that may end a pair on a cycle there, or NO_ID */
-    uint32_t *region; /* for each node, its component */
-    CycleSearch cycles;
-    Partners partners;
-    Pass pass;
-    uint32_t *listed; /* for each start, its partners so far */
-    bool *is_covered; /* for each event: it ends a pair of this pass */
-    int8_t *waivers;  /* for each event: 0 if not yet asked, else 1 or -1 */
-    IntMap tried;     /* key_of(start, second) */
-    bool has_finding, has_unwaived_finding;
-    bool has_skipped; /* some access, for want of steps */
+    VEC(Searcher) searchers; /* the leader, and then any helpers */
 } Search;
 
 PairKind pair_kind(const Events *events, Pair pair)
@@ -61,23 +29,6 @@ PairKind pair_kind(const Events *events, Pair pair)
     return to_store ? PAIR_STORE_STORE : PAIR_STORE_LOAD;
 }
 
-static bool pass_starts_at(Pass pass, const Facts *facts, EventId id)
-{
-    const Event *first = &facts->events.all.at[id];
-    if (!facts->is_marked[id])
-        return pass == WANTS_MARKED_WRITE || pass == WANTS_THE_REST;
-    return event_reads(first) ? pass == WANTS_ANY : pass == WANTS_MARKED || pass == WANTS_PLAIN;
-}
-
-static bool pass_ends_at(Pass pass, const Facts *facts, EventId id)
-{
-    const Event *second = &facts->events.all.at[id];
-    if (pass == WANTS_MARKED || pass == WANTS_PLAIN)
-        return facts->is_marked[id] == (pass == WANTS_MARKED);
-    return pass == WANTS_ANY ||
-           (facts->is_marked[id] && event_writes(second)) == (pass == WANTS_MARKED_WRITE);
-}
-
 FindingClass pair_class(const Facts *facts, Pair pair)
 {
     for (Pass pass = WANTS_ANY; pass < WANTS_PLAIN; pass++)
@@ -86,172 +37,72 @@ FindingClass pair_class(const Facts *facts, Pair pair)
     return CLASS_RACE;
 }
 
-bool event_is_waived(Analysis *analysis, EventId event)
-{
-    if (!analysis->options.waives)
-        return false;
-    EndpointId endpoint = analysis_endpoint(analysis, event);
-    return analysis->options.waives(analysis->options.waives_context,
-                                    &analysis->endpoints.at[endpoint]);
-}
-
-static bool is_waived(Search *s, EventId id)
-{
-    if (s->waivers[id] == 0)
-        s->waivers[id] = event_is_waived(s->analysis, id) ? 1 : -1;
-    return s->waivers[id] > 0;
-}
-
-static bool ends_pair_in(const Search *s, Pass pass, RunId node)
-{
-    return s->ending[node] != NO_ID && pass_ends_at(pass, s->analysis->facts, s->ending[node]);
-}
-
-static bool ends_pair(const void *context, RunId node)
-{
-    const Search *s = context;
-    return ends_pair_in(s, s->pass, node);
-}
-
-/* Very many accesses in a row, whose partners are all far off, take quadratic time. */
-static bool is_out_of_steps(const Search *s)
-{
-    uint64_t effort = MAX(s->analysis->options.max_pairs / DEFAULT_MAX_PAIRS, 1);
-    return s->partners.steps / effort >
-           STEPS_FOR_PARTNERS + (uint64_t)s->runs.nodes.count * PARTNER_STEPS_FOR_NODE;
-}
-
-static Cycle find_cycle(Search *s, Pair pair)
-{
-    uint64_t allowance = s->has_finding ? STEPS_FOR_DETAIL : STEPS_FOR_VERDICT;
-    uint64_t left = allowance - MIN(allowance, s->cycles.steps);
-    /* Sharing out what is left lets many findings be confirmed, not just the first few. */
-    uint64_t budget = MAX(MIN(s->has_finding ? left / 64 : left, CYCLE_STEPS), FEW_CYCLE_STEPS);
-    return s->partners.is_hasty ? cycle_unconfirmed(&s->cycles, pair)
-                                : on_cycle(&s->cycles, pair, budget);
-}
-
-/* Says whether the pair is a new finding that the user has not waived. */
-static bool consider(Search *s, uint32_t trail)
-{
-    Pair pair = partners_pair(&s->partners, trail);
-    if (!intmap_add(&s->tried, key_of(s->partners.start, pair.second)))
-        return false;
-    Violation violation = {pair, find_cycle(s, pair), false, NULL, NO_ID};
-    if (violation.cycle.answer == CYCLE_NONE)
-        return false;
-    violation.holder = partners_holder(&s->partners, trail);
-    violation.is_waived = is_waived(s, pair.first) || is_waived(s, pair.second);
-    VEC_PUSH(s->found.all, violation);
-    s->has_finding = true;
-    s->has_unwaived_finding |= !violation.is_waived;
-    s->is_covered[pair.second] |= !violation.is_waived || is_waived(s, pair.second);
-    return !violation.is_waived || is_waived(s, pair.first);
-}
-
-/* A higher --max-pairs looks further, so that any pair can be had by raising it. */
-static uint64_t further_steps(const Search *s)
-{
-    uint64_t pairs = s->analysis->options.max_pairs;
-    uint64_t least = MIN(MIN_FURTHER_STEPS, MAX_FURTHER_STEPS / s->runs.start_count + 1);
-    return MAX(pairs * STEPS_FOR_PAIR / s->runs.start_count,
-               MAX(pairs / DEFAULT_MAX_PAIRS, 1) * least);
-}
-
-/* Says whether it has had to stop early. It never does before there is a finding, so a limit can
- * shorten the list but not hide that the program is not robust. */
-static bool list_partners(Search *s, RunId start)
-{
-    bool is_brief = is_out_of_steps(s) && s->has_unwaived_finding;
-    uint64_t limit = is_brief ? s->partners.steps + MIN_FURTHER_STEPS / 8 : UINT64_MAX;
-    s->partners.is_hasty = is_out_of_steps(s) && !s->has_unwaived_finding;
-    s->has_skipped |= is_out_of_steps(s);
-    partners_begin(&s->partners, start);
-    for (uint32_t trail; (trail = partners_next(&s->partners, limit)) != NO_ID;) {
-        if (!consider(s, trail))
-            continue;
-        if (s->partners.is_hasty)
-            break;
-        limit = MIN(limit, s->partners.steps + further_steps(s));
-        if (++s->listed[start] >= s->analysis->options.max_pairs)
-            break;
-    }
-    return s->partners.queue.count > 0;
-}
-
 typedef struct {
-    RunId node;
-    uint32_t later, length;
-} BackStep;
+    Search *search;
+    Members nodes;
+    void (*visit)(Searcher *, RunId);
+} Deal;
 
-typedef struct {
-    const uint32_t *distance; /* from the starts whose lists were cut short */
-    VEC(BackStep) steps;
-    Heap queue;
-    IntMap visited;
-    IdVec path;
-} Backward;
-
-static void try_path(Search *s, Backward *b, uint32_t index)
+static void help(void *context, uint32_t helper)
 {
-    b->path.count = 0;
-    for (; index != NO_ID; index = b->steps.at[index].later)
-        VEC_PUSH(b->path, b->steps.at[index].node);
-    uint32_t trail = partners_replay(&s->partners, &b->path);
-    if (trail != NO_ID)
-        consider(s, trail);
+    const Deal *deal = context;
+    Search *s = deal->search;
+    Searcher *searcher = &s->searchers.at[1 + helper];
+    searcher->has_finding = searcher->has_unwaived_finding = true;
+    VEC_EACH (node, deal->nodes)
+        if (runs_event(&s->terrain.runs, *node) / EVENTS_IN_A_DEAL % HELPERS == helper)
+            deal->visit(searcher, *node);
 }
 
-/* Looks back from an access for the nearest one that it ends a pair with. */
-static void cover(Search *s, Backward *b, RunId end)
+/* The leader works alone until the verdict is settled: helpers only lengthen the list. */
+static void visit_all(Search *s, const IdVec *nodes, void (*visit)(Searcher *, RunId))
 {
-    b->steps.count = b->queue.count = 0;
-    intmap_reset(&b->visited);
-    heap_push_latest(&b->queue, 0, VEC_PUSH(b->steps, (BackStep){end, NO_ID, 0}));
-    uint32_t limit = MAX_BACKWARD_STEPS + 4 * b->distance[end];
-    for (uint32_t spent = 0;
-         b->queue.count > 0 && spent < limit && !s->is_covered[runs_event(&s->runs, end)];
-         spent++) {
-        uint32_t index = heap_pop_latest(&b->queue);
-        BackStep step = b->steps.at[index];
-        if (step.node < s->runs.start_count)
-            try_path(s, b, index);
-        VEC_EACH (earlier, graph_next(&s->previous, step.node))
-            if (b->distance[*earlier] != NO_ID && s->region[*earlier] == s->region[end] &&
-                intmap_add(&b->visited, *earlier))
-                heap_push_latest(&b->queue, step.length + 1 + b->distance[*earlier],
-                                 VEC_PUSH(b->steps, (BackStep){*earlier, index, step.length + 1}));
-    }
+    Searcher *leader = s->searchers.at;
+    uint32_t done = 0;
+    while (done < nodes->count && (s->searchers.count == 1 || !leader->has_unwaived_finding))
+        visit(leader, nodes->at[done++]);
+    if (done < nodes->count)
+        parallel_for(s->terrain.analysis->options.jobs, HELPERS, help,
+                     &(Deal){s, {nodes->at + done, nodes->count - done}, visit});
+    VEC_EACH (searcher, s->searchers)
+        searcher_note_covered(searcher);
 }
 
-static void cover_ends(Search *s, const IdVec *cut_short, const IdVec *ends)
+static void cover_ends(Search *s, const IdVec *cut_short)
 {
-    uint32_t *distance = graph_distances(&s->runs.next, cut_short, s->region);
-    Backward b = {.distance = distance};
-    VEC_EACH (end, *ends)
-        if (distance[*end] != NO_ID && !s->is_covered[runs_event(&s->runs, *end)])
-            cover(s, &b, *end);
+    Terrain *t = &s->terrain;
+    uint32_t *distance = graph_distances(&t->runs.next, cut_short, t->region);
+    IdVec ends = {0};
+    VEC_EACH (end, s->goals[t->pass].ends)
+        if (distance[*end] != NO_ID && !t->is_covered[t->ending[*end]])
+            VEC_PUSH(ends, *end);
+    t->from_starts = distance;
+    visit_all(s, &ends, searcher_cover);
+    t->from_starts = NULL;
     g_free(distance);
-    VEC_FREE(b.steps);
-    VEC_FREE(b.queue);
-    VEC_FREE(b.path);
-    intmap_clear(&b.visited);
+    VEC_FREE(ends);
 }
 
-static void run_pass(Search *s)
+/* Says whether some list was cut short. */
+static bool run_pass(Search *s)
 {
-    const Goal *goal = &s->goals[s->pass];
-    IdVec cut_short = {0};
-    s->partners.distance = goal->distance;
-    for (RunId start = 0; start < s->runs.start_count; start++)
-        if (goal->distance[start] != NO_ID &&
-            pass_starts_at(s->pass, s->analysis->facts, runs_event(&s->runs, start)) &&
-            list_partners(s, start))
-            VEC_PUSH(cut_short, start);
-    if (cut_short.count > 0)
-        cover_ends(s, &cut_short, &goal->ends);
-    s->found.is_truncated |= cut_short.count > 0;
+    Terrain *t = &s->terrain;
+    IdVec starts = {0}, cut_short = {0};
+    t->to_ends = s->goals[t->pass].distance;
+    for (RunId start = 0; start < t->runs.start_count; start++)
+        if (t->to_ends[start] != NO_ID &&
+            pass_starts_at(t->pass, t->analysis->facts, runs_event(&t->runs, start)))
+            VEC_PUSH(starts, start);
+    visit_all(s, &starts, searcher_list_partners);
+    VEC_EACH (searcher, s->searchers)
+        while (searcher->cut_short.count > 0)
+            VEC_PUSH(cut_short, VEC_POP(searcher->cut_short));
+    bool is_truncated = cut_short.count > 0;
+    if (is_truncated)
+        cover_ends(s, &cut_short);
+    VEC_FREE(starts);
     VEC_FREE(cut_short);
+    return is_truncated;
 }
 
 static uint32_t *find_regions(const Runs *both, const Runs *reference,
@@ -271,13 +122,13 @@ static uint32_t *find_regions(const Runs *both, const Runs *reference,
     return region;
 }
 
-static EventId *find_endings(const Search *s)
+static EventId *find_endings(const Terrain *t)
 {
-    const GroupId *group = s->analysis->facts->conflicts.group;
-    EventId *ending = ids_new_unset(s->runs.nodes.count);
-    for (RunId node = s->runs.start_count; node < s->runs.nodes.count; node++) {
-        EventId id = runs_accepted(&s->runs, node);
-        if (id != NO_ID && s->region[node] == s->components.of_exit[group[id]])
+    const GroupId *group = t->analysis->facts->conflicts.group;
+    EventId *ending = ids_new_unset(t->runs.nodes.count);
+    for (RunId node = t->runs.start_count; node < t->runs.nodes.count; node++) {
+        EventId id = runs_accepted(&t->runs, node);
+        if (id != NO_ID && t->region[node] == t->components.of_exit[group[id]])
             ending[node] = id;
     }
     return ending;
@@ -286,91 +137,105 @@ static EventId *find_endings(const Search *s)
 static void find_goal(void *context, uint32_t pass)
 {
     Search *s = context;
+    const Terrain *t = &s->terrain;
     Goal *goal = &s->goals[pass];
-    for (RunId node = s->runs.start_count; node < s->runs.nodes.count; node++)
-        if (ends_pair_in(s, (Pass)pass, node))
+    for (RunId node = t->runs.start_count; node < t->runs.nodes.count; node++)
+        if (ends_pair_in(t, (Pass)pass, node))
             VEC_PUSH(goal->ends, node);
-    goal->distance = graph_distances(&s->previous, &goal->ends, s->region);
+    goal->distance = graph_distances(&t->previous, &goal->ends, t->region);
 }
 
-static void run_passes(Search *s)
+static void add_searchers(Search *s)
 {
-    const AnalysisOptions *options = &s->analysis->options;
+    Terrain *t = &s->terrain;
+    size_t events = t->analysis->facts->events.all.count;
+    t->listed = g_new0(uint32_t, t->runs.start_count);
+    t->waivers = g_new0(int8_t, events);
+    t->is_covered = g_new0(bool, events);
+    VEC_PUSH(s->searchers, searcher_new(t, 1));
+    if (t->runs.start_count >= FEWEST_STARTS_FOR_HELPERS && !t->analysis->options.waives)
+        while (s->searchers.count <= HELPERS)
+            VEC_PUSH(s->searchers, searcher_new(t, HELPERS));
+}
+
+static bool run_passes(Search *s)
+{
+    Terrain *t = &s->terrain;
+    const AnalysisOptions *options = &t->analysis->options;
     Pass passes = options->assume_race_free ? WANTS_PLAIN : PASS_COUNT;
-    s->region = find_regions(&s->runs, &s->reference_runs, &s->components);
-    s->ending = find_endings(s);
+    t->region = find_regions(&t->runs, &t->reference_runs, &t->components);
+    t->ending = find_endings(t);
     parallel_for(options->jobs, passes, find_goal, s);
-    s->cycles = (CycleSearch){.runs = &s->reference_runs,
-                              .components = &s->components,
-                              .conflicts = &s->analysis->facts->conflicts,
-                              .target = &s->target};
-    s->partners = (Partners){.runs = &s->runs,
-                             .trust_deps = options->trust_deps,
-                             .region = s->region,
-                             .is_wanted = ends_pair,
-                             .context = s};
-    s->listed = g_new0(uint32_t, s->runs.start_count);
-    s->waivers = g_new0(int8_t, s->events->all.count);
-    s->is_covered = g_new0(bool, s->events->all.count);
-    for (s->pass = WANTS_ANY; s->pass < passes; s->pass++)
-        run_pass(s);
-    VEC_EACH (leg, s->cycles.legs)
-        VEC_PUSH(s->found.legs, *leg);
+    add_searchers(s);
+    bool is_truncated = false;
+    for (t->pass = WANTS_ANY; t->pass < passes; t->pass++)
+        is_truncated |= run_pass(s);
+    return is_truncated;
 }
 
 static void build_graph(void *context, uint32_t is_of_reference)
 {
     Search *s = context;
+    Terrain *t = &s->terrain;
+    const Facts *facts = t->analysis->facts;
     if (is_of_reference) {
-        s->reference_runs = runs_new(&s->reference, event_has_links, NULL, NULL);
-        s->components = cycle_components_new(&s->reference_runs, &s->analysis->facts->conflicts);
+        t->reference = automaton_new(facts, s->flow, s->models, TRACK_REFERENCE, s->planned);
+        t->target = automaton_new(facts, s->flow, s->models, TRACK_TARGET, s->planned);
+        t->reference_runs = runs_new(&t->reference, event_has_links, NULL, NULL);
+        t->components = cycle_components_new(&t->reference_runs, &facts->conflicts);
     } else {
-        s->runs = runs_new(&s->both, event_has_links, NULL, NULL);
-        s->previous = graph_reversed(&s->runs.next);
+        t->both = automaton_new(facts, s->flow, s->models, TRACK_BOTH, s->planned);
+        t->runs = runs_new(&t->both, event_has_links, NULL, NULL);
+        t->previous = graph_reversed(&t->runs.next);
     }
 }
 
-static void search_clear(Search *s)
+static void terrain_clear(Terrain *t)
 {
-    for (Pass pass = WANTS_ANY; pass < PASS_COUNT; pass++) {
-        VEC_FREE(s->goals[pass].ends);
-        g_free(s->goals[pass].distance);
+    g_free(t->listed);
+    g_free(t->waivers);
+    g_free(t->is_covered);
+    g_free(t->ending);
+    g_free(t->region);
+    cycle_components_clear(&t->components);
+    graph_clear(&t->previous);
+    runs_clear(&t->reference_runs);
+    runs_clear(&t->runs);
+    automaton_clear(&t->target);
+    automaton_clear(&t->reference);
+    automaton_clear(&t->both);
+}
+
+static void take_violations(Violations *into, const Searcher *from)
+{
+    VEC_EACH (violation, from->found) {
+        VEC_PUSH(into->all, *violation);
+        VEC_LAST(into->all).cycle.legs.first += into->legs.count;
     }
-    partners_clear(&s->partners);
-    cycle_search_clear(&s->cycles);
-    intmap_clear(&s->tried);
-    g_free(s->listed);
-    g_free(s->waivers);
-    g_free(s->is_covered);
-    g_free(s->ending);
-    g_free(s->region);
-    cycle_components_clear(&s->components);
-    graph_clear(&s->previous);
-    runs_clear(&s->reference_runs);
-    runs_clear(&s->runs);
-    automaton_clear(&s->target);
-    automaton_clear(&s->reference);
-    automaton_clear(&s->both);
+    VEC_EACH (leg, from->cycles.legs)
+        VEC_PUSH(into->legs, *leg);
 }
 
 Violations find_violations(Analysis *analysis, const Flow *flow, ModelPair models,
                            const Planned *planned)
 {
-    const Facts *facts = analysis->facts;
-    Search s = {.analysis = analysis,
-                .events = flow->events,
-                .found.models = models,
-                .both = automaton_new(facts, flow, models, TRACK_BOTH, planned),
-                .reference = automaton_new(facts, flow, models, TRACK_REFERENCE, planned),
-                .target = automaton_new(facts, flow, models, TRACK_TARGET, planned)};
+    Search s = {.terrain.analysis = analysis, .flow = flow, .models = models, .planned = planned};
     parallel_for(analysis->options.jobs, 2, build_graph, &s);
-    if (s.runs.start_count > 0)
-        run_passes(&s);
-    if (s.has_skipped)
-        assume_once(analysis, "the search ran out of steps: some findings may be missing, and "
-                              "unconfirmed ones may be false alarms");
-    search_clear(&s);
-    return s.found;
+    Violations found = {models, .is_truncated = s.terrain.runs.start_count > 0 && run_passes(&s)};
+    for (Pass pass = WANTS_ANY; pass < PASS_COUNT; pass++) {
+        VEC_FREE(s.goals[pass].ends);
+        g_free(s.goals[pass].distance);
+    }
+    terrain_clear(&s.terrain);
+    VEC_EACH (searcher, s.searchers) {
+        take_violations(&found, searcher);
+        if (searcher->has_skipped)
+            assume_once(analysis, "the search ran out of steps: some findings may be missing, and "
+                                  "unconfirmed ones may be false alarms");
+        searcher_clear(searcher);
+    }
+    VEC_FREE(s.searchers);
+    return found;
 }
 
 void violations_clear(Violations *violations)

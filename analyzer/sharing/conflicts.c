@@ -61,16 +61,21 @@ static bool any_threads_link(const Conflicts *c, const Signature *a, const Signa
     return false;
 }
 
-bool conflicts_link_either_way(Conflicts *c, uint32_t first, uint32_t second)
+static bool link_either_way(const Conflicts *c, IntMap *concurrent, uint32_t first, uint32_t second)
 {
     const Signature *a = interned(&c->signatures, first);
     const Signature *b = interned(&c->signatures, second);
     if (signatures_link(c, a, b) == HALF_NONE && signatures_link(c, b, a) == HALF_NONE)
         return false;
-    uint32_t *known = intmap_slot(&c->concurrent, key_of(MIN(first, second), MAX(first, second)));
+    uint32_t *known = intmap_slot(concurrent, key_of(MIN(first, second), MAX(first, second)));
     if (*known == NO_ID)
         *known = any_threads_link(c, a, b);
     return *known;
+}
+
+bool conflicts_link_either_way(Conflicts *c, uint32_t first, uint32_t second)
+{
+    return link_either_way(c, &c->concurrent, first, second);
 }
 
 static GroupId group_for(Conflicts *c, EventId id)
@@ -132,15 +137,16 @@ void conflicts_clear(Conflicts *c)
     graph_clear(&c->at_location);
 }
 
-bool conflicts_find_partner(Conflicts *c, GroupId group, EventId *partner, ThreadId *thread)
+bool conflicts_find_partner(const Conflicts *c, IntMap *known, GroupId group, EventId *partner,
+                            ThreadId *thread)
 {
     const Sets *sets = events_sets(c->events);
     const Signature *own = group_signature(c, group);
     VEC_EACH (location, set_members(sets, conflicts_group(c, group)->locations))
         VEC_EACH (other, graph_next(&c->events->locations->overlaps, *location))
             VEC_EACH (id, graph_next(&c->at_location, *other)) {
-                if (!conflicts_link_either_way(c, conflicts_group(c, group)->signature,
-                                               conflicts_group(c, *id)->signature))
+                if (!link_either_way(c, known, conflicts_group(c, group)->signature,
+                                     conflicts_group(c, *id)->signature))
                     continue;
                 Members threads = set_members(sets, group_signature(c, *id)->threads);
                 bool is_own = threads.at[0] == set_members(sets, own->threads).at[0];

@@ -83,7 +83,8 @@ bool thread_has_twin(const Conflicts *c, ThreadId thread);
 bool conflicts_link_either_way(Conflicts *c, uint32_t first, uint32_t second);
 
 /* Finds some event, and a thread of it, that the group has a link with. */
-bool conflicts_find_partner(Conflicts *c, GroupId group, EventId *partner, ThreadId *thread);
+bool conflicts_find_partner(const Conflicts *c, IntMap *known, GroupId group, EventId *partner,
+                            ThreadId *thread);
 
 /* linked_groups.c: a step of conflicts_new. For each group, whether it has any link. */
 bool *find_linked_groups(Conflicts *c);
