@@ -9,7 +9,7 @@ static uint64_t hash_more(uint64_t hash, uint32_t word)
     return (hash << 23 | hash >> 41) + word * UINT64_C(0x9e3779b97f4a7c15);
 }
 
-static uint64_t hash_bytes(const unsigned char *bytes, size_t size)
+static uint32_t hash_bytes(const unsigned char *bytes, size_t size)
 {
     uint64_t hash = size;
     size_t at = 0;
@@ -19,7 +19,7 @@ static uint64_t hash_bytes(const unsigned char *bytes, size_t size)
     }
     for (; at < size; at++)
         hash = hash_more(hash, bytes[at]);
-    return hash;
+    return (uint32_t)hash_mix(hash);
 }
 
 static void *allocate(Interner *interner, size_t size)
@@ -33,20 +33,45 @@ static void *allocate(Interner *interner, size_t size)
     return VEC_LAST(interner->blocks) + interner->room;
 }
 
+static void grow(Interner *interner)
+{
+    enum { FEWEST_SLOTS = 64 };
+    size_t capacity = MAX(2 * interner->capacity, FEWEST_SLOTS);
+    InternerSlot *slots = g_new0(InternerSlot, capacity);
+    for (size_t i = 0; i < interner->capacity; i++) {
+        if (interner->slots[i].number == 0)
+            continue;
+        size_t at = interner->slots[i].hash & (capacity - 1);
+        while (slots[at].number != 0)
+            at = (at + 1) & (capacity - 1);
+        slots[at] = interner->slots[i];
+    }
+    g_free(interner->slots);
+    interner->slots = slots;
+    interner->capacity = capacity;
+}
+
+static bool holds(const Interner *interner, InternerSlot slot, const void *value, size_t size)
+{
+    const Interned *known = &interner->values.at[slot.number - 1];
+    return known->size == size && (size == 0 || memcmp(known->bytes, value, size) == 0);
+}
+
 uint32_t intern(Interner *interner, const void *value, size_t size)
 {
-    uint32_t *latest = intmap_slot(&interner->by_hash, hash_bytes(value, size));
-    for (uint32_t id = *latest; id != NO_ID; id = interner->values.at[id].same_hash) {
-        const Interned *known = &interner->values.at[id];
-        if (known->size == size && (size == 0 || memcmp(known->bytes, value, size) == 0))
-            return id;
-    }
+    if ((size_t)interner->values.count * 3 >= interner->capacity * 2)
+        grow(interner);
+    uint32_t hash = hash_bytes(value, size);
+    size_t mask = interner->capacity - 1, at = hash & mask;
+    for (; interner->slots[at].number != 0; at = (at + 1) & mask)
+        if (interner->slots[at].hash == hash && holds(interner, interner->slots[at], value, size))
+            return interner->slots[at].number - 1;
     void *copy = allocate(interner, size);
     if (size > 0)
         memcpy(copy, value, size);
-    Interned entry = {copy, (uint32_t)size, *latest};
-    *latest = VEC_PUSH(interner->values, entry);
-    return *latest;
+    uint32_t id = VEC_PUSH(interner->values, (Interned){copy, (uint32_t)size});
+    interner->slots[at] = (InternerSlot){hash, id + 1};
+    return id;
 }
 
 void interner_clear(Interner *interner)
@@ -55,6 +80,6 @@ void interner_clear(Interner *interner)
         g_free(*block);
     VEC_FREE(interner->blocks);
     VEC_FREE(interner->values);
-    intmap_clear(&interner->by_hash);
-    interner->room = 0;
+    g_free(interner->slots);
+    *interner = (Interner){0};
 }

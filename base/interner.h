@@ -7,12 +7,17 @@
 typedef struct {
     const void *bytes; /* never moves */
     uint32_t size;
-    uint32_t same_hash; /* the previous value with this hash */
 } Interned;
 
 typedef struct {
+    uint32_t hash;
+    uint32_t number; /* the id plus 1; 0 if the slot is free */
+} InternerSlot;
+
+typedef struct {
     VEC(Interned) values;
-    IntMap by_hash;
+    InternerSlot *slots;
+    size_t capacity; /* of `slots`; a power of two */
     VEC(char *) blocks;
     size_t room; /* at the start of the last block */
 } Interner;

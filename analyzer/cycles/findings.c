@@ -9,7 +9,6 @@ typedef struct {
     uint32_t kind;
     uint32_t first_use, second_use;     /* their ranks once calls and macros count too */
     uint32_t is_waived, is_unconfirmed; /* so that a copy that is neither stands for the rest */
-    uint32_t violation;
 } Entry;
 
 static int compare_numbers(uint32_t a, uint32_t b)
@@ -62,14 +61,14 @@ static int compare_findings(const Entry *a, const Entry *b)
     return order ? order : compare_numbers(a->second_use, b->second_use);
 }
 
-static int compare_entries(const void *left, const void *right)
+static gint compare_entries(gconstpointer left, gconstpointer right, gpointer entries)
 {
-    const Entry *a = left;
-    const Entry *b = right;
+    const Entry *a = (const Entry *)entries + *(const uint32_t *)left;
+    const Entry *b = (const Entry *)entries + *(const uint32_t *)right;
     int order = compare_findings(a, b);
     order = order ? order : compare_numbers(a->is_waived, b->is_waived);
     order = order ? order : compare_numbers(a->is_unconfirmed, b->is_unconfirmed);
-    return order ? order : compare_numbers(a->violation, b->violation);
+    return order ? order : (a > b) - (a < b);
 }
 
 static Visit visit_of(Analysis *analysis, ModelPair models, const Leg *leg)
@@ -121,6 +120,21 @@ static void add_finding(Analysis *analysis, Verdict *verdict, const Violations *
                        violation->holder});
 }
 
+/* The entries' indices in order. Sorting those of each first access by themselves is much quicker.
+ */
+static Graph sort_entries(const Entry *entries, uint32_t count, uint32_t ranks)
+{
+    EdgeVec edges = {0};
+    for (uint32_t i = 0; i < count; i++)
+        edges_add(&edges, entries[i].first, i);
+    Graph sorted = graph_take(ranks, &edges);
+    for (uint32_t rank = 0; rank < ranks; rank++)
+        g_qsort_with_data(sorted.targets + sorted.first[rank],
+                          (gint)graph_next(&sorted, rank).count, sizeof *sorted.targets,
+                          compare_entries, (gpointer)entries);
+    return sorted;
+}
+
 Verdict violations_verdict(Analysis *analysis, Violations *violations)
 {
     Facts *facts = analysis->facts;
@@ -131,7 +145,7 @@ Verdict violations_verdict(Analysis *analysis, Violations *violations)
         EndpointId first = analysis_endpoint(analysis, v->pair.first);
         EndpointId second = analysis_endpoint(analysis, v->pair.second);
         VEC_PUSH(entries, (Entry){first, second, pair_kind(&facts->events, v->pair), 0, 0,
-                                  v->is_waived, v->cycle.answer != CYCLE_FOUND, i});
+                                  v->is_waived, v->cycle.answer != CYCLE_FOUND});
     }
     uint32_t *rank = rank_endpoints(analysis, compare_endpoints);
     g_autofree uint32_t *use = rank_endpoints(analysis, compare_uses);
@@ -141,13 +155,15 @@ Verdict violations_verdict(Analysis *analysis, Violations *violations)
         entry->first = rank[entry->first];
         entry->second = rank[entry->second];
     }
-    VEC_SORT(entries, compare_entries);
-    VEC_EACH (entry, entries) {
-        Violation *violation = &violations->all.at[entry->violation];
-        if (entry == entries.at || compare_findings(entry - 1, entry) != 0)
+    Graph sorted = sort_entries(entries.at, entries.count, analysis->endpoints.count);
+    const uint32_t *order = sorted.targets;
+    for (uint32_t i = 0; i < entries.count; i++) {
+        Violation *violation = &violations->all.at[order[i]];
+        if (i == 0 || compare_findings(&entries.at[order[i - 1]], &entries.at[order[i]]) != 0)
             add_finding(analysis, &verdict, violations, violation);
         violation->finding = verdict.findings.count - 1;
     }
+    graph_clear(&sorted);
     g_free(rank);
     VEC_FREE(entries);
     return verdict;

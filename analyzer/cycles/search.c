@@ -98,6 +98,7 @@ static bool run_pass(Search *s)
         while (searcher->cut_short.count > 0)
             VEC_PUSH(cut_short, VEC_POP(searcher->cut_short));
     bool is_truncated = cut_short.count > 0;
+    ids_sort_unique(&cut_short);
     if (is_truncated)
         cover_ends(s, &cut_short);
     VEC_FREE(starts);

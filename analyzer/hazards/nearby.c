@@ -72,7 +72,8 @@ static void pass_shape(const Stroll *w, Progress *progress, Shape shape)
             Shape earlier = plain_shape(writes);
             if (w->is_forward)
                 *state = order_after(side, *state, shape);
-            else if (order_holds(side,
+            else if (*state != ORDERED_BEFORE_ALL &&
+                     order_holds(side,
                                  order_after(side,
                                              order_start(side, earlier, half_of(earlier, writes)),
                                              shape),
@@ -228,6 +229,7 @@ static void go_forward(Stroll *w, Stride step)
 static Nears walk(Stroll *w, Progress start, const IdVec *stops)
 {
     const Scope *scope = w->flag->scope;
+    VEC_RESERVE(w->queue, MAX_NODES);
     VEC_PUSH(w->queue, (Stride){w->flag->node, NO_ID, .progress = start});
     for (uint32_t i = 0; i < MIN(w->queue.count, MAX_NODES); i++) {
         Stride step = w->queue.at[i];

@@ -89,7 +89,7 @@ bool *decided_nodes(const Uses *uses, uint32_t count)
     bool *is_decided = g_new0(bool, count);
     /* For each node, a bit for each branch whose false side leads there, then likewise the true
      * sides. */
-    g_autofree uint64_t *sides = NEW_ZEROED(uint64_t, count);
+    g_autofree uint64_t *sides = NEW_ZEROED(uint64_t, end - first);
     unsigned branch = 0;
     for (NodeId id = first; id < end; id++) {
         uint64_t reached = sides[id - first];

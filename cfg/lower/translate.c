@@ -23,9 +23,7 @@ static void read_target(Unit *unit)
 static bool lower_parsed(Unit *unit, GError **error)
 {
     g_autoptr(GHashTable) file_ids = unit->file_ids = g_hash_table_new(NULL, NULL);
-    g_autoptr(GHashTable) trimmed = unit->trimmed = g_hash_table_new(NULL, NULL);
-    VEC_EACH (header, unit->trim->headers)
-        header->file = clang_getFile(unit->tu, header->header->path);
+    g_autoptr(GHashTable) trimmed = unit->trimmed = unit_index_trimmed(unit);
     entities_init(unit);
     types_init(unit);
     read_target(unit);

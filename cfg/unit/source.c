@@ -61,16 +61,27 @@ char *declaration_print(CXCursor declaration, bool with_body)
 }
 
 /* By the file itself, since a hard link is another name for it. */
-static Trimmed *trimmed_of(Unit *unit, CXFile file)
+static guint hash_file(gconstpointer file)
 {
-    Trimmed *found = NULL;
-    if (g_hash_table_lookup_extended(unit->trimmed, file, NULL, (void **)&found))
-        return found;
-    VEC_EACH (trimmed, unit->trim->headers)
-        if (clang_File_isEqual(file, trimmed->file))
-            found = trimmed;
-    g_hash_table_insert(unit->trimmed, file, found);
-    return found;
+    CXFileUniqueID id = {{0}};
+    clang_getFileUniqueID((CXFile)file, &id);
+    return (guint)id.data[1];
+}
+
+static gboolean files_equal(gconstpointer a, gconstpointer b)
+{
+    return clang_File_isEqual((CXFile)a, (CXFile)b);
+}
+
+GHashTable *unit_index_trimmed(const Unit *unit)
+{
+    GHashTable *index = g_hash_table_new(hash_file, files_equal);
+    VEC_EACH (trimmed, unit->trim->headers) {
+        CXFile file = clang_getFile(unit->tu, trimmed->header->path);
+        if (file && (trimmed_has_blanks(trimmed) || !g_hash_table_contains(index, file)))
+            g_hash_table_insert(index, file, trimmed);
+    }
+    return index;
 }
 
 bool unit_is_blank(Unit *unit, CXCursor definition)
@@ -82,7 +93,7 @@ bool unit_is_blank(Unit *unit, CXCursor definition)
     unsigned begin = 0, end = 0;
     clang_getExpansionLocation(clang_getRangeStart(extent), NULL, NULL, NULL, &begin);
     clang_getExpansionLocation(clang_getRangeEnd(extent), &file, NULL, NULL, &end);
-    Trimmed *trimmed = file ? trimmed_of(unit, file) : NULL;
+    Trimmed *trimmed = file ? g_hash_table_lookup(unit->trimmed, file) : NULL;
     if (trimmed && !clang_Location_isInSystemHeader(clang_getRangeEnd(extent)))
         trimmed->has_functions = true;
     return trimmed && trimmed_overlaps(trimmed, MIN(begin, end), end);
@@ -106,7 +117,7 @@ static void note_system_folder(Unit *unit, CXFile file, CXSourceLocation include
 static void note_inclusion(CXFile file, CXSourceLocation *stack, unsigned depth, void *context)
 {
     Unit *unit = context;
-    Trimmed *trimmed = trimmed_of(unit, file);
+    Trimmed *trimmed = g_hash_table_lookup(unit->trimmed, file);
     if (trimmed)
         trimmed->is_included = true;
     if (depth > 0 && !unit->trim->poison)
@@ -124,7 +135,7 @@ void unit_load_text(Unit *unit, FileId file)
     SourceFile *source = &unit->program->files.at[file];
     if (source->text)
         return;
-    const Trimmed *trimmed = trimmed_of(unit, unit->file_handles.at[file]);
+    const Trimmed *trimmed = g_hash_table_lookup(unit->trimmed, unit->file_handles.at[file]);
     size_t size = 0;
     const char *text = clang_getFileContents(unit->tu, unit->file_handles.at[file], &size);
     source->text = trimmed && trimmed_has_blanks(trimmed) ? g_bytes_ref(trimmed->header->text)

@@ -130,13 +130,13 @@ static Trim list_unused(const Planner *p, bool with_prototypes)
     Trim trim = {.system_folders = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL)};
     for (guint i = 1; i < p->reached->len; i++) {
         Trimmed trimmed = {.header = p->reached->pdata[i]};
-        bool is_worth = trimmed.header->was_included && !counts;
+        trimmed.is_given = trimmed.header->was_included;
+        bool is_worth = trimmed.is_given && !counts;
         if (is_worth)
             blank_bodies(p, &trimmed);
         if (is_worth && with_prototypes && !has_aliases)
             blank_prototypes(p, &trimmed, names);
-        if (trimmed.header->skim.blanked)
-            VEC_PUSH(trim.headers, trimmed);
+        VEC_PUSH(trim.headers, trimmed);
     }
     if (names->len > 0)
         trim.poison = g_strconcat("#pragma GCC poison", names->str, "\n", NULL);
@@ -221,24 +221,29 @@ void trim_clear(Trim *trim)
     g_clear_pointer(&trim->system_folders, g_hash_table_unref);
 }
 
+static GBytes *text_of(const Trimmed *trimmed)
+{
+    const Header *header = trimmed->header;
+    if (!trimmed_has_blanks(trimmed))
+        return g_bytes_ref(header->text);
+    size_t size = g_bytes_get_size(header->text);
+    char *text = g_memdup2(g_bytes_get_data(header->text, NULL), size);
+    VEC_EACH (index, trimmed->blank) {
+        const Skimmed *body = &header->skim.definitions.at[*index];
+        memcpy(text + body->begin, header->skim.blanked + body->begin, body->end - body->begin);
+    }
+    VEC_EACH (index, trimmed->prototypes) {
+        const Prototype *rest = &header->skim.prototypes.at[*index];
+        memcpy(text + rest->begin, header->skim.blanked + rest->begin, rest->end - rest->begin);
+    }
+    return g_bytes_new_take(text, size);
+}
+
 void trim_add_texts(const Trim *trim, GHashTable *texts)
 {
-    VEC_EACH (trimmed, trim->headers) {
-        if (!trimmed_has_blanks(trimmed))
-            continue;
-        const Header *header = trimmed->header;
-        size_t size = g_bytes_get_size(header->text);
-        char *text = g_memdup2(g_bytes_get_data(header->text, NULL), size);
-        VEC_EACH (index, trimmed->blank) {
-            const Skimmed *body = &header->skim.definitions.at[*index];
-            memcpy(text + body->begin, header->skim.blanked + body->begin, body->end - body->begin);
-        }
-        VEC_EACH (index, trimmed->prototypes) {
-            const Prototype *rest = &header->skim.prototypes.at[*index];
-            memcpy(text + rest->begin, header->skim.blanked + rest->begin, rest->end - rest->begin);
-        }
-        g_hash_table_insert(texts, g_strdup(header->path), g_bytes_new_take(text, size));
-    }
+    VEC_EACH (trimmed, trim->headers)
+        if (trimmed->is_given && !g_hash_table_contains(texts, trimmed->header->path))
+            g_hash_table_insert(texts, g_strdup(trimmed->header->path), text_of(trimmed));
 }
 
 bool trimmed_has_blanks(const Trimmed *trimmed)

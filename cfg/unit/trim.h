@@ -9,10 +9,10 @@
 
 typedef struct {
     Header *header;
+    bool is_given;    /* from memory, which is quicker than from the disk even without blanks */
     IdVec blank;      /* its definitions, in the order of the text */
     IdVec prototypes; /* those of its prototypes that are blank */
     /* Set by the parse. */
-    void *file; /* libclang's */
     bool is_included;
     bool has_functions; /* one of its own was seen, and it is not the system's */
 } Trimmed;
@@ -41,7 +41,7 @@ bool trim_relent(Trim *trim);
 void trim_undo(Trim *trim);
 void trim_clear(Trim *trim);
 
-/* Adds path -> GBytes for each header that has blanks. */
+/* Adds path -> GBytes for each header that is given, unless `texts` has that path. */
 void trim_add_texts(const Trim *trim, GHashTable *texts);
 
 bool trimmed_has_blanks(const Trimmed *trimmed);

@@ -27,7 +27,7 @@ typedef struct {
     Program *program;
     Probes *probes;
     Trim *trim;
-    GHashTable *trimmed;      /* CXFile -> its Trimmed, or NULL */
+    GHashTable *trimmed;      /* CXFile -> its Trimmed */
     const char *triple;       /* parsed for */
     const char *architecture; /* the same, spelled as in ParseRequest */
     bool has_machine_flags;   /* false if Clang refused the command's -m flags */
@@ -89,6 +89,9 @@ char *unit_real_path(Unit *unit, CXFile file);
 FileId unit_file(Unit *unit, CXFile file, CXSourceLocation inside);
 void unit_load_text(Unit *unit, FileId file);
 Position unit_position(Unit *unit, CXSourceLocation location);
+
+/* For `trimmed`. */
+GHashTable *unit_index_trimmed(const Unit *unit);
 
 /* Whether Clang was given this function with a blank body. */
 bool unit_is_blank(Unit *unit, CXCursor definition);
