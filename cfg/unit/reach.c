@@ -45,8 +45,9 @@ static Header *header_at(Headers *headers, const char *folder, const char *name)
     Header *header = NULL;
     if (g_hash_table_lookup_extended(headers->by_path, path, NULL, (void **)&header))
         return header;
-    g_autofree char *real_path = path_resolve(NULL, path);
-    header = g_str_equal(path, real_path) ? header_read(&headers->words, path) : NULL;
+    g_autofree char *real_path =
+        g_file_test(path, G_FILE_TEST_EXISTS) ? path_resolve(NULL, path) : NULL;
+    header = g_strcmp0(path, real_path) == 0 ? header_read(&headers->words, path) : NULL;
     g_hash_table_insert(headers->by_path, g_steal_pointer(&path), header);
     return header;
 }
