@@ -28,9 +28,8 @@ ExitCode command_check(const Options *options, GError **error)
         !session_parse(&session, &options->parse, error))
         return CODE_ERROR;
     bool shows_hazards = !options_have(options, FLAG_ALL_PAIRS) && !options->write_baseline;
-    if (shows_hazards)
-        session_scan_ahead(&session, options);
-    if (!session_analyse(&session, options, error))
+    if (!(shows_hazards ? session_analyse_and_scan_ahead : session_analyse)(&session, options,
+                                                                            error))
         return CODE_ERROR;
 
     session_vet_names(&session, options);

@@ -102,65 +102,68 @@ void session_vet_names(const Session *session, const Options *options)
     }
 }
 
-bool session_analyse(Session *session, const Options *options, GError **error)
-{
-    AnalysisOptions chosen = options->analysis;
+typedef struct {
+    Session *session;
+    const Options *options;
+    GError **error;
+} AnalysisJob;
 
+static void *analyse(void *context)
+{
+    const AnalysisJob *job = context;
+    Session *session = job->session;
+    AnalysisOptions chosen = job->options->analysis;
     if (session->ignores.count > 0) {
         chosen.waives = ignores_cover;
         chosen.waives_context = &session->ignores;
     }
+    session->analysis = analysis_new(session->program, &chosen, job->error);
+    return NULL;
+}
+
+static bool run_analysis(AnalysisJob job, bool scans_ahead)
+{
+    Session *session = job.session;
+    unsigned threads = jobs_to_threads(job.options->parse.jobs);
     output_progress("following pointers and threads");
-    session->analysis = analysis_new(session->program, &chosen, error);
+    /* The scan stays on this thread, so that the search can reuse the memory that it frees. */
+    GThread *helper =
+        scans_ahead && threads > 1 ? g_thread_try_new("analysis", analyse, &job, NULL) : NULL;
+    if (helper) {
+        session->scanned_ahead = scan_program(session->program, job.options->models,
+                                              job.options->analysis.library, threads - 1);
+        g_thread_join(helper);
+    } else {
+        analyse(&job);
+    }
     output_progress_end();
     return session->analysis != NULL;
 }
 
-typedef struct {
-    const Program *program;
-    const Options *options;
-} ScanJob;
-
-static void *run_scanner(void *context)
+bool session_analyse(Session *session, const Options *options, GError **error)
 {
-    g_autofree ScanJob *job = context;
-    Scan scan = scan_program(job->program, job->options->models, job->options->analysis.library,
-                             jobs_to_threads(job->options->parse.jobs) - 1);
-    return g_memdup2(&scan, sizeof scan);
+    return run_analysis((AnalysisJob){session, options, error}, false);
 }
 
-void session_scan_ahead(Session *session, const Options *options)
+bool session_analyse_and_scan_ahead(Session *session, const Options *options, GError **error)
 {
-    if (jobs_to_threads(options->parse.jobs) == 1)
-        return;
-    ScanJob *job = g_memdup2(&(ScanJob){session->program, options}, sizeof *job);
-    session->scanner = g_thread_try_new("scan", run_scanner, job, NULL);
-    if (!session->scanner)
-        g_free(job);
-}
-
-/* NULL if there was none. */
-static Scan *finish_scanner(Session *session)
-{
-    return session->scanner ? g_thread_join(g_steal_pointer(&session->scanner)) : NULL;
+    return run_analysis((AnalysisJob){session, options, error}, true);
 }
 
 void session_scan(Session *session, const Options *options)
 {
     output_progress("looking for hazards");
-    Scan *ahead = finish_scanner(session);
-    session->scan = ahead ? *ahead
-                          : scan_program(session->program, options->models,
-                                         options->analysis.library, options->parse.jobs);
-    g_free(ahead);
+    session->scan = session->scanned_ahead.strings
+                        ? session->scanned_ahead
+                        : scan_program(session->program, options->models, options->analysis.library,
+                                       options->parse.jobs);
+    session->scanned_ahead = (Scan){0};
     output_progress_end();
 }
 
 void session_clear(Session *session)
 {
-    g_autofree Scan *unwanted = finish_scanner(session);
-    if (unwanted)
-        scan_clear(unwanted);
+    scan_clear(&session->scanned_ahead);
     scan_clear(&session->scan);
     exploration_clear(&session->exploration);
     g_clear_pointer(&session->baseline, baseline_free);

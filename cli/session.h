@@ -11,7 +11,7 @@ typedef struct {
     Ignores ignores;
     Analysis *analysis;
     Scan scan;               /* without `strings` until it has run */
-    GThread *scanner;        /* while it scans beside the analysis */
+    Scan scanned_ahead;      /* the same, until it is asked for */
     Exploration exploration; /* of the command of that name */
     Baseline *baseline;      /* for hazards; may be NULL */
 } Session;
@@ -25,8 +25,8 @@ bool session_parse(Session *session, const ParseRequest *request, GError **error
 /* Warns of each --ignore-object that names nothing. */
 void session_vet_names(const Session *session, const Options *options);
 bool session_analyse(Session *session, const Options *options, GError **error);
-/* Starts it on another processor, if there is one. The options must outlive the session. */
-void session_scan_ahead(Session *session, const Options *options);
+/* The same, while another processor, if there is one, does the work of session_scan. */
+bool session_analyse_and_scan_ahead(Session *session, const Options *options, GError **error);
 void session_scan(Session *session, const Options *options);
 /* What tells this program from others that share a baseline. Free with g_free. */
 char *session_program_name(const Options *options);

@@ -166,16 +166,33 @@ static bool pass(Stroll *w, Stride *step, const Touch *touch)
              (order_acquires(touch->shape.order) || touch->shape.kind != EVENT_LOAD));
 }
 
-static void enqueue(Stroll *w, Stride step, NodeId node)
+static uint32_t stride_hash(const Stride *step)
 {
-    const Progress *p = &step.progress;
+    const Progress *p = &step->progress;
     uint32_t key = (uint32_t)p->states[0][0] << 24 | (uint32_t)p->states[0][1] << 16 |
                    (uint32_t)p->states[1][0] << 8 | (uint32_t)p->states[1][1] << 2 |
-                   (uint32_t)(step.branch != NO_ID) << 1 | step.is_taken;
-    step.node = node;
-    if (node != NO_ID && node != w->flag->node &&
-        intmap_add(&w->seen, key_of(node, key ^ path_hash(&step.facts))))
-        VEC_PUSH(w->queue, step);
+                   (uint32_t)(step->branch != NO_ID) << 1 | step->is_taken;
+    return key ^ path_hash(&step->facts);
+}
+
+/* Whether every stride at `to` is one at `from`, unchanged, so that none can come twice. Most are.
+ */
+static bool only_moves_on(const Stroll *w, NodeId from, NodeId to)
+{
+    const Scope *scope = w->flag->scope;
+    const Body *body = scope->body;
+    return !touch_at(scope, from) && body->nodes.at[w->is_forward ? from : to].other == NO_ID &&
+           (!w->is_forward || (body->nodes.at[from].op != OP_BRANCH &&
+                               graph_next(&body->predecessors, to).count == 1));
+}
+
+static void enqueue(Stroll *w, const Stride *step, NodeId node)
+{
+    if (node == w->flag->node || (!only_moves_on(w, step->node, node) &&
+                                  !intmap_add(&w->seen, key_of(node, stride_hash(step)))))
+        return;
+    VEC_PUSH(w->queue, *step);
+    VEC_LAST(w->queue).node = node;
 }
 
 static bool is_among(const IdVec *nodes, NodeId node)
@@ -205,6 +222,10 @@ static void go_forward(Stroll *w, Stride step)
 {
     const Body *body = w->flag->scope->body;
     const Node *node = &body->nodes.at[step.node];
+    if (node->next != NO_ID && only_moves_on(w, step.node, node->next)) {
+        enqueue(w, &step, node->next);
+        return;
+    }
     bool is_decided = w->uses && is_among(&w->uses->branches, step.node);
     NodeId sides[] = {node->other, node->next};
     for (int is_taken = 1; is_taken >= 0; is_taken--) {
@@ -222,7 +243,7 @@ static void go_forward(Stroll *w, Stride step)
             next.branch = step.node;
             next.is_taken = is_taken;
         }
-        enqueue(w, next, sides[is_taken]);
+        enqueue(w, &next, sides[is_taken]);
     }
 }
 
@@ -240,7 +261,7 @@ static Nears walk(Stroll *w, Progress start, const IdVec *stops)
             go_forward(w, step);
         else
             VEC_EACH (earlier, graph_next(&scope->body->predecessors, step.node))
-                enqueue(w, step, *earlier);
+                enqueue(w, &step, *earlier);
     }
     VEC_FREE(w->queue);
     intmap_clear(&w->seen);
