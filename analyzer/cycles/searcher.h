@@ -49,7 +49,7 @@ typedef struct {
     const Terrain *terrain;
     uint32_t shares; /* it has one in so many of the steps */
     VEC(Violation) found;
-    uint32_t noted; /* how many of those `is_covered` knows of */
+    uint32_t noted;  /* how many of those `is_covered` knows of */
     IdVec cut_short; /* starts */
     bool has_finding, has_unwaived_finding;
     bool has_skipped; /* some access, for want of steps */
@@ -67,7 +67,8 @@ Searcher searcher_new(const Terrain *terrain, uint32_t shares);
 void searcher_clear(Searcher *s);
 
 /* Finds the pairs that begin at the start, or adds it to `cut_short`. It never stops early before
- * there is a finding, so a limit can shorten the list but not hide that the program is not robust. */
+ * there is a finding, so a limit can shorten the list but not hide that the program is not robust.
+ */
 void searcher_list_partners(Searcher *s, RunId start);
 
 /* Brings `is_covered` up to date. */

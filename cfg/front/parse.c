@@ -24,6 +24,9 @@ typedef struct {
     GError **errors;
     GMutex lock; /* guards the rest, and calls of `progress` */
     Headers headers;
+    Preambles preambles;
+    GCond has_changed; /* a preamble is settled, or a plan is made */
+    bool is_planning;
     IdVec jobs; /* commands */
     uint32_t started, finished;
     uint32_t hits, misses; /* of the guess about prototypes */
@@ -53,17 +56,56 @@ static void run_job(void *context)
     }
 }
 
+static void precompile(void *context)
+{
+    const Job *job = context;
+    const Batch *batch = job->batch;
+    preamble_precompile(batch->preambles.of_command[job->index], batch->request, batch->probes);
+}
+
 /* Prototypes are left alone until the system's headers can be found, and where the guess about them
  * keeps costing a second parse. */
-static void plan_job(Batch *batch, Job *job)
+static void plan_job(Batch *batch, Job *job, const Preamble *preamble)
 {
     enum { FREE_MISSES = 2, HITS_FOR_A_MISS = 4 };
     TrimOptions options = {batch->request->lowers_headers,
                            batch->headers.system_folders &&
-                               batch->misses <= FREE_MISSES + batch->hits / HITS_FOR_A_MISS};
+                               batch->misses <= FREE_MISSES + batch->hits / HITS_FOR_A_MISS,
+                           preamble};
     Trim *trim = &batch->trims[job->index];
     *trim = trim_plan(&batch->headers, &batch->commands.at[job->index], options);
     job->lacks_prototypes = trim->poison != NULL;
+}
+
+/* The first file of a preamble precompiles it, and the first few do without it, so that the others
+ * seldom wait. Which those are does not depend on the number of threads. */
+static void prepare_job(Batch *batch, Job *job, const char *path)
+{
+    enum { FILES_WITHOUT = 4 };
+    Preamble *preamble = batch->preambles.of_command[job->index];
+    uint32_t turn = preamble ? preamble->started++ : NO_ID;
+    bool shares = preamble && turn >= FILES_WITHOUT;
+    batch->is_planning = true;
+    while (shares && !preamble->is_settled)
+        g_cond_wait(&batch->has_changed, &batch->lock);
+    plan_job(batch, job, shares && preamble->path ? preamble : NULL);
+    batch->is_planning = false;
+    g_cond_broadcast(&batch->has_changed);
+    if (turn > 0)
+        return;
+    g_mutex_unlock(&batch->lock);
+    crash_guard_run(path, precompile, job);
+    g_mutex_lock(&batch->lock);
+    preamble->is_settled = true;
+    g_cond_broadcast(&batch->has_changed);
+}
+
+/* Plans are made in order, since that decides which file a header is promised to. */
+static bool has_next_job(Batch *batch)
+{
+    while (batch->is_planning)
+        g_cond_wait(&batch->has_changed, &batch->lock);
+    return !batch->has_failed && batch->started < batch->jobs.count;
 }
 
 static void learn_from_job(Batch *batch, const Job *job)
@@ -85,12 +127,12 @@ static void *work(void *context)
     Batch *batch = context;
     const ParseRequest *request = batch->request;
     g_mutex_lock(&batch->lock);
-    while (!batch->has_failed && batch->started < batch->jobs.count) {
+    while (has_next_job(batch)) {
         Job job = {batch, batch->jobs.at[batch->started++], false};
-        if (batch->trims_headers)
-            plan_job(batch, &job);
-        g_mutex_unlock(&batch->lock);
         g_autofree char *path = path_for_display(batch->commands.at[job.index].file);
+        if (batch->trims_headers)
+            prepare_job(batch, &job, path);
+        g_mutex_unlock(&batch->lock);
         crash_guard_run(path, run_job, &job);
         g_mutex_lock(&batch->lock);
         learn_from_job(batch, &job);
@@ -168,13 +210,13 @@ static void list_missed_headers(Batch *batch)
             bool is_needed = false;
             VEC_EACH (trimmed, batch->trims[i].headers)
                 if (trimmed->has_functions && !batch->errors[i] &&
-                    (is_second_look || trimmed->blank.count == 0))
+                    (is_second_look || trimmed->is_promised))
                     is_needed |= g_hash_table_add(seen, (void *)trimmed->header) && is_second_look;
             if (!is_needed)
                 continue;
             VEC_PUSH(batch->jobs, i);
             fragment_clear(&batch->fragments.at[i]);
-            trim_undo(&batch->trims[i]);
+            trim_promise_all(&batch->trims[i]);
         }
 }
 
@@ -188,6 +230,8 @@ static bool parse_all(Batch *batch, GError **error)
     batch->trims_headers = batch->commands.count > 1 && !request->record_sites &&
                            !request->overlays &&
                            (!request->lowers_headers || request->once_will_do);
+    if (batch->trims_headers)
+        batch->preambles = preambles_find(&batch->commands);
     for (uint32_t i = 0; i < batch->commands.count; i++)
         VEC_PUSH(batch->jobs, i);
     bool has_run = run_jobs(batch);
@@ -208,6 +252,7 @@ Program *program_parse(const ParseRequest *request, GError **error)
     Program *program = program_new();
     Batch batch = {.request = request, .probes = probes_new()};
     g_mutex_init(&batch.lock);
+    g_cond_init(&batch.has_changed);
     bool ok = commands_collect(&batch.commands, request, program, error);
     uint32_t count = batch.commands.count;
     while (batch.fragments.count < count)
@@ -226,11 +271,13 @@ Program *program_parse(const ParseRequest *request, GError **error)
     }
     g_free(batch.trims);
     headers_clear(&batch.headers);
+    preambles_clear(&batch.preambles);
     VEC_FREE(batch.jobs);
     g_free(batch.errors);
     probes_free(batch.probes);
     commands_clear(&batch.commands);
     g_mutex_clear(&batch.lock);
+    g_cond_clear(&batch.has_changed);
     if (!ok)
         g_clear_pointer(&program, program_free);
     return program;

@@ -138,3 +138,6 @@ bool assembly_operand_is_memory(Unit *unit, const Syntax *statement, const Synta
 /* translate.c. Needs a large stack. */
 bool fragment_parse(Fragment *fragment, const CompileCommand *command, const ParseRequest *request,
                     Probes *probes, Trim *trim, GError **error);
+
+/* Leaves its `path` NULL if files cannot share it. */
+void preamble_precompile(Preamble *preamble, const ParseRequest *request, Probes *probes);

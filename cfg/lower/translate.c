@@ -36,6 +36,10 @@ static bool lower_parsed(Unit *unit, GError **error)
         unit->program->objects.at[unit->literals].image =
             image_finish(&unit->literal_bytes, unit->program);
     choosers_define(unit->program, &unit->choosers);
+    if (unit->trim->preamble)
+        preamble_add_assumptions(unit->trim->preamble, unit->program);
+    if (unit->precompiles)
+        unit_precompile(unit, unit->precompiles);
     types_clear(unit);
     entities_clear(unit);
     VEC_FREE(unit->file_handles);
@@ -45,19 +49,43 @@ static bool lower_parsed(Unit *unit, GError **error)
     return false;
 }
 
+static bool translate(Unit *unit, GError **error)
+{
+    unit->program = unit->fragment->program = program_new();
+    bool hides_precompiled = unit->trim->preamble != NULL;
+    CXIndex index = clang_createIndex(hides_precompiled, false);
+    bool ok = unit_compile(unit, index, error) && lower_parsed(unit, error);
+    clang_disposeTranslationUnit(unit->tu);
+    clang_disposeIndex(index);
+    return ok;
+}
+
 bool fragment_parse(Fragment *fragment, const CompileCommand *command, const ParseRequest *request,
                     Probes *probes, Trim *trim, GError **error)
 {
-    fragment->program = program_new();
-    Unit unit = {.command = command,
-                 .request = request,
-                 .probes = probes,
-                 .trim = trim,
-                 .fragment = fragment,
-                 .program = fragment->program};
-    CXIndex index = clang_createIndex(false, false);
-    bool ok = unit_compile(&unit, index, error) && lower_parsed(&unit, error);
-    clang_disposeTranslationUnit(unit.tu);
-    clang_disposeIndex(index);
-    return ok;
+    return translate(&(Unit){.command = command,
+                             .request = request,
+                             .probes = probes,
+                             .trim = trim,
+                             .fragment = fragment},
+                     error);
+}
+
+void preamble_precompile(Preamble *preamble, const ParseRequest *request, Probes *probes)
+{
+    g_autoptr(GBytes) text = preamble_text(preamble);
+    g_autoptr(GHashTable) overlays = g_hash_table_new(g_str_hash, g_str_equal);
+    g_hash_table_insert(overlays, preamble->command.file, text);
+    ParseRequest own = {.overlays = overlays, .architecture = request->architecture};
+    Fragment fragment = {0};
+    Trim none = {0};
+    translate(&(Unit){.command = &preamble->command,
+                      .request = &own,
+                      .probes = probes,
+                      .trim = &none,
+                      .precompiles = preamble,
+                      .fragment = &fragment},
+              NULL);
+    preamble->program = g_steal_pointer(&fragment.program);
+    fragment_clear(&fragment);
 }

@@ -33,12 +33,16 @@ static bool run_clang(Unit *unit, CXIndex index, Manner manner)
 {
     g_clear_pointer(&unit->tu, clang_disposeTranslationUnit);
     Setup setup = setup_new(unit->command, manner, unit->probes, unit->trim->poison);
+    if (unit->trim->preamble)
+        setup_use_precompiled(&setup, unit->trim->preamble->path);
     UnsavedFiles files = {0};
     trim_add_texts(unit->trim, setup.files);
     add_unsaved(&files, setup.files);
     add_unsaved(&files, unit->request->overlays);
     unsigned options = unit->request->record_sites ? CXTranslationUnit_DetailedPreprocessingRecord
                                                    : CXTranslationUnit_None;
+    if (unit->precompiles)
+        options = CXTranslationUnit_Incomplete | CXTranslationUnit_ForSerialization;
     enum CXErrorCode code = clang_parseTranslationUnit2(
         index, unit->command->file, (const char *const *)setup.flags->pdata, (int)setup.flags->len,
         files.at, files.count, options, &unit->tu);
@@ -143,7 +147,7 @@ static bool relent(Manner *manner, const char *errors)
 }
 
 /* Starts from the first parse. If no manner will do, the one with the fewest errors is reported.
- * An error that blank prototypes may have caused is no reason for another manner. */
+ * An error that the trim may have caused is no reason for another manner. */
 static bool settle_manner(Unit *unit, CXIndex index, Manner *manner, const char *path,
                           GError **error)
 {
@@ -159,7 +163,8 @@ static bool settle_manner(Unit *unit, CXIndex index, Manner *manner, const char 
             g_free(best);
             best = g_strdup(errors->str);
         }
-    } while (!unit->trim->poison && relent(manner, errors->str) && run_clang(unit, index, *manner));
+    } while (!trim_may_break(unit->trim) && !unit->precompiles && relent(manner, errors->str) &&
+             run_clang(unit, index, *manner));
     return error_set(error, "%s does not compile:%s", path, best);
 }
 

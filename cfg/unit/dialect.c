@@ -97,14 +97,19 @@ static void add_file(const Setup *setup, const char *path, const char *text)
     g_hash_table_insert(setup->files, g_strdup(path), g_bytes_new(text, strlen(text)));
 }
 
+static void pass_to_front_end(const Setup *setup, const char *flag, const char *value)
+{
+    add_flag(setup, "-Xclang", NULL);
+    add_flag(setup, flag, NULL);
+    add_flag(setup, "-Xclang", NULL);
+    add_flag(setup, value, NULL);
+}
+
 /* This goes past Clang's driver, which would take a precompiled file that lies beside the header.
  */
 static void include_first(const Setup *setup, const char *path)
 {
-    add_flag(setup, "-Xclang", NULL);
-    add_flag(setup, "-include", NULL);
-    add_flag(setup, "-Xclang", NULL);
-    add_flag(setup, path, NULL);
+    pass_to_front_end(setup, "-include", path);
 }
 
 static void add_prelude(const Setup *setup, const char *name, const char *text)
@@ -193,6 +198,11 @@ Setup setup_new(const CompileCommand *command, Manner manner, Probes *probes, co
     for (size_t i = 0; i < G_N_ELEMENTS(standing_flags); i++)
         add_flag(&setup, standing_flags[i], NULL);
     return setup;
+}
+
+void setup_use_precompiled(const Setup *setup, const char *path)
+{
+    pass_to_front_end(setup, "-include-pch", path);
 }
 
 void setup_clear(Setup *setup)

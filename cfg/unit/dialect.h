@@ -18,4 +18,5 @@ typedef struct {
 
 /* `prelude` is read before any other text, and may be NULL. */
 Setup setup_new(const CompileCommand *command, Manner manner, Probes *probes, const char *prelude);
+void setup_use_precompiled(const Setup *setup, const char *path);
 void setup_clear(Setup *setup);

@@ -22,6 +22,8 @@ static const CXCursor *find_top_level(Unit *unit, const char *name, enum CXCurso
         clang_visitChildren(clang_getTranslationUnitCursor(unit->tu), index_declaration, unit);
     }
     const CXCursor *found = g_hash_table_lookup(unit->top_level, name);
+    /* Those of a preamble are not listed. */
+    unit->trim->was_wrong |= !found && unit->trim->preamble;
     return found && found->kind == kind ? found : NULL;
 }
 
@@ -355,6 +357,8 @@ static enum CXChildVisitResult index_definition(CXCursor cursor, CXCursor parent
         clang_Location_isInSystemHeader(clang_getCursorLocation(cursor)))
         return CXChildVisit_Continue;
     const char *name = unit_spelling(unit, cursor);
+    const Preamble *preamble = unit->trim->preamble;
+    unit->trim->was_wrong |= preamble && g_hash_table_contains(preamble->functions, name);
     Cursors *versions = g_hash_table_lookup(unit->versions, name);
     if (!versions) {
         versions = g_new0(Cursors, 1);

@@ -17,7 +17,7 @@ static bool is_root_function(Unit *unit, CXCursor function, CXSourceLocation loc
         return is_exported && !clang_Cursor_isFunctionInlined(function);
     if (is_exported ||
         (is_defined && (is_in_compiled_file(unit, location) ||
-                        (unit->request->lowers_headers && !unit_is_blank(unit, function)))))
+                        (unit->request->lowers_headers && unit_answers_for(unit, function)))))
         return true;
     if (!clang_Cursor_hasAttrs(function))
         return false;

@@ -93,10 +93,18 @@ bool unit_is_blank(Unit *unit, CXCursor definition)
     unsigned begin = 0, end = 0;
     clang_getExpansionLocation(clang_getRangeStart(extent), NULL, NULL, NULL, &begin);
     clang_getExpansionLocation(clang_getRangeEnd(extent), &file, NULL, NULL, &end);
-    Trimmed *trimmed = file ? g_hash_table_lookup(unit->trimmed, file) : NULL;
-    if (trimmed && !clang_Location_isInSystemHeader(clang_getRangeEnd(extent)))
-        trimmed->has_functions = true;
+    const Trimmed *trimmed = file ? g_hash_table_lookup(unit->trimmed, file) : NULL;
     return trimmed && trimmed_overlaps(trimmed, MIN(begin, end), end);
+}
+
+bool unit_answers_for(Unit *unit, CXCursor definition)
+{
+    CXFile file = NULL;
+    clang_getExpansionLocation(clang_getCursorLocation(definition), &file, NULL, NULL, NULL);
+    Trimmed *trimmed = file ? g_hash_table_lookup(unit->trimmed, file) : NULL;
+    if (trimmed)
+        trimmed->has_functions = true;
+    return !trimmed || trimmed->is_promised;
 }
 
 /* The folder is what the path has before the name that was asked for. */
@@ -120,8 +128,14 @@ static void note_inclusion(CXFile file, CXSourceLocation *stack, unsigned depth,
     Trimmed *trimmed = g_hash_table_lookup(unit->trimmed, file);
     if (trimmed)
         trimmed->is_included = true;
-    if (depth > 0 && !unit->trim->poison)
+    if (depth > 0 && !trim_may_break(unit->trim))
         note_system_folder(unit, file, stack[0]);
+    /* If its guard has been undefined, a header of the preamble has been read twice. */
+    if (depth == 1 && unit->trim->preamble) {
+        g_autofree char *path = unit_real_path(unit, file);
+        unit->trim->was_wrong |= g_hash_table_contains(unit->trim->preamble->headers, path) &&
+                                 clang_isFileMultipleIncludeGuarded(unit->tu, file);
+    }
 }
 
 void unit_note_inclusions(Unit *unit)

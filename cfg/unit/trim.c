@@ -19,7 +19,7 @@ typedef struct {
 } Word;
 
 typedef struct {
-    GPtrArray *reached; /* of Header */
+    VEC(Trimmed) reached; /* the compiled file first */
     VEC(Meaning) meanings;
     Word *words; /* by WordId */
     IdVec work;  /* meanings */
@@ -82,21 +82,39 @@ static void use_file(Planner *p, const Skim *skim, bool is_whole, bool is_compil
             use(p, definition->name, false);
 }
 
-static void find_uses(Planner *p, const Skim *flags, bool promises)
+static bool is_precompiled(const Preamble *preamble, const Header *header)
 {
-    for (guint i = 0; i < p->reached->len; i++)
-        index_header(p, p->reached->pdata[i]);
+    return preamble && g_hash_table_contains(preamble->headers, header->path);
+}
+
+static void add_reached(Planner *p, Header *header, TrimOptions options)
+{
+    VEC_PUSH(p->reached, (Trimmed){header, .is_promised = options.promises && !header->is_promised,
+                                   .is_given = header->was_included &&
+                                               !is_precompiled(options.preamble, header)});
+    header->is_promised = true;
+    index_header(p, header);
+}
+
+static void find_uses(Planner *p, const Skim *flags)
+{
     use_file(p, flags, true, true);
-    for (guint i = 0; i < p->reached->len; i++) {
-        Header *header = p->reached->pdata[i];
-        bool is_whole = !header->was_included || (promises && !header->is_promised);
-        use_file(p, &header->skim, is_whole, i == 0);
-        header->is_promised = true;
-    }
+    VEC_EACH (file, p->reached)
+        use_file(p, &file->header->skim, !file->is_given || file->is_promised,
+                 file == p->reached.at);
     while (p->work.count > 0) {
         Meaning meaning = p->meanings.at[VEC_POP(p->work)];
         use_words(p, &meaning.header->skim.words, meaning.definition->words);
     }
+}
+
+/* Poison comes too late for the preamble's macros, so each of them must have been seen. */
+static bool has_seen_preamble(const Planner *p, const Preamble *preamble)
+{
+    guint seen = 0;
+    VEC_EACH (file, p->reached)
+        seen += is_precompiled(preamble, file->header);
+    return !preamble || seen == g_hash_table_size(preamble->headers);
 }
 
 static void blank_bodies(const Planner *p, Trimmed *trimmed)
@@ -122,19 +140,19 @@ static void blank_prototypes(const Planner *p, Trimmed *trimmed, GString *names)
 }
 
 /* A blank would change what __COUNTER__ gives, and a prototype may define an alias. */
-static Trim list_unused(const Planner *p, bool with_prototypes)
+static Trim list_unused(const Planner *p, TrimOptions options)
 {
     bool counts = p->words[WORD_COUNTER].is_used[true];
-    bool has_aliases = p->words[WORD_ALIAS].is_used[true];
+    bool with_prototypes = options.prototypes && !p->words[WORD_ALIAS].is_used[true] &&
+                           has_seen_preamble(p, options.preamble);
     g_autoptr(GString) names = g_string_new(NULL);
-    Trim trim = {.system_folders = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL)};
-    for (guint i = 1; i < p->reached->len; i++) {
-        Trimmed trimmed = {.header = p->reached->pdata[i]};
-        trimmed.is_given = trimmed.header->was_included;
-        bool is_worth = trimmed.is_given && !counts;
-        if (is_worth)
+    Trim trim = {.preamble = options.preamble,
+                 .system_folders = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL)};
+    for (uint32_t i = 1; i < p->reached.count; i++) {
+        Trimmed trimmed = p->reached.at[i];
+        if (trimmed.is_given && !counts)
             blank_bodies(p, &trimmed);
-        if (is_worth && with_prototypes && !has_aliases)
+        if (trimmed.is_given && !counts && with_prototypes)
             blank_prototypes(p, &trimmed, names);
         VEC_PUSH(trim.headers, trimmed);
     }
@@ -162,44 +180,55 @@ Trim trim_plan(Headers *headers, const CompileCommand *command, TrimOptions opti
     Skim flags = skim_flags(&headers->words, command);
     g_autoptr(GPtrArray) reached = headers_reach(headers, compiled, command);
     uint32_t word_count = g_hash_table_size(headers->words.ids);
-    Planner p = {reached, .words = g_new(Word, word_count)};
+    Planner p = {.words = g_new(Word, word_count)};
     for (WordId word = 0; word < word_count; word++)
         p.words[word] = (Word){.last_meaning = {NO_ID, NO_ID}};
-    find_uses(&p, &flags, options.promises);
-    Trim trim = list_unused(&p, options.prototypes);
+    for (guint i = 0; i < reached->len; i++)
+        add_reached(&p, reached->pdata[i], options);
+    find_uses(&p, &flags);
+    Trim trim = list_unused(&p, options);
     header_free(compiled);
     skim_clear(&flags);
+    VEC_FREE(p.reached);
     VEC_FREE(p.meanings);
     VEC_FREE(p.work);
     g_free(p.words);
     return trim;
 }
 
-static void restore_prototypes(Trim *trim)
+static void restore_declarations(Trim *trim)
 {
+    trim->preamble = NULL;
     VEC_EACH (trimmed, trim->headers)
         VEC_FREE(trimmed->prototypes);
     g_clear_pointer(&trim->poison, g_free);
 }
 
-void trim_undo(Trim *trim)
+static void trim_undo(Trim *trim)
 {
-    restore_prototypes(trim);
+    restore_declarations(trim);
     VEC_EACH (trimmed, trim->headers)
         VEC_FREE(trimmed->blank);
     trim->was_wrong = false;
 }
 
+void trim_promise_all(Trim *trim)
+{
+    trim_undo(trim);
+    VEC_EACH (trimmed, trim->headers)
+        trimmed->is_promised = true;
+}
+
 bool trim_relent(Trim *trim)
 {
-    bool has_blanks = false;
+    bool has_short_cuts = trim->preamble != NULL;
     VEC_EACH (trimmed, trim->headers)
-        has_blanks |= trimmed_has_blanks(trimmed);
-    if (trim->poison && !trim->was_wrong)
-        restore_prototypes(trim);
+        has_short_cuts |= trimmed_has_blanks(trimmed);
+    if (trim_may_break(trim) && !trim->was_wrong)
+        restore_declarations(trim);
     else
         trim_undo(trim);
-    return has_blanks;
+    return has_short_cuts;
 }
 
 void trim_teach(const Trim *trim, Headers *headers)

@@ -5,10 +5,12 @@
  * prototype is poisoned, so that any mention of it fails to compile. */
 #pragma once
 
+#include "cfg/unit/preamble.h"
 #include "cfg/unit/reach.h"
 
 typedef struct {
     Header *header;
+    bool is_promised; /* to this file, which is to lower all of its functions */
     bool is_given;    /* from memory, which is quicker than from the disk even without blanks */
     IdVec blank;      /* its definitions, in the order of the text */
     IdVec prototypes; /* those of its prototypes that are blank */
@@ -20,6 +22,7 @@ typedef struct {
 /* For one file. */
 typedef struct {
     VEC(Trimmed) headers;
+    const Preamble *preamble; /* precompiled, or NULL */
     char *poison; /* a header that forbids the names of blank prototypes; NULL if there are none */
     /* Set by the parse. */
     bool was_wrong;
@@ -29,16 +32,22 @@ typedef struct {
 typedef struct {
     bool promises;   /* each header is left whole for the first file that seems to include it */
     bool prototypes; /* may be blank too */
+    const Preamble *preamble; /* as in Trim; its headers are left alone */
 } TrimOptions;
 
 /* Only one thread may call this at a time, but the results need no lock. */
 Trim trim_plan(Headers *headers, const CompileCommand *command, TrimOptions options);
 /* Keeps what the parse has found for later plans, under the same lock. */
 void trim_teach(const Trim *trim, Headers *headers);
-/* For another try after a parse that failed: blanks less. False if nothing was blank. */
+/* Whether a compile error may be the trim's fault. */
+static inline bool trim_may_break(const Trim *trim)
+{
+    return trim->poison || trim->preamble;
+}
+/* For another try after a parse that failed: takes fewer short cuts. False if there were none. */
 bool trim_relent(Trim *trim);
-/* Leaves every header whole. */
-void trim_undo(Trim *trim);
+/* Leaves every header whole, and promised to this file. */
+void trim_promise_all(Trim *trim);
 void trim_clear(Trim *trim);
 
 /* Adds path -> GBytes for each header that is given, unless `texts` has that path. */

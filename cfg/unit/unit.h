@@ -27,6 +27,7 @@ typedef struct {
     Program *program;
     Probes *probes;
     Trim *trim;
+    Preamble *precompiles;    /* NULL unless the unit is one */
     GHashTable *trimmed;      /* CXFile -> its Trimmed */
     const char *triple;       /* parsed for */
     const char *architecture; /* the same, spelled as in ParseRequest */
@@ -50,6 +51,9 @@ typedef struct {
 
 /* Sets `tu`, also after a compile error. */
 bool unit_compile(Unit *unit, CXIndex index, GError **error);
+
+/* After lowering. Sets the preamble's `path` if files may share it. */
+void unit_precompile(Unit *unit, Preamble *preamble);
 
 /* Adds the assumptions that the unit's directives call for, and fills `weak_names`. */
 void unit_scan_directives(Unit *unit);
@@ -95,6 +99,8 @@ GHashTable *unit_index_trimmed(const Unit *unit);
 
 /* Whether Clang was given this function with a blank body. */
 bool unit_is_blank(Unit *unit, CXCursor definition);
+/* Whether it counts even if nothing uses it, where the request is for such functions. */
+bool unit_answers_for(Unit *unit, CXCursor definition);
 /* Tells `trim` which headers Clang has read, and where it found the system's. */
 void unit_note_inclusions(Unit *unit);
 
