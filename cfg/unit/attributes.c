@@ -119,7 +119,9 @@ static enum CXChildVisitResult visit_attribute(CXCursor cursor, CXCursor parent,
         search->found.is_weak |= !strcmp(word, "weak") || !strcmp(word, "__weak__");
         search->found.is_constructor |= strstr(word, "constructor") != NULL;
         search->found.is_destructor |= strstr(word, "destructor") != NULL;
-        read_capability(search, cursor);
+        if (role_named(word, (Token){.end = (uint32_t)strlen(word)}) != LOCK_ROLE_NONE ||
+            strstr(word, "lang"))
+            read_capability(search, cursor); /* or it may follow `clang::` */
     }
     return CXChildVisit_Continue;
 }

@@ -5,6 +5,7 @@
 
 typedef struct {
     Unit *unit;
+    const char *processor;   /* all that `differences` depends on */
     GHashTable *differences; /* see probe_macros; NULL until they are needed */
     CXFile file;
     const char *text;
@@ -138,14 +139,21 @@ static void scan_tokens(Scan *scan, bool seeks_processor)
     }
 }
 
-/* Says whether the file had to be read through. */
+/* Says whether the file is the project's, and did not have to be read through. */
 static bool scan_text(Scan *scan)
 {
+    CXTranslationUnit tu = scan->unit->tu;
+    size_t size = 0;
+    scan->text = clang_getFileContents(tu, scan->file, &size);
+    scan->size = (uint32_t)size;
+    if (!scan->text ||
+        clang_Location_isInSystemHeader(clang_getLocationForOffset(tu, scan->file, 0)))
+        return false;
     bool seeks_processor = unit_is_for_other_processor(scan->unit) && may_test_processor(scan);
     bool is_read = seeks_processor || contains(scan->text, scan->size, "ragma");
     if (is_read)
         scan_tokens(scan, seeks_processor);
-    return is_read;
+    return !is_read;
 }
 
 /* Most headers have nothing to show, which only the first file that includes them finds out. */
@@ -153,31 +161,26 @@ static void scan_header(Scan *scan)
 {
     Probes *probes = scan->unit->probes;
     g_autofree char *path = unit_real_path(scan->unit, scan->file);
-    g_autofree char *question =
-        g_strdup_printf("is dull %p %s", (void *)differences_for(scan), path);
-    if (!probes_recall(probes, question) && !scan_text(scan))
+    g_autofree char *question = g_strdup_printf("is dull\n%s\n%s", scan->processor, path);
+    if (!probes_recall(probes, question) && scan_text(scan))
         probes_note(probes, question, "yes");
 }
 
 static void scan_file(CXFile file, CXSourceLocation *stack, unsigned depth, void *context)
 {
     Scan *scan = context;
-    CXTranslationUnit tu = scan->unit->tu;
-    size_t size;
-    if (depth > 0 && clang_Location_isInSystemHeader(stack[0]))
-        return;
     scan->file = file;
-    scan->text = clang_getFileContents(tu, file, &size);
-    if (!scan->text || clang_Location_isInSystemHeader(clang_getLocationForOffset(tu, file, 0)))
-        return;
-    scan->size = (uint32_t)size;
-    if (depth > 0)
-        scan_header(scan);
-    else
+    if (depth == 0)
         scan_text(scan);
+    else if (!clang_Location_isInSystemHeader(stack[0]))
+        scan_header(scan);
 }
 
 void unit_scan_directives(Unit *unit)
 {
-    clang_getInclusions(unit->tu, scan_file, &(Scan){.unit = unit});
+    g_autoptr(GString) processor = g_string_new(unit->triple);
+    for (char **flag = unit->command->flags; unit->has_machine_flags && *flag; flag++)
+        if (g_str_has_prefix(*flag, "-m"))
+            g_string_append_printf(processor, " %s", *flag);
+    clang_getInclusions(unit->tu, scan_file, &(Scan){.unit = unit, .processor = processor->str});
 }

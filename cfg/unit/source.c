@@ -151,9 +151,10 @@ void unit_load_text(Unit *unit, FileId file)
         return;
     const Trimmed *trimmed = g_hash_table_lookup(unit->trimmed, unit->file_handles.at[file]);
     size_t size = 0;
-    const char *text = clang_getFileContents(unit->tu, unit->file_handles.at[file], &size);
-    source->text = trimmed && trimmed_has_blanks(trimmed) ? g_bytes_ref(trimmed->header->text)
-                                                          : g_bytes_new(text ? text : "", size);
+    const char *text =
+        trimmed ? NULL : clang_getFileContents(unit->tu, unit->file_handles.at[file], &size);
+    source->text =
+        trimmed ? g_bytes_ref(trimmed->header->text) : g_bytes_new(text ? text : "", size);
 }
 
 char *unit_real_path(Unit *unit, CXFile file)

@@ -1,5 +1,6 @@
 /* Types and record layouts, cached for the life of a unit. */
 #include "cfg/unit/type.h"
+#include "cfg/unit/layout.h"
 
 const Type type_int = {.class = TYPE_SIGNED, .size = sizeof(int32_t)};
 
@@ -130,13 +131,10 @@ typedef struct {
     uint32_t run; /* the first field of the current run of bit-fields, or NO_ID */
 } FieldWalk;
 
-static enum CXVisitorResult add_field(CXCursor cursor, void *context)
+static void add_field(FieldWalk *layout, CXCursor cursor, long long bit)
 {
-    FieldWalk *layout = context;
     Type *record = layout->record;
     const Type *type = type_of(layout->unit, clang_getCursorType(cursor));
-    long long bit = clang_Cursor_getOffsetOfField(cursor);
-    bit = MAX(bit, 0);
     int width = clang_getFieldDeclBitWidth(cursor);
     Field field = {.type = type,
                    .record = record,
@@ -160,7 +158,23 @@ static enum CXVisitorResult add_field(CXCursor cursor, void *context)
             record->fields.at[i].size = (uint64_t)(bit + width + 7) / 8 - start;
         }
     }
+}
+
+static enum CXVisitorResult list_field(CXCursor cursor, void *fields)
+{
+    VEC_PUSH(*(Cursors *)fields, cursor);
     return CXVisit_Continue;
+}
+
+static void add_fields(Unit *unit, Type *record)
+{
+    Cursors fields = {0};
+    clang_Type_visitFields(record->clang, list_field, &fields);
+    g_autofree long long *offsets = field_offsets(&fields, record->is_union);
+    FieldWalk layout = {unit, record, NO_ID};
+    for (uint32_t i = 0; i < fields.count; i++)
+        add_field(&layout, fields.at[i], MAX(offsets[i], 0));
+    VEC_FREE(fields);
 }
 
 const Type *type_record(Unit *unit, const Type *type)
@@ -170,7 +184,7 @@ const Type *type_record(Unit *unit, const Type *type)
         return record;
     record->is_laid_out = true;
     record->is_union = clang_getTypeDeclaration(record->clang).kind == CXCursor_UnionDecl;
-    clang_Type_visitFields(record->clang, add_field, &(FieldWalk){unit, record, NO_ID});
+    add_fields(unit, record);
     VEC_EACH (field, record->fields) {
         g_hash_table_insert(unit->fields, declaration_key(field->cursor), field);
         bool is_last = record->is_union || field == &VEC_LAST(record->fields);
