@@ -88,6 +88,8 @@ static void write_record(const Writer *w)
         /* A run of them that is wider than 8 bytes cannot be run. */
         if (types[type].bits <= 32 && i % 3 != 2 && below(w, 3))
             g_string_append_printf(w->text, " : %d", 1 + below(w, (size_t)types[type].bits));
+        else if (i % 3 == 2 && below(w, 3) == 0)
+            g_string_append(w->text, " __attribute__((aligned(16)))");
         g_string_append(w->text, ";\n");
     }
     g_string_append(w->text, "};\nunion { struct record records[2]; short halves[10]; } u = {{{1, "

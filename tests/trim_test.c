@@ -1,5 +1,5 @@
-/* Headers are parsed without the inline bodies that a file seems not to use. That must never show.
- */
+/* Headers are parsed without the inline bodies and prototypes that a file seems not to use. That
+ * must never show. */
 #include "tests/support/command.h"
 
 #include <setjmp.h>
@@ -97,6 +97,53 @@ static void a_counter_inside_a_body_still_counts(void **state G_GNUC_UNUSED)
     expect_the_store(sandbox, "check");
 }
 
+/* On one thread, so that the first file has shown where the system's headers are. */
+static void expect_after_first_file(const char *header, const char *code, const char *flags)
+{
+    g_autofree char *second = g_strconcat("#include \"box.h\"\n#include \"other.h\"\n", code, NULL);
+    g_autoptr(Sandbox) sandbox = with_files(MAIN_C "#define FIRST\n#include \"other.h\"\n", second);
+    sandbox_write(sandbox, "other.h", header);
+    sandbox_expect(sandbox, 1, "picket check --no-db -j 1 a.c b.c -- %s", flags);
+    assert_contains(sandbox->out, "box.h:6:5: warning: ");
+}
+
+static void a_prototype_whose_name_is_pasted_keeps_its_type(void **state G_GNUC_UNUSED)
+{
+    expect_after_first_file(
+        "char box_size(void);\n",
+        "#define BOX(verb) box_##verb\n"
+        "void *sender(void *p) { if (sizeof BOX(size)() == 1) box_post(1); return p; }\n",
+        "-std=gnu89");
+}
+
+static void a_call_that_looks_like_a_prototype_stays(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox =
+        with_files(MAIN_C "#include \"other.h\"\nvoid deliver(int n) { box_post(n); }\n"
+                          "#define THEN\nvoid unused(void)\n{\n#include \"steps.h\"\n}\n",
+                   "#include \"other.h\"\n#define THEN\nvoid *sender(void *p)\n{\n#include "
+                   "\"steps.h\"\n    return p;\n}\n");
+    sandbox_write(sandbox, "other.h", "void deliver(int);\n");
+    sandbox_write(sandbox, "steps.h", "THEN deliver(1);\n");
+    expect_the_store(sandbox, "check -j 1");
+}
+
+static void a_macro_before_a_prototype_still_acts(void **state G_GNUC_UNUSED)
+{
+    expect_after_first_file(
+        "#define PACK _Pragma(\"pack(1)\")\nPACK int unused(void);\n",
+        "struct pair { char a; int b; };\n"
+        "void *sender(void *p) { if (sizeof(struct pair) == 5) box_post(1); return p; }\n",
+        "");
+}
+
+static void a_prototype_that_defines_an_alias_stays(void **state G_GNUC_UNUSED)
+{
+    expect_after_first_file(
+        "#ifndef FIRST\nvoid *sender(void *) __attribute__((alias(\"real\")));\n#endif\n",
+        "void *real(void *p) { box_post(1); return p; }\n", "");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -107,6 +154,10 @@ int main(void)
         cmocka_unit_test(an_include_that_is_switched_off_hides_nothing),
         cmocka_unit_test(a_macro_defined_inside_a_body_stays),
         cmocka_unit_test(a_counter_inside_a_body_still_counts),
+        cmocka_unit_test(a_prototype_whose_name_is_pasted_keeps_its_type),
+        cmocka_unit_test(a_call_that_looks_like_a_prototype_stays),
+        cmocka_unit_test(a_macro_before_a_prototype_still_acts),
+        cmocka_unit_test(a_prototype_that_defines_an_alias_stays),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
