@@ -551,6 +551,12 @@ SetId solver_contents(const Solver *s, const Footprint *footprint)
 void solver_init(Solver *s, Code *code, Sets *sets)
 {
     *s = (Solver){.code = code, .sets = sets, .allowance = FREE_WORK};
+    /* Room for what is usual costs nothing until it is used, and saves copying. */
+    size_t nodes = 0;
+    VEC_EACH (function, code->program->functions)
+        nodes += function->nodes.count;
+    VEC_RESERVE(s->cells, 2 * nodes);
+    VEC_RESERVE(s->constraints, 3 * nodes);
     solver_add_cells(s, POOL_COUNT);
 }
 

@@ -181,13 +181,13 @@ static void build_graph(void *context, uint32_t is_of_reference)
     const Facts *facts = t->analysis->facts;
     if (is_of_reference) {
         t->reference = automaton_new(facts, s->flow, s->models, TRACK_REFERENCE, s->planned);
-        t->target = automaton_new(facts, s->flow, s->models, TRACK_TARGET, s->planned);
         t->reference_runs = runs_new(&t->reference, event_has_links, NULL, NULL);
         t->components = cycle_components_new(&t->reference_runs, &facts->conflicts);
     } else {
         t->both = automaton_new(facts, s->flow, s->models, TRACK_BOTH, s->planned);
         t->runs = runs_new(&t->both, event_has_links, NULL, NULL);
         t->previous = graph_reversed(&t->runs.next);
+        t->target = automaton_new(facts, s->flow, s->models, TRACK_TARGET, s->planned);
     }
 }
 

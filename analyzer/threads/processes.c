@@ -23,12 +23,19 @@ static SetId survivors(void *context, SetId facts, SetId killed)
     return set_difference(((Forks *)context)->sets, facts, killed);
 }
 
+/* Most points are accesses, whose nodes need not be fetched. */
+static const Node *node_unless_access(const Forks *f, PointId point)
+{
+    const Event *event = flow_event(&f->flow, point);
+    return event && event_is_access(event) ? NULL : flow_node(&f->flow, point);
+}
+
 /* A parent gets ORIGINAL_PROCESS too, which then says that it has forked. */
 static Effect step_possible(void *context, PointId point, Effect effect)
 {
     Forks *f = context;
-    const Node *node = flow_node(&f->flow, point);
-    if (node->op != OP_FORKED)
+    const Node *node = node_unless_access(f, point);
+    if (!node || node->op != OP_FORKED)
         return effect;
     bool has_many = !spot_runs_once(f->events->locations->calls, f->flow.points.at[point].spot);
     uint32_t process = node->imm ? 2 * (node->detail + 1) + has_many : ORIGINAL_PROCESS;
@@ -38,7 +45,9 @@ static Effect step_possible(void *context, PointId point, Effect effect)
 static Effect step_sure(void *context, PointId point, Effect effect)
 {
     Forks *f = context;
-    const Node *node = flow_node(&f->flow, point);
+    const Node *node = node_unless_access(f, point);
+    if (!node)
+        return effect;
     SetId alone = set_single(f->sets, IS_ALONE);
     if (node->op == OP_SPAWN)
         return (Effect){set_difference(f->sets, effect.gen, alone),

@@ -50,7 +50,8 @@ static void renumber(Body *body)
     for (uint32_t i = 0; i < order.count; i++)
         names[order.at[i]] = order.count - 1 - i;
     Body old = *body;
-    body->nodes.at = g_new(Node, order.count + 1);
+    body->nodes.capacity = order.count + order.count / 16 + 4; /* phis will follow */
+    body->nodes.at = g_new(Node, body->nodes.capacity);
     body->origins.at = g_new(CopyId, order.count);
     for (uint32_t i = 0; i < order.count; i++) {
         Node node = old.nodes.at[order.at[i]];
@@ -59,7 +60,7 @@ static void renumber(Body *body)
         body->nodes.at[order.count - 1 - i] = node;
         body->origins.at[order.count - 1 - i] = old.origins.at[order.at[i]];
     }
-    body->nodes.count = body->nodes.capacity = body->flow_count = order.count;
+    body->nodes.count = body->flow_count = order.count;
     body->origins.count = body->origins.capacity = order.count;
     body->exit = renamed(names, body->exit);
     VEC_FREE(old.nodes);
@@ -159,12 +160,12 @@ static NodeId follow(Threader *t, NodeId start)
     return arrival;
 }
 
-static void thread_from(Threader *t, NodeId start)
+static bool thread_from(Threader *t, NodeId start)
 {
     Body *body = t->body;
     NodeId arrival = follow(t, start);
     if (arrival == NO_ID)
-        return;
+        return false;
     NodeId last = start;
     VEC_EACH (id, t->path) {
         NodeId copy = body_add(body, body->nodes.at[*id], body->origins.at[*id]);
@@ -172,10 +173,13 @@ static void thread_from(Threader *t, NodeId start)
         last = copy;
     }
     body->nodes.at[last].next = arrival;
+    return true;
 }
 
-static void thread_jumps(Body *body, const NodeId *only, Known *known)
+/* Says whether any edge has changed. */
+static bool thread_jumps(Body *body, const NodeId *only, Known *known)
 {
+    bool has_changed = false;
     Threader t = {body, known, g_new0(bool, body->flow_count), {0}, {0}};
     for (NodeId id = 0; id < body->flow_count; id++) {
         const Node *node = &body->nodes.at[id];
@@ -188,11 +192,12 @@ static void thread_jumps(Body *body, const NodeId *only, Known *known)
         const Node *node = &body->nodes.at[id];
         if ((node->op == OP_CONST || (node->op == OP_UNKNOWN && node->imm)) &&
             only[node->dest] == NO_ID)
-            thread_from(&t, id);
+            has_changed |= thread_from(&t, id);
     }
     g_free(t.is_header);
     VEC_FREE(t.path);
     VEC_FREE(t.undo);
+    return has_changed;
 }
 
 static NodeId add_landing(Body *body, NodeId branch, NodeId target)
@@ -228,11 +233,13 @@ void body_simplify(Body *body)
         NodeId *only = body_only_assignments(body);
         Known *known = g_new0(Known, body->var_count + 1);
         may_improve = fold_constants(body, only, known);
+        bool has_changed = may_improve;
         if (!may_improve || round == MAX_ROUNDS - 1) {
-            thread_jumps(body, only, known);
+            has_changed |= thread_jumps(body, only, known);
             split_edges_near_joins(body);
         }
-        renumber(body);
+        if (has_changed || body->nodes.count > body->flow_count)
+            renumber(body);
         g_free(only);
         g_free(known);
     }

@@ -76,10 +76,19 @@ static uint32_t find_long_chain(Lexer lexer)
     return length > ELSE_IF_LIMIT ? token.begin : NO_ID;
 }
 
+/* Much quicker than reading the tokens. */
+static bool has_many_elses(const char *text, size_t size)
+{
+    uint32_t count = 0;
+    for (const char *at = text;
+         (at = memmem(at, size - (size_t)(at - text), "else", strlen("else"))); at++)
+        count++;
+    return count > ELSE_IF_LIMIT;
+}
+
 static bool check_chains(const char *path, const char *text, uint32_t size, GError **error)
 {
-    uint32_t offset =
-        size > ELSE_IF_LIMIT * strlen("else if") ? find_long_chain((Lexer){text, size, 0}) : NO_ID;
+    uint32_t offset = has_many_elses(text, size) ? find_long_chain((Lexer){text, size, 0}) : NO_ID;
     if (offset == NO_ID)
         return true;
     Outline outline = outline_read(text, size);

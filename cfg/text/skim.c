@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-enum { LONGEST_WORD = 128 };
-
 typedef struct {
     Skim skim;
     Words *words;
@@ -30,31 +28,16 @@ static void advance(Skimmer *s)
     s->token = lexer_next(&s->lexer);
 }
 
-static WordId word_id(Words *words, const char *word)
-{
-    WordId id = GPOINTER_TO_UINT(g_hash_table_lookup(words->ids, word));
-    if (id == 0) {
-        id = g_hash_table_size(words->ids) + 1;
-        g_hash_table_insert(words->ids, g_strdup(word), GUINT_TO_POINTER(id));
-    }
-    return id - 1;
-}
-
 static void words_init(Words *words)
 {
     static const char *const known[] = {[WORD_COUNTER] = "__COUNTER__", [WORD_ALIAS] = "alias()"};
-    words->ids = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(known); i++)
-        word_id(words, known[i]);
+        intern(words, known[i], strlen(known[i]));
 }
 
 static WordId word_of(const Skimmer *s, Token token)
 {
-    char word[LONGEST_WORD];
-    size_t length = MIN(token.end - token.begin, sizeof word - 1);
-    memcpy(word, s->lexer.text + token.begin, length);
-    word[length] = '\0';
-    return word_id(s->words, word);
+    return intern(s->words, s->lexer.text + token.begin, token.end - token.begin);
 }
 
 static bool is_next(const Skimmer *s, const char *spelling)
@@ -259,7 +242,7 @@ Skim skim_text(Words *words, const char *text, uint32_t size)
     Skimmer s = {.skim.includes = g_ptr_array_new_with_free_func(g_free),
                  .words = words,
                  .lexer = {text, size, 0}};
-    if (!words->ids)
+    if (words->values.count == 0)
         words_init(words);
     for (advance(&s); s.token.kind != TOKEN_END;)
         if (token_opens_directive(text, s.token))

@@ -3,14 +3,13 @@
  * where a wrong one is noticed. */
 #pragma once
 
+#include "base/interner.h"
 #include "cfg/text/lexer.h"
 
 typedef uint32_t WordId;
 
 /* Gives each spelling an id. A zeroed one is empty. */
-typedef struct {
-    GHashTable *ids;
-} Words;
+typedef Interner Words;
 
 /* These have an id once any text has been skimmed. */
 enum {

@@ -147,7 +147,7 @@ void headers_add_system_folder(Headers *headers, const char *folder)
 void headers_clear(Headers *headers)
 {
     g_clear_pointer(&headers->by_path, g_hash_table_unref);
-    g_clear_pointer(&headers->words.ids, g_hash_table_unref);
+    interner_clear(&headers->words);
     g_clear_pointer(&headers->system_folders, g_ptr_array_unref);
     g_clear_pointer(&headers->searches, g_string_chunk_free);
 }

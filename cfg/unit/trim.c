@@ -179,7 +179,7 @@ Trim trim_plan(Headers *headers, const CompileCommand *command, TrimOptions opti
         return (Trim){0};
     Skim flags = skim_flags(&headers->words, command);
     g_autoptr(GPtrArray) reached = headers_reach(headers, compiled, command);
-    uint32_t word_count = g_hash_table_size(headers->words.ids);
+    uint32_t word_count = headers->words.values.count;
     Planner p = {.words = g_new(Word, word_count)};
     for (WordId word = 0; word < word_count; word++)
         p.words[word] = (Word){.last_meaning = {NO_ID, NO_ID}};
