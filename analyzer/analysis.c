@@ -15,7 +15,7 @@ static bool takes_part(const void *context, Spot spot, const Node *node, const E
 
 static void find_facts(Facts *facts, const Program *program, const AnalysisOptions *options)
 {
-    facts->code = code_new(program, &facts->roots);
+    facts->code = code_new(program, &facts->roots, options->jobs);
     facts->pt = points_to_new(facts->code);
     facts->calls = calls_new(facts->pt);
     facts->locations = locations_new(facts->pt, &facts->calls);

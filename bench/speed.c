@@ -1,16 +1,20 @@
 /* Times picket against the compiler on projects that have a compile_commands.json.
  *
- *     speed PICKET CLANG 'PICKET-FLAGS' FOLDER...
+ *     speed PICKET CLANG ROUNDS 'PICKET-FLAGS' FOLDER...
  *
- * Times are shown as ratios to `CLANG -fsyntax-only`, run file by file just before. With several
- * folders, it also shows how time and memory grow from the first to the last. */
+ * Times are shown as ratios to `CLANG -fsyntax-only`, run file by file just before. A busy
+ * machine changes its speed, so `scan` and `check` show the median ratio of some rounds. With
+ * several folders, it also shows how time and memory grow from the first to the last. */
 #include "bench/measure.h"
 
 #include <jansson.h>
 #include <stdbool.h>
 
+enum { MOST_ROUNDS = 25 };
+
 typedef struct {
     const char *picket, *clang;
+    unsigned rounds;
     char **flags; /* may be NULL */
 } Tools;
 
@@ -66,7 +70,8 @@ static double time_compiler(const Tools *tools, const char *folder)
     return seconds;
 }
 
-/* `jobs` may be NULL. Sets `digest` to a checksum of the output, for the caller to free. */
+/* `jobs` and `digest` may be NULL. Sets `digest` to a checksum of the output, for the caller to
+ * free. */
 static Cost time_picket(const Tools *tools, const char *folder, const char *verb, const char *jobs,
                         char **digest)
 {
@@ -80,15 +85,39 @@ static Cost time_picket(const Tools *tools, const char *folder, const char *verb
 
     g_autoptr(GBytes) bytes = NULL;
     Cost cost = run_for_output(command, folder, &bytes);
-    *digest = g_compute_checksum_for_bytes(G_CHECKSUM_SHA256, bytes);
+    if (digest)
+        *digest = g_compute_checksum_for_bytes(G_CHECKSUM_SHA256, bytes);
     return cost;
 }
 
-static void print_row(const char *label, Cost cost, double compiler)
+typedef struct {
+    Cost cost;
+    double ratio;
+} Timing;
+
+static Timing against(double compiler, Cost cost)
 {
+    return (Timing){cost, cost.seconds / compiler};
+}
+
+static void print_row(const char *label, Timing timing)
+{
+    Cost cost = timing.cost;
     g_print("  %-20s %8.2f s  ratio %5.2f  processor %8.2f s  peak %6.0f MB  exit %d\n", label,
-            cost.seconds, cost.seconds / compiler, cost.processor_seconds, cost.megabytes,
-            cost.status);
+            cost.seconds, timing.ratio, cost.processor_seconds, cost.megabytes, cost.status);
+}
+
+static int compare_ratios(const void *left, const void *right)
+{
+    const Timing *a = left, *b = right;
+    return (a->ratio > b->ratio) - (a->ratio < b->ratio);
+}
+
+static Cost print_median(const char *label, Timing *timings, unsigned count)
+{
+    qsort(timings, count, sizeof *timings, compare_ratios);
+    print_row(label, timings[count / 2]);
+    return timings[count / 2].cost;
 }
 
 typedef struct {
@@ -104,40 +133,50 @@ static void print_growth(const char *verb, Cost first, Cost last)
 /* Clears `is_steady` if the output of `check` depends on -j. */
 static Costs measure(const Tools *tools, const char *folder, bool *is_steady)
 {
-    double compiler = time_compiler(tools, folder);
-    g_print("%s\n  %-20s %8.2f s\n", folder, "clang -fsyntax-only", compiler);
+    Timing scans[MOST_ROUNDS], checks[MOST_ROUNDS];
     g_autofree char *parallel = NULL;
     g_autofree char *serial = NULL;
-    g_autofree char *patch = NULL;
-    g_autofree char *hazards = NULL;
-    Cost scan = time_picket(tools, folder, "scan", NULL, &hazards);
-    print_row("picket scan", scan, compiler);
-    Cost check = time_picket(tools, folder, "check", NULL, &parallel);
-    print_row("picket check", check, compiler);
-    print_row("picket check -j 1", time_picket(tools, folder, "check", "1", &serial), compiler);
-    print_row("picket fix", time_picket(tools, folder, "fix", NULL, &patch), compiler);
-    bool is_same = g_str_equal(parallel, serial);
+    double compiler = 0;
+    g_print("%s\n", folder);
+    for (unsigned i = 0; i < tools->rounds; i++) {
+        compiler = time_compiler(tools, folder);
+        scans[i] = against(compiler, time_picket(tools, folder, "scan", NULL, NULL));
+        g_free(parallel);
+        checks[i] = against(compiler, time_picket(tools, folder, "check", NULL, &parallel));
+        g_print("  %-20s %8.2f s  scan  %5.2f  check %5.2f\n", "clang -fsyntax-only", compiler,
+                scans[i].ratio, checks[i].ratio);
+    }
+    Costs costs;
+    costs.scan = print_median("picket scan", scans, tools->rounds);
+    costs.check = print_median("picket check", checks, tools->rounds);
+    print_row("picket check -j 1",
+              against(compiler, time_picket(tools, folder, "check", "1", &serial)));
+    print_row("picket fix", against(compiler, time_picket(tools, folder, "fix", NULL, NULL)));
+    bool is_same = g_strcmp0(parallel, serial) == 0;
     g_print("  the output of check %s on -j\n", is_same ? "does not depend" : "DEPENDS");
     *is_steady &= is_same;
-    return (Costs){scan, check};
+    return costs;
 }
 
 int main(int argc, char **argv)
 {
-    if (argc < 5)
-        fail("usage", "speed PICKET CLANG 'PICKET-FLAGS' FOLDER...");
+    if (argc < 6)
+        fail("usage", "speed PICKET CLANG ROUNDS 'PICKET-FLAGS' FOLDER...");
     g_autofree char *picket = g_canonicalize_filename(argv[1], NULL);
     g_auto(GStrv) flags = NULL;
-    if (*argv[3] && !g_shell_parse_argv(argv[3], NULL, &flags, NULL))
-        fail(argv[3], "these flags are badly quoted");
+    if (*argv[4] && !g_shell_parse_argv(argv[4], NULL, &flags, NULL))
+        fail(argv[4], "these flags are badly quoted");
 
-    Tools tools = {picket, argv[2], flags};
+    guint64 rounds = 0;
+    if (!g_ascii_string_to_unsigned(argv[3], 10, 1, MOST_ROUNDS, &rounds, NULL))
+        fail(argv[3], "this is no usable number of rounds");
+    Tools tools = {picket, argv[2], (unsigned)rounds, flags};
     bool is_steady = true;
-    Costs first = measure(&tools, argv[4], &is_steady);
+    Costs first = measure(&tools, argv[5], &is_steady);
     Costs last = first;
-    for (int i = 5; i < argc; i++)
+    for (int i = 6; i < argc; i++)
         last = measure(&tools, argv[i], &is_steady);
-    if (argc > 5) {
+    if (argc > 6) {
         print_growth("scan", first.scan, last.scan);
         print_growth("check", first.check, last.check);
     }

@@ -3,6 +3,7 @@
 #include "cli/output.h"
 
 #include <malloc.h>
+#include <pthread.h>
 #include <signal.h>
 
 static ExitCode run(char *const *argv, GError **error)
@@ -41,6 +42,20 @@ static void keep_freed_memory(void)
 #endif
 }
 
+/* The analysis runs on other threads too, and their stacks are small if the first has no limit. */
+static void give_threads_usual_stacks(void)
+{
+    const size_t usual = 8 << 20;
+    pthread_attr_t attributes;
+    size_t size = 0;
+    if (pthread_getattr_default_np(&attributes) != 0)
+        return;
+    pthread_attr_getstacksize(&attributes, &size);
+    pthread_attr_setstacksize(&attributes, MAX(size, usual));
+    pthread_setattr_default_np(&attributes);
+    pthread_attr_destroy(&attributes);
+}
+
 int main(int argc, char **argv)
 {
     (void)argc;
@@ -49,6 +64,7 @@ int main(int argc, char **argv)
     /* So that a line stays whole where both streams go to one place. */
     setvbuf(stderr, NULL, _IOLBF, 0);
     keep_freed_memory();
+    give_threads_usual_stacks();
     output_fatal_errors();
     g_autoptr(GError) error = NULL;
     ExitCode code = run(argv, &error);

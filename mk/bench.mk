@@ -1,11 +1,12 @@
 # make bench                  everything below
 # make bench-speed            time and memory on generated projects of BENCH_LINES lines,
-#                             or on PROJECT=dir; PICKET_FLAGS go to picket
+#                             or on PROJECT=dir, over BENCH_ROUNDS rounds; PICKET_FLAGS go to picket
 # make bench-explore          executions a second and memory, on a lock with three threads
 # make bench-paper            verdicts and fence counts for the paper's 24 programs
 # make bench-processor        store buffering on this processor, before and after a fix
 
 BENCH_LINES ?= 100000 1000000
+BENCH_ROUNDS ?= 3
 BENCH_PROCESSOR ?= $(shell uname -m)
 BENCH_SOURCES := $(wildcard bench/*.c)
 BENCH_PROJECTS = $(or $(PROJECT),$(BENCH_LINES:%=$(BUILD)/bench/project-%))
@@ -32,7 +33,7 @@ ifndef PROJECT
 endif
 
 bench-speed: $(BUILD)/bench/speed $(BUILD)/picket $(BENCH_PROJECTS:%=%/compile_commands.json)
-	$< $(BUILD)/picket clang-$(LLVM_VERSION) '$(PICKET_FLAGS)' $(BENCH_PROJECTS)
+	$< $(BUILD)/picket clang-$(LLVM_VERSION) $(BENCH_ROUNDS) '$(PICKET_FLAGS)' $(BENCH_PROJECTS)
 
 bench-explore: $(BUILD)/bench/executions $(BUILD)/picket
 	@$< $(BUILD)/picket examples/spinlock.c

@@ -33,7 +33,7 @@ static void each_pass_leaves_a_valid_body(void **state G_GNUC_UNUSED)
         Roots roots;
         assert_true(
             roots_find(program, &(AnalysisOptions){.threads_optional = true}, &roots, NULL));
-        Code *code = code_new(program, &roots);
+        Code *code = code_new(program, &roots, 1);
         code->inlining.inspect = validate;
         points_to_free(points_to_new(code));
         code_free(code);

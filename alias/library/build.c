@@ -1,5 +1,6 @@
 #include "alias/library/build.h"
 
+#include "alias/library/ahead.h"
 #include "alias/library/library.h"
 #include "cfg/body/inline.h"
 
@@ -52,7 +53,7 @@ static void note_library_use(Code *code, const LibraryFunction *described)
         behaviour == DOES_SEMAPHORE_PEEK || behaviour == DOES_SEMAPHORE_POLL;
 }
 
-Code *code_new(const Program *program, const Roots *roots)
+Code *code_new(const Program *program, const Roots *roots, unsigned jobs)
 {
     Code *code = g_new0(Code, 1);
     code->program = program;
@@ -73,12 +74,14 @@ Code *code_new(const Program *program, const Roots *roots)
         VEC_PUSH(code->bodies, NULL);
     }
     code->callbacks = VEC_PUSH(code->bodies, NULL);
+    code->ahead = ahead_new(&code->inlining, code->callbacks, jobs);
     code_add_thread(code, (Spawn){.creator = NO_ID, .node = NO_ID, .function = roots->main});
     return code;
 }
 
 void code_free(Code *code)
 {
+    ahead_free(code->ahead);
     VEC_EACH (body, code->bodies)
         body_free(*body);
     VEC_FREE(code->bodies);
@@ -143,10 +146,8 @@ static void settle_node(Code *code, BodyId id, Body *body, NodeId at)
     }
 }
 
-static Body *build(Code *code, BodyId id)
+static Body *draft_made_up(Code *code, BodyId id)
 {
-    if (id < code->callbacks)
-        return draft_function(&code->inlining, id);
     if (id == code->callbacks)
         return build_callbacks(code);
     ThreadId thread = id - code->callbacks - 1;
@@ -154,14 +155,25 @@ static Body *build(Code *code, BodyId id)
                                          : build_thread(code, thread);
 }
 
+static void prepare_callees(const Code *code, const Body *body)
+{
+    VEC_EACH (node, body->nodes) {
+        const Node *named = node->op == OP_CALL ? body_definition(body, node->a) : NULL;
+        if (named && named->op == OP_FUNCTION && named->detail < code->callbacks)
+            ahead_prepare(code->ahead, named->detail);
+    }
+}
+
 const Body *code_body(Code *code, BodyId id)
 {
     if (code->bodies.at[id])
         return code->bodies.at[id];
-    Body *body = build(code, id);
-    body_finish(&code->inlining, body, expand_system_calls);
+    Body *body = id < code->callbacks ? ahead_take(code->ahead, id) : draft_made_up(code, id);
+    if (id >= code->callbacks)
+        body_finish(&code->inlining, body, expand_system_calls);
     for (NodeId at = 0; at < body->flow_count; at++)
         settle_node(code, id, body, at);
     code->bodies.at[id] = body;
+    prepare_callees(code, body);
     return body;
 }

@@ -4,7 +4,7 @@
 
 #include "alias/library/code.h"
 
-Code *code_new(const Program *program, const Roots *roots);
+Code *code_new(const Program *program, const Roots *roots, unsigned jobs);
 void code_free(Code *code);
 
 /* Builds the body if need be, which may add objects, threads and bodies. */

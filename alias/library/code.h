@@ -95,6 +95,7 @@ struct Code {
     VEC(Assumption) assumptions;
     VEC(Spawn) threads;
     Inlining inlining;
+    struct Ahead *ahead;
     BodyId callbacks;       /* runs whatever code without source has got hold of */
     ThreadId other_program; /* stands for whoever else maps the same files; may be NO_ID */
     GHashTable *library;    /* name -> LibraryFunction */
