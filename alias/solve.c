@@ -95,6 +95,7 @@ static void gather_lost_pointers(PointsTo *pt)
 static void bind_lost_calls(PointsTo *pt)
 {
     const Code *code = pt->code;
+    EdgeVec found = {0};
     for (uint32_t id = 0; id < pt->indirect_calls.count; id++) {
         IndirectCall *call = &pt->indirect_calls.at[id];
         bool is_unknown = intmap_get(&pt->known_calls, key_of(id, code->callbacks)) != NO_ID;
@@ -103,8 +104,13 @@ static void bind_lost_calls(PointsTo *pt)
         for (; call->is_lost && call->tried < code->addressed.count; call->tried++)
             if (callee_fits(&pt->callees, spot_node(code, call->spot),
                             code->addressed.at[call->tried]))
-                add_callee(pt, id, code->addressed.at[call->tried]);
+                edges_add(&found, id, code->addressed.at[call->tried]);
     }
+    VEC_EACH (call, found)
+        code_prepare(code, call->to);
+    VEC_EACH (call, found)
+        add_callee(pt, call->from, call->to);
+    VEC_FREE(found);
 }
 
 /* Code without source may be handed a record that holds a callback. In the typed pool we cannot

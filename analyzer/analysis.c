@@ -29,7 +29,8 @@ static void find_facts(Facts *facts, const Program *program, const AnalysisOptio
     g_autofree bool *is_ignored = find_ignored_accesses(&facts->naming, options->ignored_objects);
     facts->conflicts =
         conflicts_new(&facts->guards, &facts->processes, facts->is_fresh, is_ignored);
-    facts->is_marked = find_synchronising_accesses(&facts->conflicts, options->assume_race_free);
+    facts->is_marked =
+        find_synchronising_accesses(&facts->conflicts, options->assume_race_free, options->jobs);
     g_autofree bool *is_nested = find_nested_locks(&facts->events);
     facts->shapes = find_shapes(&facts->events, is_nested);
     facts->flow = flow_new(&facts->events, takes_part, facts);

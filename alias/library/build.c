@@ -155,12 +155,18 @@ static Body *draft_made_up(Code *code, BodyId id)
                                          : build_thread(code, thread);
 }
 
+void code_prepare(const Code *code, BodyId id)
+{
+    if (id < code->callbacks)
+        ahead_prepare(code->ahead, id);
+}
+
 static void prepare_callees(const Code *code, const Body *body)
 {
     VEC_EACH (node, body->nodes) {
         const Node *named = node->op == OP_CALL ? body_definition(body, node->a) : NULL;
-        if (named && named->op == OP_FUNCTION && named->detail < code->callbacks)
-            ahead_prepare(code->ahead, named->detail);
+        if (named && named->op == OP_FUNCTION)
+            code_prepare(code, named->detail);
     }
 }
 

@@ -9,3 +9,5 @@ void code_free(Code *code);
 
 /* Builds the body if need be, which may add objects, threads and bodies. */
 const Body *code_body(Code *code, BodyId id);
+/* Says that code_body is sure to be asked for this one. */
+void code_prepare(const Code *code, BodyId id);

@@ -119,7 +119,7 @@ void make_polled_flags_atomic(Placement *p)
     g_autofree bool *is_polled = NEW_ZEROED(bool, events->all.count + 1);
     VEC_EACH (event, events->all)
         is_polled[event->id] = event->is_marked;
-    mark_polled_variables(&p->analysis->facts->conflicts, is_polled);
+    mark_polled_variables(&p->analysis->facts->conflicts, is_polled, p->analysis->options.jobs);
     VEC_EACH (event, events->all)
         if (is_polled[event->id] && !event->is_marked && event_is_access(event))
             give(&orders, event->id, event_writes(event) ? ORDER_RELEASE : ORDER_ACQUIRE);

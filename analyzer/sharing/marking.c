@@ -67,14 +67,14 @@ static void unmark_buffer_scans(const Conflicts *c, bool *is_marked)
     }
 }
 
-bool *find_synchronising_accesses(Conflicts *conflicts, bool is_race_free)
+bool *find_synchronising_accesses(Conflicts *conflicts, bool is_race_free, unsigned jobs)
 {
     bool *is_marked = g_new0(bool, conflicts->events->all.count + 1);
     VEC_EACH (event, conflicts->events->all)
         is_marked[event->id] = event->is_marked;
     if (is_race_free) {
         unmark_buffer_scans(conflicts, is_marked);
-        mark_polled_variables(conflicts, is_marked);
+        mark_polled_variables(conflicts, is_marked, jobs);
         mark_mixed_variables(conflicts, is_marked);
     }
     return is_marked;

@@ -14,6 +14,6 @@ bool *find_nested_locks(const Events *events);
 bool *find_ignored_accesses(Naming *naming, const char *const *names);
 /* Accesses that count as marked: by their spelling, or if plain ones do not race also by their use.
  */
-bool *find_synchronising_accesses(Conflicts *conflicts, bool is_race_free);
+bool *find_synchronising_accesses(Conflicts *conflicts, bool is_race_free, unsigned jobs);
 /* A step of that: sets the flag of every access to a variable that is polled. */
-void mark_polled_variables(Conflicts *conflicts, bool *is_marked);
+void mark_polled_variables(Conflicts *conflicts, bool *is_marked, unsigned jobs);

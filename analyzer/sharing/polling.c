@@ -7,6 +7,7 @@
 #include "analyzer/sharing/passes.h"
 
 #include "analyzer/sharing/rounds.h"
+#include "base/parallel.h"
 
 /* How sure it is that a write races with a load. Points-to analysis finds far more races than
  * there are, so the less sure, the more plainly the loop has to wait. */
@@ -27,10 +28,10 @@ typedef struct {
     Conflicts *conflicts;
     const bool *is_marked;
     Variables variables;
-    Round round;
+    IdVec *polled;        /* for each body, its loads that poll */
+    GMutex lock;          /* guards the rest, and the sets */
     Interner loads;       /* what decides their writers */
     VEC(Writers) writers; /* by those */
-    IdVec polled;
 } Polling;
 
 static Writers find_writers(Polling *p, const Event *load)
@@ -78,6 +79,7 @@ static Race race_of(Polling *p, const Event *load)
 {
     Conflicts *c = p->conflicts;
     Sets *sets = events_sets(c->events);
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&p->lock);
     Writers writers = writers_of(p, load);
     /* A thread that knows to lock elsewhere is taken to be setting things up. */
     if (writers.racing == EMPTY_SET ||
@@ -122,9 +124,9 @@ static bool synchronises_before(const Round *r, NodeId node, Race race)
 }
 
 /* Whether the loop can be waiting for the load at all. */
-static bool may_wait_for(const Polling *p, LoopId loop, const Event *load, Race race)
+static bool may_wait_for(const Polling *p, const Round *r, LoopId loop, const Event *load,
+                         Race race)
 {
-    const Round *r = &p->round;
     return (!p->conflicts->guards->holds_lock[load->id] || race == RACE_SURE) &&
            (race != RACE_POSSIBLE || load->spot.body != r->id ||
             loop == r->body->loop[load->spot.node]);
@@ -144,9 +146,8 @@ static bool waits_at(Round *r, LoopId loop, NodeId branch, Race race)
            (race == RACE_SURE || !round_may_change(r));
 }
 
-static void inspect_branch(Polling *p, NodeId branch)
+static void inspect_branch(Polling *p, Round *r, NodeId branch)
 {
-    Round *r = &p->round;
     IdVec tested = {0};
     for (LoopId loop = r->body->loop[branch]; loop != NO_ID;
          loop = r->body->loops.at[loop].parent) {
@@ -160,23 +161,22 @@ static void inspect_branch(Polling *p, NodeId branch)
             if (p->conflicts->group[load->id] == NO_ID || p->is_marked[*id])
                 continue;
             Race race = race_of(p, load);
-            if (!may_wait_for(p, loop, load, race))
+            if (!may_wait_for(p, r, loop, load, race))
                 continue;
             waits[race] = is_known[race] ? waits[race] : waits_at(r, loop, branch, race);
             is_known[race] = true;
             if (waits[race])
-                VEC_PUSH(p->polled, *id);
+                VEC_PUSH(p->polled[r->id], *id);
         }
     }
     VEC_FREE(tested);
 }
 
 /* A loop that only reads and sleeps waits for all that it reads, however it then tests that. */
-static void inspect_sleeping_loop(Polling *p, LoopId loop)
+static void inspect_sleeping_loop(Polling *p, const Round *r, LoopId loop)
 {
-    const Round *r = &p->round;
     const Events *events = p->conflicts->events;
-    uint32_t before = p->polled.count;
+    uint32_t before = p->polled[r->id].count;
     for (NodeId id = r->body->loops.at[loop].header; id < r->body->flow_count; id++) {
         if (!body_in_loop(r->body, id, loop))
             continue;
@@ -184,47 +184,55 @@ static void inspect_sleeping_loop(Polling *p, LoopId loop)
         const Event *event = at == NO_ID ? NULL : &events->all.at[at];
         if (r->body->nodes.at[id].op == OP_CALL ||
             (event && event->kind != EVENT_LOAD && event->kind != EVENT_FENCE)) {
-            p->polled.count = before;
+            p->polled[r->id].count = before;
             return;
         }
         if (event && p->conflicts->group[event->id] != NO_ID &&
             !p->conflicts->guards->holds_lock[event->id])
-            VEC_PUSH(p->polled, at);
+            VEC_PUSH(p->polled[r->id], at);
     }
 }
 
-static void inspect_body(Polling *p)
+static void inspect_body(void *context, BodyId id)
 {
-    const Body *body = p->round.body;
-    for (NodeId id = 0; id < body->flow_count; id++)
-        if (body->nodes.at[id].op == OP_BRANCH)
-            inspect_branch(p, id);
-        else if (body->nodes.at[id].op == OP_PAUSE && body->loop[id] != NO_ID)
-            inspect_sleeping_loop(p, body->loop[id]);
+    Polling *p = context;
+    const Events *events = p->conflicts->events;
+    const Body *body = events_code(events)->bodies.at[id];
+    if (events->of_body[id].count == 0)
+        return;
+    Round round = {.variables = &p->variables, .body = body, .id = id};
+    for (NodeId node = 0; node < body->flow_count; node++)
+        if (body->nodes.at[node].op == OP_BRANCH)
+            inspect_branch(p, &round, node);
+        else if (body->nodes.at[node].op == OP_PAUSE && body->loop[node] != NO_ID)
+            inspect_sleeping_loop(p, &round, body->loop[node]);
+    round_clear(&round);
 }
 
-void mark_polled_variables(Conflicts *conflicts, bool *is_marked)
+static void mark_variable(const Polling *p, const Event *load, bool *is_marked)
+{
+    IdVec accesses = variable_accesses(&p->variables, load);
+    VEC_EACH (id, accesses)
+        is_marked[*id] |= p->conflicts->group[*id] != NO_ID;
+    VEC_FREE(accesses);
+}
+
+void mark_polled_variables(Conflicts *conflicts, bool *is_marked, unsigned jobs)
 {
     const Events *events = conflicts->events;
-    Polling p = {.conflicts = conflicts,
-                 .is_marked = is_marked,
-                 .variables = variables_new(events),
-                 .round.variables = &p.variables};
-    for (p.round.id = 0; p.round.id < events_code(events)->bodies.count; p.round.id++) {
-        p.round.body = events_code(events)->bodies.at[p.round.id];
-        if (events->of_body[p.round.id].count > 0)
-            inspect_body(&p);
+    uint32_t bodies = events_code(events)->bodies.count;
+    Polling p = {conflicts, is_marked, variables_new(events), .polled = g_new0(IdVec, bodies)};
+    g_mutex_init(&p.lock);
+    parallel_for(jobs, bodies, inspect_body, &p);
+    for (BodyId id = 0; id < bodies; id++) {
+        VEC_EACH (load, p.polled[id])
+            if (!is_marked[*load])
+                mark_variable(&p, &events->all.at[*load], is_marked);
+        VEC_FREE(p.polled[id]);
     }
-    VEC_EACH (load, p.polled) {
-        IdVec accesses =
-            is_marked[*load] ? (IdVec){0} : variable_accesses(&p.variables, &events->all.at[*load]);
-        VEC_EACH (id, accesses)
-            is_marked[*id] |= conflicts->group[*id] != NO_ID;
-        VEC_FREE(accesses);
-    }
-    round_clear(&p.round);
+    g_mutex_clear(&p.lock);
     variables_clear(&p.variables);
     interner_clear(&p.loads);
     VEC_FREE(p.writers);
-    VEC_FREE(p.polled);
+    g_free(p.polled);
 }

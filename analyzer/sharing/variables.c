@@ -94,11 +94,12 @@ static const bool *bodies_that_write(Variables *v, uint32_t number)
 {
     const Calls *calls = v->events->locations->calls;
     bool **writers = &v->writers.at[number];
-    if (!*writers) {
-        *writers = g_new0(bool, calls->callers.count);
+    if (g_once_init_enter(writers)) {
+        bool *found = g_new0(bool, calls->callers.count);
         VEC_EACH (id, graph_next(&v->accesses, number))
-            (*writers)[v->events->all.at[*id].spot.body] |= event_writes(&v->events->all.at[*id]);
-        graph_spread(&calls->callers, *writers);
+            found[v->events->all.at[*id].spot.body] |= event_writes(&v->events->all.at[*id]);
+        graph_spread(&calls->callers, found);
+        g_once_init_leave(writers, found);
     }
     return *writers;
 }
