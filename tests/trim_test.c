@@ -144,6 +144,14 @@ static void a_prototype_that_defines_an_alias_stays(void **state G_GNUC_UNUSED)
         "void *real(void *p) { box_post(1); return p; }\n", "");
 }
 
+static void an_inline_constructor_stays(void **state G_GNUC_UNUSED)
+{
+    expect_after_first_file(
+        "#ifndef FIRST\nstatic void (*poster)(int);\n#define EARLY __attribute__((constructor))\n"
+        "static inline EARLY void set_up(int count, char **words) { poster = box_post; }\n#endif\n",
+        "void *sender(void *p) { poster(1); return p; }\n", "");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -154,6 +162,7 @@ int main(void)
         cmocka_unit_test(an_include_that_is_switched_off_hides_nothing),
         cmocka_unit_test(a_macro_defined_inside_a_body_stays),
         cmocka_unit_test(a_counter_inside_a_body_still_counts),
+        cmocka_unit_test(an_inline_constructor_stays),
         cmocka_unit_test(a_prototype_whose_name_is_pasted_keeps_its_type),
         cmocka_unit_test(a_call_that_looks_like_a_prototype_stays),
         cmocka_unit_test(a_macro_before_a_prototype_still_acts),

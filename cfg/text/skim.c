@@ -7,11 +7,14 @@ typedef struct {
     Words *words;
     Lexer lexer;
     Token token;
-    int braces, brackets;
+    int braces, brackets, ifs;
     /* Of the declaration in hand. */
     bool is_static, is_inline, has_value;
     bool has_odd_start; /* it is more than words and stars, or is for functions alone */
     uint32_t first_star;
+    uint32_t start;      /* of its `static`, if only words and stars have followed; else 0 */
+    uint32_t type_words; /* where those begin in `outer_words` */
+    Prototype head;      /* if `end` is set, it is an inline definition that may go whole */
     Token name, previous;
     /* Of the body in hand. */
     bool is_plain; /* its only directives are conditionals that begin and end in it */
@@ -84,6 +87,7 @@ static void read_directive(Skimmer *s)
     s->is_plain &= opens || (s->conditionals > 0 &&
                              (closes || token_starts_with(s->lexer.text, s->token, "el")));
     s->conditionals += opens - closes;
+    s->ifs += opens - closes;
     advance(s);
     if (includes && !s->token.starts_line && s->token.kind != TOKEN_END)
         add_include(s);
@@ -104,6 +108,14 @@ static void blank(Skimmer *s, uint32_t begin, uint32_t end)
     for (uint32_t at = begin; at < end; at++)
         if (s->lexer.text[at] != '\n' && s->lexer.text[at] != '\r')
             s->skim.blanked[at] = ' ';
+}
+
+static void add_whole_definition(Skimmer *s)
+{
+    blank(s, s->head.begin, s->head.end);
+    blank(s, s->token.begin, s->token.end);
+    s->head.end = s->token.end;
+    VEC_PUSH(s->skim.prototypes, s->head);
 }
 
 /* From after its `{` to after its `}`. */
@@ -128,7 +140,12 @@ static void read_body(Skimmer *s)
         advance(s);
     }
     body.end = s->token.begin;
-    if (s->is_plain && s->conditionals == 0 && is(s, "}"))
+    bool is_plain = s->is_plain && s->conditionals == 0 && is(s, "}");
+    if (s->head.end && is_plain)
+        add_whole_definition(s);
+    else if (s->head.end)
+        VEC_PUSH(s->skim.outer_words, s->head.name);
+    if (is_plain)
         add_definition(s, body, &words);
     else
         VEC_EACH (word, words)
@@ -194,9 +211,40 @@ static bool read_prototype(Skimmer *s)
     return true;
 }
 
+/* At a word, which may be its name. One without parameters stays, as it may be a constructor. So
+ * does one under more than a header's guard, since only Clang can tell whether it is there. */
+static bool read_inline_head(Skimmer *s)
+{
+    Lexer ahead = s->lexer;
+    const char *text = ahead.text;
+    if (!s->start || s->ifs > 1 || !s->is_inline || s->has_odd_start ||
+        !token_is(text, lexer_next(&ahead), "("))
+        return false;
+    Lexer parameters = ahead;
+    Token first = lexer_next(&parameters);
+    if (token_is(text, first, ")") || token_is(text, lexer_next(&parameters), ")") ||
+        !skip_brackets(&ahead))
+        return false;
+    Token brace = lexer_next(&ahead);
+    if (!token_is(text, brace, "{") || memchr(text + s->start, '#', s->token.begin - s->start))
+        return false;
+    s->head = (Prototype){word_of(s, s->token),
+                          s->token,
+                          s->start,
+                          brace.end,
+                          {s->skim.words.count, s->skim.outer_words.count - s->type_words}};
+    for (uint32_t i = s->type_words; i < s->skim.outer_words.count; i++)
+        VEC_PUSH(s->skim.words, s->skim.outer_words.at[i]);
+    return true;
+}
+
 static void read_outer_word(Skimmer *s)
 {
-    if (!read_prototype(s))
+    if (is(s, "static") && s->previous.kind != TOKEN_WORD) {
+        s->start = s->token.begin;
+        s->type_words = s->skim.outer_words.count;
+    }
+    if (!read_prototype(s) && !read_inline_head(s))
         add_word(s, &s->skim.outer_words);
     s->is_static |= word_has(s, "static", "STATIC");
     s->is_inline |= word_has(s, "inline", "INLINE");
@@ -232,7 +280,7 @@ static void read_token(Skimmer *s)
         read_body(s);
     if (ends) {
         s->is_static = s->is_inline = s->has_value = s->has_odd_start = false;
-        s->first_star = 0;
+        s->first_star = s->start = s->head.end = 0;
         s->name = (Token){0};
     }
 }

@@ -24,12 +24,13 @@ typedef struct {
     Slice words;         /* in Skim.words */
 } Skimmed;
 
-/* Without the part from `begin` to `end` it is a type and a semicolon, which declare nothing. The
- * type stays, since a macro there may do more than it seems to. */
+/* The part of a function's declaration without which it declares nothing. A prototype keeps its
+ * type, since a macro there may do more than it seems to. An inline definition goes whole. */
 typedef struct {
     WordId name;
     Token spelling;
     uint32_t begin, end;
+    Slice type; /* in Skim.words: those of the part that come before the name */
 } Prototype;
 
 typedef struct {

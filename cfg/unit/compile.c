@@ -173,7 +173,8 @@ bool unit_compile(Unit *unit, CXIndex index, GError **error)
     const CompileCommand *command = unit->command;
     g_autofree char *real_path = path_resolve(NULL, command->file);
     g_autofree char *path = path_for_display(real_path);
-    Manner manner = {.claims_gcc = command->gcc_version != NULL};
+    Manner manner = {.claims_gcc = command->gcc_version != NULL,
+                     .drops_warning_flags = trim_may_break(unit->trim)};
     manner.drops_machine_flags = !run_clang(unit, index, manner);
     if (manner.drops_machine_flags && !run_clang(unit, index, manner)) {
         g_autofree char *flags = g_strjoinv(" ", command->flags);

@@ -191,7 +191,9 @@ Setup setup_new(const CompileCommand *command, Manner manner, Probes *probes, co
     if (manner.mixes_atomics)
         mix_atomics(&setup);
     for (const char *const *flag = flags; *flag; flag++)
-        if (!manner.drops_machine_flags || !flag_is_dispensable(*flag))
+        if ((!manner.drops_machine_flags || !flag_is_dispensable(*flag)) &&
+            !(manner.drops_warning_flags && g_str_has_prefix(*flag, "-Wno-") &&
+              !g_str_has_prefix(*flag, "-Wno-error")))
             add_command_flag(&setup, *flag);
     if (command->gcc_headers && !g_strv_contains(flags, "-nostdinc"))
         borrow_headers(&setup, command->gcc_headers, probe_resource_folder(probes));

@@ -9,6 +9,7 @@ typedef struct {
     bool claims_gcc;          /* its predefined macros are those of the command's GCC */
     bool mixes_atomics;       /* every atomic operation takes objects with and without _Atomic */
     bool drops_machine_flags; /* see flag_is_dispensable */
+    bool drops_warning_flags; /* Clang spends a millisecond on each that it does not know */
 } Manner;
 
 typedef struct {

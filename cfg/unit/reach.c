@@ -4,6 +4,7 @@
 #include "cfg/program.h"
 
 #include <glib/gstdio.h>
+#include <string.h>
 
 enum { LARGEST_FILE = 4 << 20 };
 
@@ -142,6 +143,16 @@ void headers_add_system_folder(Headers *headers, const char *folder)
         headers->system_folders = g_ptr_array_new_with_free_func(g_free);
     if (!g_ptr_array_find_with_equal_func(headers->system_folders, folder, g_str_equal, NULL))
         g_ptr_array_add(headers->system_folders, g_strdup(folder));
+}
+
+bool header_is_system(const Headers *headers, const Header *header)
+{
+    for (guint i = 0; headers->system_folders && i < headers->system_folders->len; i++) {
+        const char *folder = headers->system_folders->pdata[i];
+        if (g_str_has_prefix(header->path, folder) && header->path[strlen(folder)] == '/')
+            return true;
+    }
+    return false;
 }
 
 void headers_clear(Headers *headers)

@@ -29,4 +29,5 @@ void header_free(Header *header);
 /* An array of Header, which begins with `compiled`. */
 GPtrArray *headers_reach(Headers *headers, Header *compiled, const CompileCommand *command);
 void headers_add_system_folder(Headers *headers, const char *folder);
+bool header_is_system(const Headers *headers, const Header *header);
 void headers_clear(Headers *headers);

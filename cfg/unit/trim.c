@@ -125,12 +125,20 @@ static void blank_bodies(const Planner *p, Trimmed *trimmed)
             VEC_PUSH(trimmed->blank, (uint32_t)(definition - skim->definitions.at));
 }
 
+static bool has_macro(const Planner *p, const IdVec *words, Slice part)
+{
+    for (uint32_t i = part.first; i < part.first + part.count; i++)
+        if (p->words[words->at[i]].last_meaning[true] != NO_ID)
+            return true;
+    return false;
+}
+
 static void blank_prototypes(const Planner *p, Trimmed *trimmed, GString *names)
 {
     const Skim *skim = &trimmed->header->skim;
     const char *text = g_bytes_get_data(trimmed->header->text, NULL);
     VEC_EACH (prototype, skim->prototypes) {
-        if (p->words[prototype->name].is_mentioned)
+        if (p->words[prototype->name].is_mentioned || has_macro(p, &skim->words, prototype->type))
             continue;
         VEC_PUSH(trimmed->prototypes, (uint32_t)(prototype - skim->prototypes.at));
         Token name = prototype->spelling;
@@ -231,10 +239,22 @@ bool trim_relent(Trim *trim)
     return has_short_cuts;
 }
 
+/* Clang may not have been given those. */
+static bool has_whole_definitions(const Header *header)
+{
+    VEC_EACH (prototype, header->skim.prototypes)
+        if (prototype->type.count > 0)
+            return true;
+    return false;
+}
+
 void trim_teach(const Trim *trim, Headers *headers)
 {
-    VEC_EACH (trimmed, trim->headers)
+    VEC_EACH (trimmed, trim->headers) {
         trimmed->header->was_included |= trimmed->is_included;
+        trimmed->has_functions |= trimmed->is_included && has_whole_definitions(trimmed->header) &&
+                                  !header_is_system(headers, trimmed->header);
+    }
     if (!trim->system_folders)
         return;
     GHashTableIter iterator;

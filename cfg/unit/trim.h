@@ -16,7 +16,7 @@ typedef struct {
     IdVec prototypes; /* those of its prototypes that are blank */
     /* Set by the parse. */
     bool is_included;
-    bool has_functions; /* one of its own was seen, and it is not the system's */
+    bool has_functions; /* it is included and defines some, and it is not the system's */
 } Trimmed;
 
 /* For one file. */
