@@ -1,3 +1,5 @@
+#include "analyzer/cycles/search.h"
+
 #include "analyzer/cycles/searcher.h"
 #include "base/parallel.h"
 

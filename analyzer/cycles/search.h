@@ -3,14 +3,7 @@
 
 #include "analyzer/cycles/partners.h"
 #include "analyzer/cycles/verdict.h"
-
-typedef struct {
-    Pair pair;
-    Cycle cycle;
-    bool is_waived;
-    const char *holder; /* see Finding */
-    uint32_t finding;   /* in the verdict; copies of one piece of code share one */
-} Violation;
+#include "analyzer/cycles/violation.h"
 
 typedef struct {
     ModelPair models;
@@ -23,9 +16,6 @@ typedef struct {
 Violations find_violations(Analysis *analysis, const Flow *flow, ModelPair models,
                            const Planned *planned);
 void violations_clear(Violations *violations);
-
-/* By AnalysisOptions.waives. */
-bool event_is_waived(Analysis *analysis, EventId event);
 
 PairKind pair_kind(const Events *events, Pair pair);
 FindingClass pair_class(const Facts *facts, Pair pair);

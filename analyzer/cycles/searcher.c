@@ -30,15 +30,6 @@ bool pass_ends_at(Pass pass, const Facts *facts, EventId id)
            (facts->is_marked[id] && event_writes(second)) == (pass == WANTS_MARKED_WRITE);
 }
 
-bool event_is_waived(Analysis *analysis, EventId event)
-{
-    if (!analysis->options.waives)
-        return false;
-    EndpointId endpoint = analysis_endpoint(analysis, event);
-    return analysis->options.waives(analysis->options.waives_context,
-                                    &analysis->endpoints.at[endpoint]);
-}
-
 static bool is_waived(const Searcher *s, EventId id)
 {
     if (!s->terrain->analysis->options.waives)

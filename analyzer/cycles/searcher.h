@@ -2,7 +2,8 @@
  * findings can be waived. */
 #pragma once
 
-#include "analyzer/cycles/search.h"
+#include "analyzer/cycles/partners.h"
+#include "analyzer/cycles/violation.h"
 
 /* Which second accesses a pass looks for; with the first's kind, that fixes the class. */
 typedef enum {

@@ -141,7 +141,7 @@ bool conflicts_find_partner(const Conflicts *c, IntMap *known, GroupId group, Ev
                             ThreadId *thread)
 {
     const Sets *sets = events_sets(c->events);
-    const Signature *own = group_signature(c, group);
+    ThreadId own = set_members(sets, group_signature(c, group)->threads).at[0];
     VEC_EACH (location, set_members(sets, conflicts_group(c, group)->locations))
         VEC_EACH (other, graph_next(&c->events->locations->overlaps, *location))
             VEC_EACH (id, graph_next(&c->at_location, *other)) {
@@ -149,7 +149,7 @@ bool conflicts_find_partner(const Conflicts *c, IntMap *known, GroupId group, Ev
                                      conflicts_group(c, *id)->signature))
                     continue;
                 Members threads = set_members(sets, group_signature(c, *id)->threads);
-                bool is_own = threads.at[0] == set_members(sets, own->threads).at[0];
+                bool is_own = threads.at[0] == own;
                 *thread = threads.at[is_own ? threads.count - 1 : 0];
                 *partner = graph_next(&c->members, *id).at[0];
                 return true;
