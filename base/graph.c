@@ -150,6 +150,24 @@ void graph_spread(const Graph *graph, bool *marked)
     VEC_FREE(work);
 }
 
+/* A breadth-first search of a large graph spends most of its time waiting for memory. Unless
+ * this is inlined, GCC takes it to do nothing. */
+__attribute__((always_inline)) static inline void prefetch_queued(const Graph *graph,
+                                                                  const IdVec *queue, uint32_t at,
+                                                                  const uint32_t *distance,
+                                                                  const uint32_t *region)
+{
+    enum { AHEAD = 8 };
+    if (queue->count - at <= 3 * AHEAD)
+        return;
+    __builtin_prefetch(&graph->first[queue->at[at + 3 * AHEAD]]);
+    __builtin_prefetch(&graph->targets[graph->first[queue->at[at + 2 * AHEAD]]]);
+    VEC_EACH (next, graph_next(graph, queue->at[at + AHEAD])) {
+        __builtin_prefetch(&distance[*next]);
+        __builtin_prefetch(region ? &region[*next] : NULL);
+    }
+}
+
 uint32_t *graph_distances(const Graph *graph, const IdVec *sources, const uint32_t *region)
 {
     uint32_t *distance = ids_new_unset(graph->count);
@@ -161,6 +179,7 @@ uint32_t *graph_distances(const Graph *graph, const IdVec *sources, const uint32
     }
     for (uint32_t i = 0; i < queue.count; i++) {
         uint32_t node = queue.at[i];
+        prefetch_queued(graph, &queue, i, distance, region);
         VEC_EACH (next, graph_next(graph, node))
             if (distance[*next] == NO_ID && (!region || region[*next] == region[node])) {
                 distance[*next] = distance[node] + 1;

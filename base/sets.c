@@ -56,7 +56,9 @@ static SetId merge(Sets *sets, IntMap *known, SetId left, SetId right, unsigned 
         i += x <= y;
         j += y <= x;
     }
-    *result = intern(&sets->interner, out, count * sizeof *out);
+    /* The result holds an operand or is held by it, so equal sizes mean equal sets. */
+    bool is_left = count == a.count, is_right = count == b.count && (keep & KEEP_COMMON);
+    *result = is_left ? left : is_right ? right : intern(&sets->interner, out, count * sizeof *out);
     return *result;
 }
 

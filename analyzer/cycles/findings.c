@@ -140,6 +140,7 @@ Verdict violations_verdict(Analysis *analysis, Violations *violations)
     Facts *facts = analysis->facts;
     Verdict verdict = {.models = violations->models, .is_truncated = violations->is_truncated};
     VEC(Entry) entries = {0};
+    VEC_RESERVE(entries, violations->all.count);
     for (uint32_t i = 0; i < violations->all.count; i++) {
         const Violation *v = &violations->all.at[i];
         EndpointId first = analysis_endpoint(analysis, v->pair.first);
@@ -156,6 +157,8 @@ Verdict violations_verdict(Analysis *analysis, Violations *violations)
         entry->second = rank[entry->second];
     }
     Graph sorted = sort_entries(entries.at, entries.count, analysis->endpoints.count);
+    VEC_RESERVE(verdict.findings, entries.count);
+    VEC_RESERVE(verdict.visits, (size_t)3 * entries.count);
     const uint32_t *order = sorted.targets;
     for (uint32_t i = 0; i < entries.count; i++) {
         Violation *violation = &violations->all.at[order[i]];

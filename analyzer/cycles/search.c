@@ -230,6 +230,10 @@ Violations find_violations(Analysis *analysis, const Flow *flow, ModelPair model
         g_free(s.goals[pass].distance);
     }
     terrain_clear(&s.terrain);
+    size_t count = 0;
+    VEC_EACH (searcher, s.searchers)
+        count += searcher->found.count;
+    VEC_RESERVE(found.all, count);
     VEC_EACH (searcher, s.searchers) {
         take_violations(&found, searcher);
         if (searcher->has_skipped)

@@ -56,7 +56,9 @@ bool match_data(Inquiry *inquiry, const FlagWrite *write, const FlagRead *read, 
     uint32_t least = UINT32_MAX;
     if ((write->digest & read->digest) == 0)
         return false;
-    VEC_EACH (before, write->before)
+    VEC_EACH (before, write->before) {
+        if ((datum_digest(before->datum) & read->digest) == 0)
+            continue;
         VEC_EACH (after, read->after) {
             if (!conflict(before, after) || before->datum == write->touch->written ||
                 !learns_of(write, read, after))
@@ -73,6 +75,7 @@ bool match_data(Inquiry *inquiry, const FlagWrite *write, const FlagRead *read, 
                 clue->after = after;
             }
         }
+    }
     clue->write = write->touch;
     clue->read = read->touch;
     return least != UINT32_MAX;

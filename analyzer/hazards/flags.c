@@ -58,7 +58,7 @@ static uint64_t digest_of(const Nears *nears)
 {
     uint64_t digest = 0;
     VEC_EACH (near, *nears)
-        digest |= near->datum == UNSEEN_DATA ? 0 : (uint64_t)1 << near->datum % 64;
+        digest |= datum_digest(near->datum);
     return digest;
 }
 

@@ -57,6 +57,11 @@ typedef struct {
 
 } Flags;
 
+static inline uint64_t datum_digest(DatumId datum)
+{
+    return datum == UNSEEN_DATA ? 0 : (uint64_t)1 << datum % 64;
+}
+
 Flags flags_new(Scopes *scopes, ModelPair models);
 void flags_clear(Flags *flags);
 /* NULL if it is none. */
