@@ -312,11 +312,13 @@ static bool any_overlaps(const Locations *l, SetId few, SetId many)
     return false;
 }
 
-static size_t count_overlaps(const Locations *l, SetId set)
+/* It stops counting at `enough`. */
+static size_t count_overlaps(const Locations *l, SetId set, size_t enough)
 {
+    Members members = set_members(&l->pt->sets, set);
     size_t count = 0;
-    VEC_EACH (id, set_members(&l->pt->sets, set))
-        count += graph_next(&l->overlaps, *id).count;
+    for (uint32_t i = 0; i < members.count && count < enough; i++)
+        count += graph_next(&l->overlaps, members.at[i]).count;
     return count;
 }
 
@@ -326,8 +328,12 @@ bool locations_meet_by(const Locations *l, IntMap *known, SetId a, SetId b)
         return a == b && a != EMPTY_SET;
     uint32_t *meets = intmap_slot(known, key_of(MIN(a, b), MAX(a, b)));
     if (*meets == NO_ID) {
-        bool a_is_smaller = count_overlaps(l, a) <= count_overlaps(l, b);
-        *meets = a_is_smaller ? any_overlaps(l, a, b) : any_overlaps(l, b, a);
+        SetId few =
+            set_members(&l->pt->sets, a).count <= set_members(&l->pt->sets, b).count ? a : b;
+        SetId many = few == a ? b : a;
+        size_t work = count_overlaps(l, few, SIZE_MAX);
+        *meets = work <= count_overlaps(l, many, work) ? any_overlaps(l, few, many)
+                                                       : any_overlaps(l, many, few);
     }
     return *meets;
 }

@@ -57,7 +57,7 @@ static void choose_example(const Report *report, const Result *result, FindingGr
     }
 }
 
-FindingGroups groups_of(const Report *report, const Result *result)
+FindingGroups groups_without_examples(const Report *report, const Result *result)
 {
     FindingGroups groups = {0};
     /* The report's strings are interned, so the address identifies a variable. */
@@ -76,9 +76,15 @@ FindingGroups groups_of(const Report *report, const Result *result)
         }
         VEC_PUSH(groups.at[number - 1].findings, i);
     }
+    VEC_SORT(groups, compare_groups);
+    return groups;
+}
+
+FindingGroups groups_of(const Report *report, const Result *result)
+{
+    FindingGroups groups = groups_without_examples(report, result);
     VEC_EACH (group, groups)
         choose_example(report, result, group);
-    VEC_SORT(groups, compare_groups);
     return groups;
 }
 

@@ -12,7 +12,9 @@ typedef struct {
 
 typedef VEC(FindingGroup) FindingGroups;
 
-/* FindingGroups the new findings: sync before race, and then the largest first. */
+/* Groups the new findings: sync before race, and then the largest first. */
 FindingGroups groups_of(const Report *report, const Result *result);
+/* Quicker: each example is just the first finding. */
+FindingGroups groups_without_examples(const Report *report, const Result *result);
 void groups_clear(FindingGroups *groups);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(FindingGroups, groups_clear)

@@ -14,7 +14,10 @@ static bool describe_access(Events *events, Event *event, const Node *node)
     event->role = code_access_role(code, node->detail);
     event->is_marked = access->style != ACCESS_PLAIN;
     event->locations = locations_of_access(events->locations, event->spot);
-    if (event_is_scalar(events, event))
+    int64_t size = event_node(events, event)->imm;
+    event->is_scalar = event_is_access(event) && size > 0 && !access->is_record &&
+                       (size <= (int64_t)sizeof(uint64_t) || access->style >= ACCESS_ATOMIC);
+    if (event->is_scalar)
         event->unique = locations_unique(events->locations, event->spot, event->locations);
     bool orders_others = event->order != ORDER_RELAXED || event->kind == EVENT_UPDATE ||
                          event->kind == EVENT_FAILED_CAS;
@@ -112,8 +115,7 @@ static void number_cells(Events *events)
     Interner addresses = {0};
     VEC_EACH (event, events->all) {
         event->cell = event->unique;
-        if (event->unique != NO_ID || event->spot.body <= code->callbacks ||
-            !event_is_scalar(events, event))
+        if (event->unique != NO_ID || event->spot.body <= code->callbacks || !event->is_scalar)
             continue;
         const Body *body = event_body(events, event);
         Address address = address_of(body, event_node(events, event)->a);
@@ -132,7 +134,7 @@ static void find_accesses_with_parts(Events *events)
     Gathering of_size[MAX_SCALAR] = {0};
     VEC_EACH (event, events->all) {
         int64_t size = event_node(events, event)->imm;
-        if (event->role == ROLE_WRITTEN && event_is_scalar(events, event) && size < MAX_SCALAR)
+        if (event->role == ROLE_WRITTEN && event->is_scalar && size < MAX_SCALAR)
             gather_set(&of_size[size], sets, event->locations);
     }
     SetId narrower[MAX_SCALAR + 1] = {EMPTY_SET}; /* the locations of scalars below each size */
@@ -140,7 +142,7 @@ static void find_accesses_with_parts(Events *events)
         narrower[size + 1] = set_union(sets, narrower[size], set_gathered(sets, &of_size[size]));
     VEC_EACH (event, events->all)
         event->has_parts =
-            event_is_scalar(events, event)
+            event->is_scalar
                 ? locations_may_meet(events->locations, event->locations,
                                      narrower[MIN(event_node(events, event)->imm, MAX_SCALAR)])
                 : event_is_access(event);
@@ -195,19 +197,9 @@ const Access *event_access(const Events *events, const Event *event)
     return id == NO_ID ? NULL : code_access(events_code(events), id);
 }
 
-bool event_is_scalar(const Events *events, const Event *event)
-{
-    if (!event_is_access(event))
-        return false;
-    const Access *access = event_access(events, event);
-    int64_t size = event_node(events, event)->imm;
-    return size > 0 && !access->is_record &&
-           (size <= (int64_t)sizeof(uint64_t) || access->style >= ACCESS_ATOMIC);
-}
-
 bool events_share_address(const Events *events, const Event *a, const Event *b)
 {
-    if (a->spot.body != b->spot.body || !event_is_scalar(events, a) || !event_is_scalar(events, b))
+    if (a->spot.body != b->spot.body || !a->is_scalar || !b->is_scalar)
         return false;
     const Body *body = event_body(events, a);
     const Node *first = event_node(events, a);

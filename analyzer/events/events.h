@@ -21,6 +21,7 @@ typedef struct {
     uint32_t cell;     /* equal for accesses of one thread to the same bytes; NO_ID if not known */
     bool is_marked;    /* as it is written: atomic, volatile or in assembly */
     bool is_blind;     /* as in Access */
+    bool is_scalar;    /* one access of a known size, not a copy of many scalars */
     bool has_parts;    /* it is many accesses, or others access its memory a part at a time */
 } Event;
 
@@ -104,9 +105,6 @@ EventId event_at(const Events *events, Spot spot);
 
 /* NULL for a fence that a library may run. */
 const Access *event_access(const Events *events, const Event *event);
-
-/* Whether it is one access of a known size, not a copy of many scalars. */
-bool event_is_scalar(const Events *events, const Event *event);
 
 /* Whether the two have one address and size, as long as nothing that computes it runs again. */
 bool events_share_address(const Events *events, const Event *a, const Event *b);

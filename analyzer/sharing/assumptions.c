@@ -75,7 +75,7 @@ static SetId racy_marked_locations(const Facts *facts)
     Gathering marked = {0};
     VEC_EACH (event, events->all)
         if (facts->is_marked[event->id] && facts->conflicts.group[event->id] != NO_ID &&
-            event_is_scalar(events, event))
+            event->is_scalar)
             gather_set(&marked, events_sets(events), event->locations);
     return set_gathered(events_sets(events), &marked);
 }

@@ -29,8 +29,7 @@ static void mark_mixed_variables(const Conflicts *c, bool *is_marked)
     SetId marked = set_gathered(events_sets(events), &of_marked);
     SetId atomic = set_gathered(events_sets(events), &of_atomic);
     VEC_EACH (event, events->all) {
-        if (c->group[event->id] == NO_ID || c->is_fresh[event->id] ||
-            !event_is_scalar(events, event))
+        if (c->group[event->id] == NO_ID || c->is_fresh[event->id] || !event->is_scalar)
             continue;
         const char *name = event_access(events, event)->name.variable;
         if (event->unique != NO_ID)

@@ -42,7 +42,7 @@ static Writers find_writers(Polling *p, const Event *load)
     IdVec accesses = variable_accesses(&p->variables, load);
     VEC_EACH (id, accesses) {
         const Event *event = &c->events->all.at[*id];
-        if (!event_writes(event) || c->is_fresh[event->id] || !event_is_scalar(c->events, event))
+        if (!event_writes(event) || c->is_fresh[event->id] || !event->is_scalar)
             continue;
         if (c->guards->holds_lock[event->id])
             writers.locking = set_union(sets, writers.locking, event_threads(c->events, event));

@@ -144,7 +144,7 @@ static void write_groups(const Terminal *terminal, const Report *report, const R
 /* So many findings say what could not be proved, not what is wrong. */
 static void write_doubts(const Terminal *terminal, const Report *report, const Result *result)
 {
-    g_auto(FindingGroups) groups = groups_of(report, result);
+    g_auto(FindingGroups) groups = groups_without_examples(report, result);
     terminal_line(
         terminal, INK_BOLD,
         "%u pairs of accesses could not be proved to stay in order. They are doubts, not bugs:",
