@@ -14,7 +14,7 @@ static bool describe_access(Events *events, Event *event, const Node *node)
     event->role = code_access_role(code, node->detail);
     event->is_marked = access->style != ACCESS_PLAIN;
     event->locations = locations_of_access(events->locations, event->spot);
-    int64_t size = event_node(events, event)->imm;
+    int64_t size = node->imm;
     event->is_scalar = event_is_access(event) && size > 0 && !access->is_record &&
                        (size <= (int64_t)sizeof(uint64_t) || access->style >= ACCESS_ATOMIC);
     if (event->is_scalar)

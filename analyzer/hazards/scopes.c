@@ -152,7 +152,7 @@ static bool function_is_open(const Scopes *scopes, const Function *function, Usa
             (function->is_in_header && (!usage.is_called || usage.is_recursive)));
 }
 
-/* Drafts are larger than what they become, so only some are held at a time. */
+/* In batches, so that later drafts reuse the memory that finishing the earlier ones frees. */
 static void add_scopes(Scopes *scopes, const Usage *usages)
 {
     enum { DRAFTS_FOR_THREAD = 128 };

@@ -172,6 +172,13 @@ static void add_command_flag(const Setup *setup, const char *flag)
         add_flag(setup, flag, NULL);
 }
 
+static bool is_dropped(Manner manner, const char *flag)
+{
+    bool silences = g_str_has_prefix(flag, "-Wno-") && !g_str_has_prefix(flag, "-Wno-error");
+    return (manner.drops_machine_flags && flag_is_dispensable(flag)) ||
+           (manner.drops_warning_flags && silences);
+}
+
 Setup setup_new(const CompileCommand *command, Manner manner, Probes *probes, const char *prelude)
 {
     const char *const *flags = (const char *const *)command->flags;
@@ -191,9 +198,7 @@ Setup setup_new(const CompileCommand *command, Manner manner, Probes *probes, co
     if (manner.mixes_atomics)
         mix_atomics(&setup);
     for (const char *const *flag = flags; *flag; flag++)
-        if ((!manner.drops_machine_flags || !flag_is_dispensable(*flag)) &&
-            !(manner.drops_warning_flags && g_str_has_prefix(*flag, "-Wno-") &&
-              !g_str_has_prefix(*flag, "-Wno-error")))
+        if (!is_dropped(manner, *flag))
             add_command_flag(&setup, *flag);
     if (command->gcc_headers && !g_strv_contains(flags, "-nostdinc"))
         borrow_headers(&setup, command->gcc_headers, probe_resource_folder(probes));

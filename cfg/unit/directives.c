@@ -28,10 +28,7 @@ static GHashTable *differences_for(Scan *scan)
     const Unit *unit = scan->unit;
     if (!scan->differences && unit_is_for_other_processor(unit))
         scan->differences =
-            probe_macros(unit->probes, unit->triple,
-                         unit->has_machine_flags ? (const char *const *)unit->command->flags
-                                                 : (const char *[]){NULL},
-                         unit->request->architecture);
+            probe_macros(unit->probes, unit->triple, scan->processor, unit->request->architecture);
     return scan->differences;
 }
 
@@ -178,9 +175,7 @@ static void scan_file(CXFile file, CXSourceLocation *stack, unsigned depth, void
 
 void unit_scan_directives(Unit *unit)
 {
-    g_autoptr(GString) processor = g_string_new(unit->triple);
-    for (char **flag = unit->command->flags; unit->has_machine_flags && *flag; flag++)
-        if (g_str_has_prefix(*flag, "-m"))
-            g_string_append_printf(processor, " %s", *flag);
-    clang_getInclusions(unit->tu, scan_file, &(Scan){.unit = unit, .processor = processor->str});
+    g_autofree char *processor = processor_flags(
+        unit->triple, unit->has_machine_flags ? (const char *const *)unit->command->flags : NULL);
+    clang_getInclusions(unit->tu, scan_file, &(Scan){.unit = unit, .processor = processor});
 }

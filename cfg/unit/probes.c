@@ -194,21 +194,26 @@ static char *flags_for_architecture(const char *triple, const char *name)
                            architecture->features);
 }
 
-GHashTable *probe_macros(Probes *probes, const char *triple, const char *const *flags,
+char *processor_flags(const char *triple, const char *const *flags)
+{
+    GString *text = g_string_new("--target=");
+    g_string_append(text, triple);
+    for (; flags && *flags; flags++)
+        if (g_str_has_prefix(*flags, "-m"))
+            g_string_append_printf(text, "\n%s", *flags);
+    return g_string_free(text, false);
+}
+
+GHashTable *probe_macros(Probes *probes, const char *triple, const char *parsed,
                          const char *architecture)
 {
-    g_autoptr(GString) parsed = g_string_new("--target=");
-    g_string_append(parsed, triple);
-    for (; *flags; flags++)
-        if (g_str_has_prefix(*flags, "-m"))
-            g_string_append_printf(parsed, "\n%s", *flags);
     g_autofree char *wanted = flags_for_architecture(triple, architecture);
-    g_autofree char *key = g_strconcat(parsed->str, "\n", wanted, NULL);
+    g_autofree char *key = g_strconcat(parsed, "\n", wanted, NULL);
     probe_resource_folder(probes);
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&probes->lock);
     GHashTable *differences = g_hash_table_lookup(probes->comparisons, key);
     if (!differences) {
-        differences = compare(probes, parsed->str, wanted);
+        differences = compare(probes, parsed, wanted);
         g_hash_table_insert(probes->comparisons, g_steal_pointer(&key), differences);
     }
     return differences;

@@ -22,9 +22,13 @@ void probes_note(Probes *probes, const char *question, const char *answer);
 /* The folder whose `include` holds Clang's own headers; "" if there is none. */
 const char *probe_resource_folder(Probes *probes);
 
+/* The target and those flags that choose the processor, one a line: `parsed` of probe_macros.
+ * `flags` may be NULL. Free with g_free. */
+char *processor_flags(const char *triple, const char *const *flags);
+
 /* Name -> MacroDifference, for the predefined macros and those of <limits.h> and <stdint.h>. It
- * compares `triple`, with the -m flags among `flags`, to the same system on `architecture`. */
-GHashTable *probe_macros(Probes *probes, const char *triple, const char *const *flags,
+ * compares `parsed`, the processor_flags of `triple`, to the same system on `architecture`. */
+GHashTable *probe_macros(Probes *probes, const char *triple, const char *parsed,
                          const char *architecture);
 
 /* What to give --target, for an architecture as ParseRequest spells it. */
