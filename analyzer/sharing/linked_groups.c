@@ -106,18 +106,6 @@ static bool has_conflict(const Search *s, const Event *event)
            s->has_link[s->c->group[event->id]];
 }
 
-static SetId contents_of(const Search *s, SetId locations)
-{
-    const Locations *l = s->c->events->locations;
-    Gathering contents = {0};
-    VEC_EACH (id, set_members(&l->pt->sets, locations)) {
-        if (s->contents[*id] == NO_ID)
-            s->contents[*id] = solver_contents(&l->pt->solver, location_footprint(l, *id));
-        gather_set(&contents, &l->pt->sets, s->contents[*id]);
-    }
-    return set_gathered(&l->pt->sets, &contents);
-}
-
 /* Exposes the places' objects, if one of `readers` uses them; NO_ID stands for any thread. */
 static void expose(Search *s, SetId places, SetId readers)
 {
@@ -133,6 +121,16 @@ static void expose(Search *s, SetId places, SetId readers)
     }
 }
 
+static void expose_contents(Search *s, SetId locations, SetId readers)
+{
+    const Locations *l = s->c->events->locations;
+    VEC_EACH (id, set_members(&l->pt->sets, locations)) {
+        if (s->contents[*id] == NO_ID)
+            s->contents[*id] = solver_contents(&l->pt->solver, location_footprint(l, *id));
+        expose(s, s->contents[*id], readers);
+    }
+}
+
 /* A write that does not release exposes what it writes, if that may be read in a race. */
 static void expose_written(Search *s, const Event *write, SetId read)
 {
@@ -142,11 +140,12 @@ static void expose_written(Search *s, const Event *write, SetId read)
                           !event_access(s->c->events, write)->is_record;
     if (!is_one_pointer && !intmap_add(&s->expanded, key_of(write->locations, NO_ID)))
         return;
-    if (locations_may_meet(l, write->locations, read))
-        expose(s,
-               is_one_pointer ? points_to(l->pt, write->spot.body, node->b)
-                              : contents_of(s, write->locations),
-               NO_ID);
+    if (!locations_may_meet(l, write->locations, read))
+        return;
+    if (is_one_pointer)
+        expose(s, points_to(l->pt, write->spot.body, node->b), NO_ID);
+    else
+        expose_contents(s, write->locations, NO_ID);
 }
 
 /* A read that does not acquire exposes what it reads, if its thread follows the pointer. One that
@@ -155,7 +154,7 @@ static void expose_read(Search *s, const Event *read)
 {
     const Events *events = s->c->events;
     if (intmap_add(&s->expanded, key_of(read->locations, event_threads(events, read))))
-        expose(s, contents_of(s, read->locations), event_threads(events, read));
+        expose_contents(s, read->locations, event_threads(events, read));
 }
 
 /* Says whether anything is newly exposed. */
