@@ -57,11 +57,11 @@ bool match_data(Inquiry *inquiry, const FlagWrite *write, const FlagRead *read, 
     if ((write->digest & read->digest) == 0)
         return false;
     VEC_EACH (before, write->before) {
-        if ((datum_digest(before->datum) & read->digest) == 0)
+        if ((datum_digest(before->datum) & read->digest) == 0 ||
+            before->datum == write->touch->written || before->distance >= least)
             continue;
         VEC_EACH (after, read->after) {
-            if (!conflict(before, after) || before->datum == write->touch->written ||
-                !learns_of(write, read, after))
+            if (!conflict(before, after))
                 continue;
             bool is_exposed = wants_exposed_read ? after->is_exposed : before->is_exposed;
             uint32_t cost = before->distance + after->distance +
@@ -69,7 +69,8 @@ bool match_data(Inquiry *inquiry, const FlagWrite *write, const FlagRead *read, 
                             (write->value == VALUE_ADVANCE ? 12U : 4U) *
                                 (near_uses_up(before) != after->writes) +
                             1000U * !is_exposed;
-            if (cost < least && (!test || test(inquiry, write, read, before, after))) {
+            if (cost < least && learns_of(write, read, after) &&
+                (!test || test(inquiry, write, read, before, after))) {
                 least = cost;
                 clue->before = before;
                 clue->after = after;

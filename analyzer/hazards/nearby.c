@@ -15,13 +15,20 @@ typedef struct {
     OrderState states[2][2]; /* by is_reference, and then going back by whether it writes */
 } Progress;
 
+/* What one way has met so far. */
 typedef struct {
-    NodeId node, branch;
+    NodeId branch;
     uint32_t distance;
     bool is_taken;
     Progress progress;
     PathFacts facts;
 } Stride;
+
+/* Most nodes change nothing, so the visits to a row of them share a stride. */
+typedef struct {
+    NodeId node;
+    uint32_t stride;
+} Arrival;
 
 typedef struct {
     const Walking *walking;
@@ -30,7 +37,8 @@ typedef struct {
     bool is_forward;
     uint32_t reach;   /* the distance at which it ends */
     bool *is_decided; /* see decided_nodes */
-    VEC(Stride) queue;
+    VEC(Stride) strides;
+    VEC(Arrival) queue;
     IntMap seen;
     Nears found;
 } Stroll;
@@ -186,13 +194,12 @@ static bool only_moves_on(const Stroll *w, NodeId from, NodeId to)
                                graph_next(&body->predecessors, to).count == 1));
 }
 
-static void enqueue(Stroll *w, const Stride *step, NodeId node)
+static void enqueue(Stroll *w, Arrival from, NodeId node)
 {
-    if (node == w->flag->node || (!only_moves_on(w, step->node, node) &&
-                                  !intmap_add(&w->seen, key_of(node, stride_hash(step)))))
-        return;
-    VEC_PUSH(w->queue, *step);
-    VEC_LAST(w->queue).node = node;
+    if (node != w->flag->node &&
+        (only_moves_on(w, from.node, node) ||
+         intmap_add(&w->seen, key_of(node, stride_hash(&w->strides.at[from.stride])))))
+        VEC_PUSH(w->queue, (Arrival){node, from.stride});
 }
 
 static bool is_among(const IdVec *nodes, NodeId node)
@@ -218,15 +225,15 @@ static bool leads_to_fence(const Stroll *w, NodeId id)
     return false;
 }
 
-static void go_forward(Stroll *w, Stride step)
+static void go_forward(Stroll *w, Arrival at)
 {
     const Body *body = w->flag->scope->body;
-    const Node *node = &body->nodes.at[step.node];
-    if (node->next != NO_ID && only_moves_on(w, step.node, node->next)) {
-        enqueue(w, &step, node->next);
+    const Node *node = &body->nodes.at[at.node];
+    if (node->next != NO_ID && only_moves_on(w, at.node, node->next)) {
+        enqueue(w, at, node->next);
         return;
     }
-    bool is_decided = w->uses && is_among(&w->uses->branches, step.node);
+    bool is_decided = w->uses && is_among(&w->uses->branches, at.node);
     NodeId sides[] = {node->other, node->next};
     for (int is_taken = 1; is_taken >= 0; is_taken--) {
         /* A fence that one side of the test skips is skipped where the flag said "nothing". */
@@ -235,34 +242,49 @@ static void go_forward(Stroll *w, Stride step)
             (is_decided && !leads_to_fence(w, sides[is_taken]) &&
              leads_to_fence(w, sides[!is_taken])))
             continue;
-        Stride next = step;
-        if (node->op == OP_BRANCH && !path_branches(&next.facts, body, step.node, is_taken))
+        Stride next = w->strides.at[at.stride];
+        if (node->op == OP_BRANCH && !path_branches(&next.facts, body, at.node, is_taken))
             continue;
-        path_moves(&next.facts, w->flag->scope, step.node, sides[is_taken]);
-        if (is_decided && step.branch == NO_ID) {
-            next.branch = step.node;
+        path_moves(&next.facts, w->flag->scope, at.node, sides[is_taken]);
+        if (is_decided && next.branch == NO_ID) {
+            next.branch = at.node;
             next.is_taken = is_taken;
         }
-        enqueue(w, &next, sides[is_taken]);
+        enqueue(w, (Arrival){at.node, VEC_PUSH(w->strides, next)}, sides[is_taken]);
     }
+}
+
+/* Says whether the walk goes on past the node. */
+static bool arrive(Stroll *w, Arrival *at, const IdVec *stops)
+{
+    if (stops && is_among(stops, at->node))
+        return false;
+    const Touch *touch = touch_at(w->flag->scope, at->node);
+    if (!touch)
+        return true;
+    Stride step = w->strides.at[at->stride];
+    at->stride = VEC_PUSH(w->strides, step);
+    return pass(w, &VEC_LAST(w->strides), touch);
 }
 
 static Nears walk(Stroll *w, Progress start, const IdVec *stops)
 {
     const Scope *scope = w->flag->scope;
     VEC_RESERVE(w->queue, MAX_NODES);
-    VEC_PUSH(w->queue, (Stride){w->flag->node, NO_ID, .progress = start});
-    for (uint32_t i = 0; i < MIN(w->queue.count, MAX_NODES); i++) {
-        Stride step = w->queue.at[i];
-        const Touch *touch = touch_at(scope, step.node);
-        if (i > 0 && ((stops && is_among(stops, step.node)) || (touch && !pass(w, &step, touch))))
+    VEC_RESERVE(w->strides, MAX_NODES);
+    VEC_PUSH(w->strides, (Stride){NO_ID, .progress = start});
+    VEC_PUSH(w->queue, (Arrival){w->flag->node, 0});
+    for (uint32_t i = 0; i < MIN(w->queue.count, MAX_NODES) && w->found.count < MAX_NEAR; i++) {
+        Arrival at = w->queue.at[i];
+        if ((i > 0 && !arrive(w, &at, stops)) || w->queue.count >= MAX_NODES)
             continue;
         if (w->is_forward)
-            go_forward(w, step);
+            go_forward(w, at);
         else
-            VEC_EACH (earlier, graph_next(&scope->body->predecessors, step.node))
-                enqueue(w, &step, *earlier);
+            VEC_EACH (earlier, graph_next(&scope->body->predecessors, at.node))
+                enqueue(w, at, *earlier);
     }
+    VEC_FREE(w->strides);
     VEC_FREE(w->queue);
     intmap_clear(&w->seen);
     return w->found;

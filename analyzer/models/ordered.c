@@ -96,8 +96,17 @@ OrderState order_start(Side side, Shape first, Half half)
     return state;
 }
 
+/* Most accesses are such, and no model lets one order others. */
+static bool is_bare_access(Shape shape)
+{
+    return shape.kind <= EVENT_STORE && shape.order == ORDER_RELAXED &&
+           shape.other_outcome == ORDER_RELAXED;
+}
+
 OrderState order_after(Side side, OrderState state, Shape shape)
 {
+    if (state == ORDERED_BEFORE_ALL || is_bare_access(shape))
+        return state;
     Lowering lowering = shape_lower(side, shape);
     for (const Insn *insn = lowering.at; *insn != INSN_END; insn++)
         state = after_insn(side, state, shape, *insn);
