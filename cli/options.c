@@ -197,6 +197,12 @@ static bool read_input(Options *options, GError **error)
         .no_explore = options_have(options, FLAG_NO_EXPLORE),
         .max_pairs = (uint32_t)max_pairs,
     };
+    return true;
+}
+
+/* What is scanned is read whole, with all its programs and headers. */
+static void choose_extent(Options *options)
+{
     bool scans = options->arguments.command == COMMAND_SCAN ||
                  options_have(options, FLAG_HAZARDS) || g_strcmp0(options->subject, "flags") == 0;
     options->parse.lowers_headers = scans || options->analysis.library || options->analysis.entries;
@@ -204,7 +210,6 @@ static bool read_input(Options *options, GError **error)
     options->parse.programs = scans                       ? PROGRAMS_ALL
                               : options->analysis.library ? PROGRAMS_NONE
                                                           : PROGRAMS_ONE;
-    return true;
 }
 
 static bool read_fences(Options *options, GError **error)
@@ -315,11 +320,13 @@ bool options_parse(Options *options, char *const *argv, GError **error)
     if (options->arguments.command == COMMAND_NONE || options_have(options, FLAG_HELP) ||
         options_have(options, FLAG_VERSION))
         return true;
-    return check_conflicts(options, error) && read_project(options, error) &&
-           read_models(options, error) && read_input(options, error) &&
-           read_compiler_flags(options, error) && read_repair(options, error) &&
-           read_fences(options, error) && read_output(options, error) &&
-           read_operands(options, error);
+    bool is_read = check_conflicts(options, error) && read_project(options, error) &&
+                   read_models(options, error) && read_input(options, error) &&
+                   read_compiler_flags(options, error) && read_repair(options, error) &&
+                   read_fences(options, error) && read_output(options, error) &&
+                   read_operands(options, error);
+    choose_extent(options);
+    return is_read;
 }
 
 void options_clear(Options *options)

@@ -173,6 +173,15 @@ static void check_leads_with_the_hazard(void **state G_GNUC_UNUSED)
     assert_true(g_str_has_prefix(sandbox->out, "a.c:6:5: warning: 'ready' tells"));
 }
 
+static void dump_flags_takes_what_scan_takes(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = with_mailbox();
+    sandbox_expect(
+        sandbox, 0,
+        "echo 'int main(void) { return 0; }' | tee b.c >c.c && picket dump flags a.c b.c c.c");
+    assert_contains(sandbox->out, "ready");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -188,6 +197,7 @@ int main(void)
         cmocka_unit_test(a_wrapper_is_strengthened_only_if_every_use_needs_it),
         cmocka_unit_test(plain_fix_makes_a_polled_flag_atomic),
         cmocka_unit_test(check_leads_with_the_hazard),
+        cmocka_unit_test(dump_flags_takes_what_scan_takes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
