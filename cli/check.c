@@ -19,6 +19,15 @@ static bool accept_findings(Report *report, const char *path, GError **error)
     return baseline_write(path, report, error);
 }
 
+static void warn_of_old_baseline(const Report *report, const Baseline *baseline, const char *path)
+{
+    if (baseline && baseline_has_format_1(baseline) && report_has_new_findings(report))
+        output_warning(
+            "%s is from an older picket, which saw less and listed other pairs; to tell "
+            "what is really new, run --write-baseline on the code that it was written for",
+            path);
+}
+
 ExitCode command_check(const Options *options, GError **error)
 {
     g_autoptr(Report) report = record_begin(options);
@@ -47,6 +56,7 @@ ExitCode command_check(const Options *options, GError **error)
         return CODE_ERROR;
     if (!record_store(report, options, error))
         return CODE_ERROR;
+    warn_of_old_baseline(report, session.baseline, options->baseline);
     output_report(report, options);
     if (report_has_new_findings(report))
         return CODE_FINDINGS;

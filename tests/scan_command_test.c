@@ -182,6 +182,18 @@ static void dump_flags_takes_what_scan_takes(void **state G_GNUC_UNUSED)
     assert_contains(sandbox->out, "ready");
 }
 
+static void an_old_baseline_is_named_when_it_lets_findings_through(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = with_mailbox();
+    sandbox_expect(sandbox, 1,
+                   "printf '# picket baseline 1\\nx86 armv8 0123456789ab\\n' >base && "
+                   "picket check --library --baseline base a.c");
+    assert_contains(sandbox->err, "base is from an older picket");
+    sandbox_expect(sandbox, 1,
+                   "sed -i '2i[check a.c]' base && picket check --library --baseline base a.c");
+    assert_lacks(sandbox->err, "older picket");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -198,6 +210,7 @@ int main(void)
         cmocka_unit_test(plain_fix_makes_a_polled_flag_atomic),
         cmocka_unit_test(check_leads_with_the_hazard),
         cmocka_unit_test(dump_flags_takes_what_scan_takes),
+        cmocka_unit_test(an_old_baseline_is_named_when_it_lets_findings_through),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

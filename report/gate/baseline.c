@@ -137,7 +137,9 @@ Baseline *baseline_parse(const char *name, char *const *lines, const char *secti
 Baseline *baseline_read(const char *path, const char *section, GError **error)
 {
     if (!g_file_test(path, G_FILE_TEST_EXISTS)) {
-        error_set(error, "%s: there is no such baseline; 'picket check --write-baseline' makes one",
+        error_set(error,
+                  "%s: there is no such baseline; to make it, give --write-baseline in place of "
+                  "--baseline",
                   path);
         return NULL;
     }
@@ -170,6 +172,11 @@ static const Entry *find_entry(const Baseline *baseline, ModelPair models, Findi
     Entry key = {.id = id};
     return entries->count ? bsearch(&key, entries->at, entries->count, sizeof key, compare_ids)
                           : NULL;
+}
+
+bool baseline_has_format_1(const Baseline *baseline)
+{
+    return baseline->has_format_1;
 }
 
 bool baseline_has(const Baseline *baseline, ModelPair models, FindingId id)

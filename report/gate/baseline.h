@@ -20,6 +20,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Baseline, baseline_free)
 
 /* The entries of the section that it was read for. */
 uint32_t baseline_count(const Baseline *baseline, ModelPair models);
+bool baseline_has_format_1(const Baseline *baseline);
 bool baseline_has(const Baseline *baseline, ModelPair models, FindingId id);
 
 /* Twins are numbered in source order, so one that is added above another takes its id. This gives
