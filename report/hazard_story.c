@@ -104,9 +104,8 @@ static char *tell_headline(const Report *report, const Hazard *hazard, const Haz
                            model_name(report->scan.models.target), fault);
 }
 
-static char *tell_data(const Endpoint *data, bool is_before, const char *outcome)
+static char *tell_data(const Endpoint *data, bool is_before, const char *joint, const char *outcome)
 {
-    const char *joint = is_before ? "" : "and ";
     if (is_unseen(data) && g_str_equal(data->library, UNSEEN_CALLER))
         return g_strdup_printf(is_before ? "%sthe caller of '%s' is done with the data by then%s"
                                          : "%s'%s' then lets its caller use the data%s",
@@ -133,7 +132,7 @@ static const char *outcome_of(const Report *report, const Hazard *hazard)
                : ", and the late read can get the new value";
 }
 
-static char *tell_step(const Report *report, const Hazard *hazard, Part part)
+static char *tell_step(const Report *report, const Hazard *hazard, Part part, bool follows_note)
 {
     static const char *const writing[PATTERN_INCONSISTENT + 1] = {
         [PATTERN_LOCK] = "lets go of", [PATTERN_LAST_REFERENCE] = "drops a reference in"};
@@ -141,7 +140,7 @@ static char *tell_step(const Report *report, const Hazard *hazard, Part part)
         [PATTERN_LOCK] = "takes", [PATTERN_LAST_REFERENCE] = "drops the last reference in"};
     const Endpoint *access = part_of(report, hazard, part);
     if (part == PART_DATA_BEFORE || part == PART_DATA_AFTER)
-        return tell_data(access, part == PART_DATA_BEFORE,
+        return tell_data(access, part == PART_DATA_BEFORE, follows_note ? "and " : "",
                          part == PART_DATA_AFTER ? outcome_of(report, hazard) : "");
     const char *verb = (part == PART_FLAG_WRITE ? writing : reading)[hazard->pattern];
     if (!verb)
@@ -160,10 +159,15 @@ HazardStory hazard_story(const Report *report, const HazardEntry *entry)
     HazardStory story = {&hazard->needs.at[first],
                          .access = &report->endpoints.at[hazard->needs.at[first].access]};
     story.headline = tell_headline(report, hazard, &story);
-    for (Part part = 0; part < PART_COUNT; part++)
-        if (hazard->example[part] != NO_ID)
-            VEC_PUSH(story.steps, (HazardStep){part_of(report, hazard, part), part,
-                                               tell_step(report, hazard, part)});
+    bool follows_note = false; /* the need itself is told by the headline */
+    for (Part part = 0; part < PART_COUNT; part++) {
+        const Endpoint *access = part_of(report, hazard, part);
+        if (!access)
+            continue;
+        VEC_PUSH(story.steps,
+                 (HazardStep){access, part, tell_step(report, hazard, part, follows_note)});
+        follows_note |= access != story.access;
+    }
     return story;
 }
 

@@ -194,6 +194,18 @@ static void an_old_baseline_is_named_when_it_lets_findings_through(void **state 
     assert_lacks(sandbox->err, "older picket");
 }
 
+static void a_story_does_not_open_with_and(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = sandbox_new();
+    sandbox_write(
+        sandbox, "a.c",
+        "int word, data;\n"
+        "void add(void)\n{\n    while (__atomic_exchange_n(&word, 1, __ATOMIC_RELAXED)) {}\n"
+        "    data++;\n}\n");
+    sandbox_expect(sandbox, 1, "picket scan a.c");
+    assert_contains(sandbox->out, "note: 'data' is ");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -211,6 +223,7 @@ int main(void)
         cmocka_unit_test(check_leads_with_the_hazard),
         cmocka_unit_test(dump_flags_takes_what_scan_takes),
         cmocka_unit_test(an_old_baseline_is_named_when_it_lets_findings_through),
+        cmocka_unit_test(a_story_does_not_open_with_and),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
