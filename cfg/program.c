@@ -140,3 +140,9 @@ int position_compare(const Program *program, Position a, Position b)
     uint64_t second = key_of(b.line, b.column);
     return (first > second) - (first < second);
 }
+
+bool name_says_relaxed(const char *name)
+{
+    g_autofree char *lower = g_ascii_strdown(name, -1);
+    return strstr(lower, "relaxed") || strstr(lower, "rlx");
+}

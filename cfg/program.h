@@ -39,6 +39,10 @@ char *path_resolve(const char *directory, const char *path);
  * of a static function. Free with g_free. */
 FunctionId *function_originals(const Program *program);
 
+/* Whether a macro or function that is so named says that it orders nothing. Its order is then no
+ * oversight, and a repair belongs at its calls. */
+bool name_says_relaxed(const char *name);
+
 /* These append text, for `picket dump`. */
 void program_dump(const Program *program, GString *out);
 void node_dump(const Program *program, const Node *node, NodeId id, const IdVec *operands,

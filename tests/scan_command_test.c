@@ -206,6 +206,21 @@ static void a_story_does_not_open_with_and(void **state G_GNUC_UNUSED)
     assert_contains(sandbox->out, "note: 'data' is ");
 }
 
+static void a_wrapper_that_says_relaxed_stays_so(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = sandbox_new();
+    sandbox_write(sandbox, "a.c", WRAPPED);
+    sandbox_expect(sandbox, 0, "sed -i s/put/put_relaxed/ a.c && picket fix --hazards a.c");
+    assert_contains(sandbox->out, "+    __atomic_thread_fence(__ATOMIC_RELEASE);");
+    assert_lacks(sandbox->out, "+#define");
+    sandbox_expect(
+        sandbox, 0,
+        "sed -i 's/#define put.*/static void put_rlx(int *x, int v) { __atomic_store_n(x, v, "
+        "__ATOMIC_RELAXED); }/; s/put_relaxed(/put_rlx(\\&/' a.c && picket fix --hazards a.c");
+    assert_contains(sandbox->out, "+    __atomic_thread_fence(__ATOMIC_RELEASE);");
+    assert_lacks(sandbox->out, "+static");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -224,6 +239,7 @@ int main(void)
         cmocka_unit_test(dump_flags_takes_what_scan_takes),
         cmocka_unit_test(an_old_baseline_is_named_when_it_lets_findings_through),
         cmocka_unit_test(a_story_does_not_open_with_and),
+        cmocka_unit_test(a_wrapper_that_says_relaxed_stays_so),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -110,6 +110,16 @@ static EndpointId add_endpoint(const Ranking *r, const Touch *touch, const Near 
     return VEC_PUSH(r->scan->endpoints, endpoint);
 }
 
+/* The site at which the access itself could be strengthened, or NO_ID. */
+static SiteId own_site(const Ranking *r, const Touch *touch, uint32_t depth)
+{
+    const Program *program = r->scopes->program;
+    for (CopyId id = touch_copy(touch); depth > 0; depth--, id = scopes_copy(r->scopes, id)->caller)
+        if (name_says_relaxed(program->functions.at[scopes_copy(r->scopes, id)->function].name))
+            return NO_ID;
+    return program->accesses.at[touch_node(touch)->detail].site;
+}
+
 static void add_need(const Ranking *r, Hazard *hazard, const Clue *clue, Clues *added)
 {
     uint32_t depth = depth_of_need(r, clue);
@@ -125,7 +135,8 @@ static void add_need(const Ranking *r, Hazard *hazard, const Clue *clue, Clues *
     VEC_PUSH(*added, clue);
     VEC_PUSH(hazard->needs,
              (HazardNeed){add_endpoint(r, clue->needy, NULL, depth), clue->order, clue->fence,
-                          access->site, site_beside(r->scopes, clue->needy, depth, false),
+                          own_site(r, clue->needy, depth),
+                          site_beside(r->scopes, clue->needy, depth, false),
                           site_beside(r->scopes, clue->needy, depth, true), access->failure_order,
                           depth > 0 || (access->site != NO_ID &&
                                         r->scopes->program->sites.at[access->site].in_definition)});

@@ -31,6 +31,19 @@ static Text order_text(Finder *finder, const Syntax *order, uint8_t *value)
     return text_of_either(finder, order, syntax_uncast(order));
 }
 
+static bool is_in_relaxed_macro(const Finder *finder, Text text)
+{
+    const Piece *pieces = finder->expansion.pieces.at;
+    for (const Piece *piece = text.first; piece->level == LEVEL_DEFINITION;) {
+        piece = &pieces[piece->parent];
+        g_autofree char *name =
+            token_text(piece->list->text, piece->list->tokens.at[piece->tokens.first]);
+        if (name_says_relaxed(name))
+            return true;
+    }
+    return false;
+}
+
 /* A repeated argument may serve operations that allow different orders. */
 static void add_order_site(Finder *finder, Syntax *atomic)
 {
@@ -38,7 +51,7 @@ static void add_order_site(Finder *finder, Syntax *atomic)
     if (g_str_has_suffix(atomic->word, "_init"))
         return;
     Text text = order_text(finder, syntax_child(atomic, 1), &order);
-    if (!text.first || text_is_repeated(finder, text))
+    if (!text.first || text_is_repeated(finder, text) || is_in_relaxed_macro(finder, text))
         return;
     Site site = site_at(finder, SITE_ORDER, text);
     if (strstr(atomic->word, "compare_exchange")) {
