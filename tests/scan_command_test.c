@@ -197,13 +197,9 @@ static void an_old_baseline_is_named_when_it_lets_findings_through(void **state 
 static void a_story_does_not_open_with_and(void **state G_GNUC_UNUSED)
 {
     g_autoptr(Sandbox) sandbox = sandbox_new();
-    sandbox_write(
-        sandbox, "a.c",
-        "int word, data;\n"
-        "void add(void)\n{\n    while (__atomic_exchange_n(&word, 1, __ATOMIC_RELAXED)) {}\n"
-        "    data++;\n}\n");
-    sandbox_expect(sandbox, 1, "picket scan a.c");
-    assert_contains(sandbox->out, "note: 'data' is ");
+    sandbox_copy(sandbox, "fixtures/hazards/mapped-log.bug.c");
+    sandbox_expect(sandbox, 1, "picket scan mapped-log.bug.c");
+    assert_contains(sandbox->out, "note: '*mmap()' is read here");
 }
 
 static void a_wrapper_that_says_relaxed_stays_so(void **state G_GNUC_UNUSED)

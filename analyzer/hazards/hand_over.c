@@ -47,6 +47,13 @@ static bool indexes(Inquiry *inquiry, const FlagWrite *write, const Near *before
     return *known;
 }
 
+/* `madvise(block, size, mode)`: a constant that only goes into a call that writes is a setting. */
+static bool is_only_passed_on(const FlagRead *read, const Near *after)
+{
+    return after->touch->kind == TOUCH_BUFFERS && after->writes && after->branch == NO_ID &&
+           !read->touch->is_cas;
+}
+
 /* Whether the value is of a kind that can say "ready" of this data. */
 static bool value_tells(Inquiry *inquiry, const FlagWrite *write, const FlagRead *read,
                         const Near *before, const Near *after)
@@ -59,7 +66,7 @@ static bool value_tells(Inquiry *inquiry, const FlagWrite *write, const FlagRead
         return after->is_addressed || (is_close && after->is_decided);
     if (write->value == VALUE_CONSTANT)
         /* Two flags that are cleared one after the other say nothing of each other. */
-        return after->is_decided && !uses->is_compared &&
+        return after->is_decided && !uses->is_compared && !is_only_passed_on(read, after) &&
                (write->constant != 0 || !before->touch->is_marked) &&
                distance <= (is_direct && before->writes ? MAX_DISTANCE : MAX_CLOSE_DISTANCE);
     if (indexes(inquiry, write, before))

@@ -28,6 +28,11 @@ static bool is_beside(const Near *near, const Touch *flag)
            (touch->is_mapped && flag->is_mapped && !touch->is_marked);
 }
 
+static bool is_received(const Near *near, const Touch *flag)
+{
+    return near->is_decided && is_beside(near, flag);
+}
+
 static bool is_left_to_caller(const Near *near, const Touch *flag)
 {
     return near_is_caller(near, flag) && near->is_decided;
@@ -40,7 +45,7 @@ static void find_received(Inquiry *inquiry)
         if (!touch->is_marked || !is_outside(inquiry, touch) || touch_is_locked(touch) ||
             read->uses.branches.count == 0)
             continue;
-        const Near *after = best_near(&read->after, touch, is_beside);
+        const Near *after = best_near(&read->after, touch, is_received);
         if (!after && read->uses.is_compared)
             after = best_near(&read->after, touch, is_left_to_caller);
         need_acquire(inquiry,
