@@ -4,7 +4,9 @@
  *   // hazard: FLAG PATTERN ORDER...     one line for each, in order; a file without any is quiet
  *
  * The expectations are model-labelled. */
+#include "analyzer/hazards/hazards.h"
 #include "tests/support/command.h"
+#include "tests/support/parse.h"
 
 #include <glob.h>
 #include <setjmp.h>
@@ -13,8 +15,26 @@
 
 #include <cmocka.h>
 
+static char *flags_seen(const char *path, bool record_sites)
+{
+    Program *program = parse_request(
+        &(ParseRequest){.files = (const char *[]){path, NULL}, .record_sites = record_sites});
+    GString *text = g_string_new(NULL);
+    scan_dump(program, (ModelPair){MODEL_X86, MODEL_ARMV8}, false, text);
+    program_free(program);
+    return g_string_free(text, false);
+}
+
+/* Or else `fix --hazards` and SARIF would have other hazards than the text has. */
+static void assert_sites_change_nothing(const char *path)
+{
+    g_autofree char *with = flags_seen(path, true), *without = flags_seen(path, false);
+    assert_string_equal(with, without);
+}
+
 static void run_fixture(void **state)
 {
+    assert_sites_change_nothing(*state);
     g_autofree char *text = NULL;
     assert_true(g_file_get_contents(*state, &text, NULL, NULL));
     g_autoptr(Sandbox) sandbox = sandbox_new();

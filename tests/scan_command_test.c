@@ -217,6 +217,26 @@ static void a_wrapper_that_says_relaxed_stays_so(void **state G_GNUC_UNUSED)
     assert_lacks(sandbox->out, "+static");
 }
 
+static void a_file_that_is_compiled_twice_scans_as_once(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = sandbox_new();
+    sandbox_write(sandbox, "a.c",
+                  "int letter, build = BUILD;\nint variant(void) { return BUILD; }\nvoid fill(int "
+                  "n) { letter = n; }\n");
+    sandbox_write(
+        sandbox, "b.c",
+        "_Atomic int ready;\nvoid fill(int n);\nvoid post(int n) { fill(n); ready = 1; }\n");
+    sandbox_expect(sandbox, 0,
+                   "entry() { echo \"{\\\"directory\\\": \\\"$PWD\\\", \\\"file\\\": \\\"$1\\\", "
+                   "\\\"command\\\": \\\"cc -c -DBUILD=$2 $1\\\"}\"; }; "
+                   "echo \"[$(entry a.c 1), $(entry b.c 1)]\" >once.json && "
+                   "echo \"[$(entry a.c 1), $(entry a.c 2), $(entry b.c 1)]\" >twice.json && "
+                   "picket dump flags -p once.json >once && picket dump flags -p twice.json | diff "
+                   "once - && cat once");
+    assert_contains(sandbox->out, "taken for a flag since it is atomic");
+    assert_contains(sandbox->out, "0 write letter @3");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -236,6 +256,7 @@ int main(void)
         cmocka_unit_test(an_old_baseline_is_named_when_it_lets_findings_through),
         cmocka_unit_test(a_story_does_not_open_with_and),
         cmocka_unit_test(a_wrapper_that_says_relaxed_stays_so),
+        cmocka_unit_test(a_file_that_is_compiled_twice_scans_as_once),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -22,6 +22,23 @@ static void dump_nears(const Scopes *scopes, const Nears *nears, GString *out)
     g_string_append_c(out, '\n');
 }
 
+static void dump_signs(const FlagSides *flag, GString *out)
+{
+    static const struct {
+        Sign sign;
+        const char *text;
+    } reasons[] = {{SIGN_ATOMIC, "atomic"},
+                   {SIGN_VOLATILE, "volatile"},
+                   {SIGN_FENCED, "next to a fence"},
+                   {SIGN_POLLED, "polled"},
+                   {SIGN_RETESTED, "tested again under a lock"},
+                   {SIGN_STAMP, "stored last and tested first"},
+                   {SIGN_MAPPED, "a position in a shared mapping"}};
+    for (size_t i = 0; i < G_N_ELEMENTS(reasons); i++)
+        if (flag->signs & reasons[i].sign)
+            g_string_append_printf(out, "  taken for a flag since it is %s\n", reasons[i].text);
+}
+
 static void dump_flag(const Scopes *scopes, const FlagSides *flag, GString *out)
 {
     static const char *const values[] = {[VALUE_CONSTANT] = "a constant",
@@ -30,6 +47,7 @@ static void dump_flag(const Scopes *scopes, const FlagSides *flag, GString *out)
                                          [VALUE_COUNT] = "a count",
                                          [VALUE_OTHER] = "a value"};
     g_string_append_printf(out, "flag %s\n", scopes->data.all.at[flag->datum].text);
+    dump_signs(flag, out);
     VEC_EACH (write, flag->writes) {
         dump_touch(scopes, "write", write->touch, out);
         g_string_append_printf(out, ": %s%s", values[write->value],

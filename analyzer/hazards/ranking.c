@@ -12,7 +12,7 @@ typedef VEC(const Clue *) Clues;
 typedef struct {
     Scan *scan;
     const Inquiry *inquiry;
-    const Scopes *scopes;
+    Scopes *scopes;
     Interner *frame_keys;
 } Ranking;
 
@@ -59,13 +59,39 @@ static bool is_general_at(const Ranking *r, const Clue *clue, CopyId id)
            body->origins.at[body->definition[node->b]] < id;
 }
 
+static bool lies_in_copy(const Scopes *scopes, const Near *near, const Touch *flag, CopyId copy)
+{
+    CopyId id = near && near->touch->scope == flag->scope ? touch_copy(near->touch) : NO_ID;
+    while (id != NO_ID && id != copy)
+        id = scopes_copy(scopes, id)->caller;
+    return id == copy;
+}
+
+/* How many calls lead out of the helpers that say that they are relaxed, and leave the data to
+ * their callers. */
+static uint32_t relaxed_depth(const Ranking *r, const Clue *clue)
+{
+    uint32_t depth = 0, passed = 0;
+    for (CopyId id = touch_copy(clue->needy);
+         !copy_is_outermost(r->scopes, id) &&
+         !lies_in_copy(r->scopes, clue->before, clue->needy, id) &&
+         !lies_in_copy(r->scopes, clue->after, clue->needy, id);
+         id = scopes_copy(r->scopes, id)->caller) {
+        passed++;
+        if (name_says_relaxed(
+                r->scopes->program->functions.at[scopes_copy(r->scopes, id)->function].name))
+            depth = passed;
+    }
+    return depth;
+}
+
 static uint32_t depth_of_need(const Ranking *r, const Clue *clue)
 {
     uint32_t depth = 0, most = touch_depth(r->scopes, clue->needy);
     for (CopyId id = touch_copy(clue->needy); depth < most && is_general_at(r, clue, id);
          id = scopes_copy(r->scopes, id)->caller)
         depth++;
-    return depth;
+    return MAX(depth, relaxed_depth(r, clue));
 }
 
 static FrameId add_frames(const Ranking *r, CopyId id, uint32_t depth)
@@ -110,16 +136,6 @@ static EndpointId add_endpoint(const Ranking *r, const Touch *touch, const Near 
     return VEC_PUSH(r->scan->endpoints, endpoint);
 }
 
-/* The site at which the access itself could be strengthened, or NO_ID. */
-static SiteId own_site(const Ranking *r, const Touch *touch, uint32_t depth)
-{
-    const Program *program = r->scopes->program;
-    for (CopyId id = touch_copy(touch); depth > 0; depth--, id = scopes_copy(r->scopes, id)->caller)
-        if (name_says_relaxed(program->functions.at[scopes_copy(r->scopes, id)->function].name))
-            return NO_ID;
-    return program->accesses.at[touch_node(touch)->detail].site;
-}
-
 static void add_need(const Ranking *r, Hazard *hazard, const Clue *clue, Clues *added)
 {
     uint32_t depth = depth_of_need(r, clue);
@@ -135,7 +151,7 @@ static void add_need(const Ranking *r, Hazard *hazard, const Clue *clue, Clues *
     VEC_PUSH(*added, clue);
     VEC_PUSH(hazard->needs,
              (HazardNeed){add_endpoint(r, clue->needy, NULL, depth), clue->order, clue->fence,
-                          own_site(r, clue->needy, depth),
+                          relaxed_depth(r, clue) > 0 ? NO_ID : access->site,
                           site_beside(r->scopes, clue->needy, depth, false),
                           site_beside(r->scopes, clue->needy, depth, true), access->failure_order,
                           depth > 0 || (access->site != NO_ID &&

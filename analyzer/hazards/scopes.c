@@ -13,9 +13,10 @@ enum { MAX_PRIVATE_CALLS = 4, MAX_PRIVATE_DEPTH = 2 };
 
 typedef struct {
     uint32_t weight;
-    uint32_t calls;
     bool synchronises, has_marks, is_recursive;
-    bool is_called, is_addressed; /* of an original: any of its copies is */
+    /* These are of an original, and stand for all its copies. */
+    uint32_t calls;
+    bool is_called, is_addressed;
 } Usage;
 
 static bool synchronises(const Scopes *scopes, const Node *node)
@@ -68,7 +69,8 @@ static Graph find_calls(const Scopes *scopes, Usage *usages)
                 continue;
             edges_add(&calls, id, callee);
             mentions[callee]--;
-            usages[callee].calls++;
+            /* How often a text is copied depends on how the files were parsed. */
+            usages[scopes->original[callee]].calls += scopes->original[id] == id;
             usages[scopes->original[callee]].is_called = true;
         }
     for (FunctionId id = 0; id < program->functions.count; id++)
@@ -86,7 +88,7 @@ static void plan_private_helpers(Scopes *scopes, const Usage *usages, const Grap
         FunctionId id = order->order[i];
         const Function *function = &program->functions.at[id];
         bool is_helper = reach[id] > 0 && function->nodes.count > 0 && !order->on_cycle[id] &&
-                         usages[id].calls <= MAX_PRIVATE_CALLS &&
+                         usages[scopes->original[id]].calls <= MAX_PRIVATE_CALLS &&
                          usages[id].weight <= MAX_PRIVATE_HELPER;
         scopes->inlining.plan->is_inlined[id] |= is_helper;
         uint8_t left = usages[id].has_marks ? MAX_PRIVATE_DEPTH : is_helper ? reach[id] - 1 : 0;
@@ -116,10 +118,42 @@ static void plan_copies(Scopes *scopes, Usage *usages)
     graph_clear(&calls);
 }
 
+static Scope *scope_draft(Scopes *scopes, FunctionId id)
+{
+    Scope *scope = g_new0(Scope, 1);
+    scope->first_copy = scopes->inlining.copies.count;
+    scope->body = draft_function(&scopes->inlining, id);
+    return scope;
+}
+
+static void scope_free(Scope *scope)
+{
+    if (!scope)
+        return;
+    scope_free(scope->with_sites);
+    body_free(scope->body);
+    VEC_FREE(scope->touches);
+    g_free(scope->touch_at);
+    graph_clear(&scope->users);
+    graph_clear(&scope->phis);
+    g_free(scope);
+}
+
+const Scope *scope_with_sites(Scopes *scopes, Scope *scope)
+{
+    if (!scope->with_sites) {
+        scope->with_sites = scope_draft(scopes, scope->body->id);
+        body_finish(&scopes->inlining, scope->with_sites->body, NULL);
+        find_touches(scopes, scope->with_sites);
+    }
+    return scope->with_sites;
+}
+
 static void add_scope(Scopes *scopes, FunctionId id, bool is_open, Usage usage)
 {
-    Scope *scope = scopes->of_function[id] = g_new0(Scope, 1);
-    scope->body = draft_function(&scopes->inlining, id);
+    Scope *scope = scopes->of_function[id] = scope_draft(scopes, id);
+    if (scopes->program->sites.count > 0)
+        body_bypass_sites(scope->body);
     scope->is_open = is_open;
     scope->is_root = is_open || usage.is_addressed || !usage.is_called;
     VEC_PUSH(scopes->all, scope);
@@ -216,14 +250,8 @@ void scopes_init(Scopes *scopes, const Program *program, bool is_library, unsign
 
 void scopes_clear(Scopes *scopes)
 {
-    VEC_EACH (scope, scopes->all) {
-        body_free((*scope)->body);
-        VEC_FREE((*scope)->touches);
-        g_free((*scope)->touch_at);
-        graph_clear(&(*scope)->users);
-        graph_clear(&(*scope)->phis);
-        g_free(*scope);
-    }
+    VEC_EACH (scope, scopes->all)
+        scope_free(*scope);
     VEC_FREE(scopes->all);
     VEC_FREE(scopes->inlining.copies);
     inline_plan_free(scopes->inlining.plan);

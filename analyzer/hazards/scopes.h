@@ -50,6 +50,8 @@ struct Scope {
     Graph users;        /* variable -> nodes; empty until some thread asks for it */
     Graph phis;         /* node -> the phis at it; likewise */
     gsize has_users, has_phis;
+    CopyId first_copy;     /* the others follow it */
+    Scope *with_sites;     /* see scope_with_sites; NULL until it is asked for */
     bool is_open;          /* code outside the input may call it */
     bool is_root;          /* something other than a direct call may run it */
     bool is_called_locked; /* every call of it holds a lock */
@@ -70,7 +72,11 @@ typedef struct {
 /* It must not move. */
 void scopes_init(Scopes *scopes, const Program *program, bool is_library, unsigned jobs);
 void scopes_clear(Scopes *scopes);
-/* touches.c: a step of that. */
+/* A scope leaves out the sites for fences, which would use up the steps of its walks, so that the
+ * hazards would depend on whether an edit is asked for. This is its twin that has them, and of
+ * which only the body and the touches are known. One thread at a time may call it. */
+const Scope *scope_with_sites(Scopes *scopes, Scope *scope);
+/* touches.c: a step of making a scope. */
 void find_touches(Scopes *scopes, Scope *scope);
 /* Whether the value points into what a call of mmap or the like has mapped for sharing. */
 bool points_into_mapping(Scopes *scopes, const Body *body, VarId pointer);

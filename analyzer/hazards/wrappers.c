@@ -61,7 +61,19 @@ void site_uses_clear(SiteUses *sites)
     intmap_clear(&sites->seen);
 }
 
-SiteId site_beside(const Scopes *scopes, const Touch *touch, uint32_t depth, bool is_after)
+/* The same access in the twin of its scope, or NULL. */
+static const Touch *among_sites(Scopes *scopes, const Touch *touch)
+{
+    const Scope *twin = scope_with_sites(scopes, touch->scope);
+    VEC_EACH (other, twin->touches)
+        if (other->kind == touch->kind && other->shape.kind == touch->shape.kind &&
+            touch_node(other)->detail == touch_node(touch)->detail &&
+            touch_copy(other) - twin->first_copy == touch_copy(touch) - touch->scope->first_copy)
+            return other;
+    return NULL;
+}
+
+static SiteId find_site(const Scopes *scopes, const Touch *touch, uint32_t depth, bool is_after)
 {
     const Body *body = touch->scope->body;
     CopyId shown = touch_copy(touch);
@@ -87,4 +99,10 @@ SiteId site_beside(const Scopes *scopes, const Touch *touch, uint32_t depth, boo
                                 : body->dominator[id];
     }
     return in_macro;
+}
+
+SiteId site_beside(Scopes *scopes, const Touch *touch, uint32_t depth, bool is_after)
+{
+    const Touch *twin = scopes->program->sites.count > 0 ? among_sites(scopes, touch) : NULL;
+    return twin ? find_site(scopes, twin, depth, is_after) : NO_ID;
 }

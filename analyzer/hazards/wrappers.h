@@ -19,4 +19,4 @@ void spare_shared_sites(const SiteUses *sites, Hazard *hazard);
 void site_uses_clear(SiteUses *sites);
 
 /* The nearest site on a straight path from the touch, in the function `depth` calls further out. */
-SiteId site_beside(const Scopes *scopes, const Touch *touch, uint32_t depth, bool is_after);
+SiteId site_beside(Scopes *scopes, const Touch *touch, uint32_t depth, bool is_after);

@@ -243,6 +243,23 @@ Body *draft_function(Inlining *inlining, FunctionId id)
     return d.body;
 }
 
+/* Of an empty endless loop one site stays. */
+static NodeId past_sites(const Body *body, NodeId id)
+{
+    for (uint32_t steps = 0;
+         id != NO_ID && body->nodes.at[id].op == OP_SITE && steps < body->nodes.count; steps++)
+        id = body->nodes.at[id].next;
+    return id;
+}
+
+void body_bypass_sites(Body *body)
+{
+    VEC_EACH (node, body->nodes) {
+        node->next = past_sites(body, node->next);
+        node->other = past_sites(body, node->other);
+    }
+}
+
 static void inspect(const Inlining *inlining, const Body *body, const char *pass)
 {
     if (inlining->inspect)

@@ -22,6 +22,9 @@ VarId draft_direct_call(Draft *d, FunctionId function, const VarId *arguments, u
                         bool copies);
 
 Body *draft_function(Inlining *inlining, FunctionId id);
+/* Leads the edges of a draft past its sites, which then go as any node does that nothing reaches.
+ */
+void body_bypass_sites(Body *body);
 /* Runs the passes of body.h on a draft. `expand`, which may be NULL, may add to it once it is
  * simplified, and says whether it has. */
 void body_finish(Inlining *inlining, Body *body, bool (*expand)(Code *code, BodyId id, Body *body));

@@ -177,7 +177,7 @@ bool fragments_link(Program *program, Fragments *fragments, const char *main_fil
         link_files(&linker, fragment);
     link_sites(program, fragments);
     link_records(program, fragments);
-    Choosers choosers = link_symbols(program, fragments, main_file);
+    Choosers choosers = link_symbols(program, fragments, main_file, programs);
     VEC_EACH (fragment, *fragments)
         link_fragment(&linker, fragment);
     choosers_define(program, &choosers);

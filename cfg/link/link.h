@@ -25,7 +25,8 @@ bool link_choose_main(Fragments *fragments, const char *main_file, Programs prog
 
 /* Sets `linked_functions` and `linked_objects`, and leaves room for them in `program`. The choosers
  * are to be defined once that room is filled. */
-Choosers link_symbols(Program *program, Fragments *fragments, const char *main_file);
+Choosers link_symbols(Program *program, Fragments *fragments, const char *main_file,
+                      Programs programs);
 
 /* Needs `linked_files`, and sets `linked_sites`: NO_ID for a site that is dropped. */
 void link_sites(Program *program, Fragments *fragments);

@@ -1,7 +1,8 @@
 /* Settles what each external name stands for. The strongest definition wins, as in a linker. Where
  * the tools may pick another, that is a rival: the compiler may inline an inline definition (C11
  * 6.7.4), of two weak ones the order of linking decides, and of a file that is compiled in several
- * ways any variant may be the one that is linked. */
+ * ways any variant may be the one that is linked. Where all programs are read at once, which is to
+ * scan them, the first variant stands for the rest. */
 #include "base/error.h"
 #include "cfg/link/link.h"
 
@@ -22,6 +23,7 @@ typedef struct {
 typedef struct {
     Program *program;
     const char *main_file;
+    bool takes_one_variant;
     GHashTable *claims[2]; /* for objects and for functions: name -> Claim */
     Choosers choosers;
 } Resolver;
@@ -255,9 +257,10 @@ static uint32_t referred_id(Resolver *resolver, Claimant user)
     Claim *claim = claim_of(resolver, user.symbol);
     if (user.symbol->binding == BINDING_STRONG && placed_id(user) != NO_ID)
         return placed_id(user);
-    bool is_settled = claim->rivals.count == 0 ||
-                      (claim->best.symbol->binding == BINDING_STRONG && !claim->has_variants &&
-                       user.symbol->binding != BINDING_INLINE);
+    bool is_settled =
+        claim->rivals.count == 0 || (claim->best.symbol->binding == BINDING_STRONG &&
+                                     (!claim->has_variants || resolver->takes_one_variant) &&
+                                     user.symbol->binding != BINDING_INLINE);
     return is_settled ? placed_id(claim->best) : chooser_of(resolver, claim);
 }
 
@@ -286,7 +289,7 @@ static void make_internal(Claimant claimant)
 static void choose_among_mains(Resolver *resolver)
 {
     Claim *claim = g_hash_table_lookup(resolver->claims[true], "main");
-    if (!claim || !claim->has_variants)
+    if (!claim || !claim->has_variants || resolver->takes_one_variant)
         return;
     FunctionId id = chooser_of(resolver, claim);
     resolver->program->functions.at[id].name = program_intern(resolver->program, "main");
@@ -296,14 +299,17 @@ static void choose_among_mains(Resolver *resolver)
         make_internal(*rival);
 }
 
-Choosers link_symbols(Program *program, Fragments *fragments, const char *main_file)
+Choosers link_symbols(Program *program, Fragments *fragments, const char *main_file,
+                      Programs programs)
 {
     g_autoptr(GHashTable) objects =
         g_hash_table_new_full(g_str_hash, g_str_equal, NULL, claim_free);
     g_autoptr(GHashTable) functions =
         g_hash_table_new_full(g_str_hash, g_str_equal, NULL, claim_free);
-    Resolver resolver = {
-        .program = program, .main_file = main_file, .claims = {objects, functions}};
+    Resolver resolver = {.program = program,
+                         .main_file = main_file,
+                         .takes_one_variant = programs == PROGRAMS_ALL,
+                         .claims = {objects, functions}};
     VEC_EACH (fragment, *fragments)
         stake_claims(&resolver, fragment);
     VEC_EACH (fragment, *fragments)

@@ -149,9 +149,20 @@ void emit_copy(Builder *builder, VarId dest, VarId value)
     emit(builder, node);
 }
 
+/* Looks past sites, so that the other nodes are the same with and without them. NULL if nothing
+ * can run here. */
+static Node *last_operation(const Builder *builder)
+{
+    Node *nodes = builder->function.nodes.at;
+    NodeId id = builder->current;
+    while (id != NO_ID && nodes[id].op == OP_SITE && nodes[id - 1].next == id)
+        id--;
+    return id == NO_ID ? NULL : &nodes[id];
+}
+
 void emit_assign(Builder *builder, VarId dest, VarId value)
 {
-    Node *last = builder->current == NO_ID ? NULL : &builder->function.nodes.at[builder->current];
+    Node *last = last_operation(builder);
     if (last && value != NO_ID && last->dest == value && last->op != OP_CAS &&
         !builder->variables.at[value].is_named)
         last->dest = dest;
