@@ -21,8 +21,17 @@ static bool has_orders(const FlagSides *flag)
     return false;
 }
 
+/* Whether any read follows it, as the link of a list is followed. */
+static bool holds_pointer(const FlagSides *flag)
+{
+    VEC_EACH (read, flag->reads)
+        if (read->uses.is_pointer)
+            return true;
+    return false;
+}
+
 /* A plain variable is taken for a stamp on little evidence, so the shape has to be exact. */
-static bool stamps(const FlagWrite *write, const FlagRead *read, const Near *before,
+static bool stamps(const FlagSides *flag, const FlagWrite *write, const Near *before,
                    const Near *after)
 {
     uint32_t distance = before->distance + after->distance;
@@ -31,7 +40,7 @@ static bool stamps(const FlagWrite *write, const FlagRead *read, const Near *bef
         touch_is_locked(after->touch) ||
         !(touch_is_locked(write->touch) || write->touch->is_mapped))
         return false;
-    return after->is_addressed ? !read->uses.is_pointer && distance <= MAX_DISTANCE
+    return after->is_addressed ? distance <= MAX_DISTANCE && !holds_pointer(flag)
                                : after->is_decided && write->value == VALUE_CONSTANT &&
                                      write->constant != 0 && distance <= 1;
 }
@@ -81,7 +90,7 @@ static bool tells(Inquiry *inquiry, const FlagWrite *write, const FlagRead *read
     if (read->uses.waits && !before->is_inside_call && !after->is_inside_call)
         return true;
     bool fits = inquiry->flag->signs == SIGN_STAMP
-                    ? stamps(write, read, before, after)
+                    ? stamps(inquiry->flag, write, before, after)
                     : read->uses.waits || value_tells(inquiry, write, read, before, after);
     return fits && keeps_company(&inquiry->company, inquiry->flags, inquiry->flag, before->datum);
 }
