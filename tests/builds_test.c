@@ -200,6 +200,21 @@ static void steps_that_compile_no_c_are_passed_over(void **state)
     assert_contains(sandbox->out, "c.d was left out");
 }
 
+static void a_new_file_gets_the_flags_of_a_listed_one(void **state)
+{
+    (void)state;
+    g_autoptr(Sandbox) sandbox = sandbox_new();
+    write_main(sandbox, "", "#ifdef FENCED\n" FENCE "\n#endif");
+    sandbox_write(sandbox, "fenced.c", "int fenced;\n");
+    sandbox_write(sandbox, "bare.c", "int bare;\n");
+    write_database(sandbox, "bare.c gcc -c bare.c\nfenced.c gcc -DFENCED -c fenced.c");
+    sandbox_expect(sandbox, FINDINGS, CHECK " main.c bare.c");
+    sandbox_expect(sandbox, ASSUMED, CHECK " main.c fenced.c");
+    assert_contains(sandbox->out, "is taken to be compiled as fenced.c is");
+    sandbox_expect(sandbox, REFUSED, CHECK " main.c");
+    assert_contains(sandbox->err, "main.c: not listed in");
+}
+
 static void each_variant_of_a_file_is_checked(void **state)
 {
     (void)state;
@@ -273,6 +288,7 @@ int main(void)
         cmocka_unit_test(the_header_stands_in_for_the_precompiled_file),
         cmocka_unit_test(headers_that_cmake_precompiles_can_be_fixed),
         cmocka_unit_test(steps_that_compile_no_c_are_passed_over),
+        cmocka_unit_test(a_new_file_gets_the_flags_of_a_listed_one),
         cmocka_unit_test(each_variant_of_a_file_is_checked),
         cmocka_unit_test(only_rival_variants_share_their_statics),
         cmocka_unit_test(atomics_that_only_gcc_takes_are_checked_and_fixed),

@@ -235,14 +235,38 @@ static bool visit_sources(const Collector *collector, const Recipes *recipes, Vi
     return true;
 }
 
-static bool check_named_files(const Collector *collector, const char *database, GError **error)
+/* The first step that compiles one of the named files as C, or NULL. */
+static const Recipe *first_named(const Collector *collector, const Recipes *recipes)
+{
+    VEC_EACH (recipe, *recipes) {
+        g_autofree char *real_path = path_resolve(NULL, recipe->file);
+        if (is_wanted(collector, real_path) && compiles_as_c(recipe, recipe->file))
+            return recipe;
+    }
+    return NULL;
+}
+
+/* A new test is not in the build yet, but the code that it tests is. */
+static bool take_unlisted_files(const Collector *collector, const Recipes *recipes,
+                                const char *database, GError **error)
 {
     for (const char *const *file = collector->request->files; file && *file; file++) {
         g_autofree char *real_path = path_resolve(NULL, *file);
         if (!source_check(*file, error))
             return false;
-        if (!g_hash_table_contains(collector->settled, real_path))
-            return error_set(error, "%s: not listed in %s", *file, database);
+        if (g_hash_table_contains(collector->settled, real_path))
+            continue;
+        const Recipe *model = first_named(collector, recipes);
+        if (!model)
+            return error_set(
+                error,
+                "%s: not listed in %s; name a listed file too, and it gets the flags of that one",
+                *file, database);
+        g_autofree char *shown = path_for_display(model->file);
+        program_assume(collector->program, (Position){0}, NO_ID,
+                       "%s is not listed in %s, and is taken to be compiled as %s is", *file,
+                       database, shown);
+        add_compilation(collector, model, real_path);
     }
     return true;
 }
@@ -254,7 +278,7 @@ static bool collect_recipes(const Collector *collector, const Recipes *recipes,
         g_hash_table_add(collector->wanted, path_resolve(NULL, *file));
     return visit_sources(collector, recipes, take_if_c, error) &&
            visit_sources(collector, recipes, tell_if_left_out, error) &&
-           check_named_files(collector, database, error) &&
+           take_unlisted_files(collector, recipes, database, error) &&
            (collector->commands->count > 0 ||
             error_set(error, "%s: lists no C file that exists", database));
 }
