@@ -237,6 +237,42 @@ static void a_file_that_is_compiled_twice_scans_as_once(void **state G_GNUC_UNUS
     assert_contains(sandbox->out, "0 write letter @3");
 }
 
+static void a_helper_that_holds_the_data_is_mended_inside(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = sandbox_new();
+    sandbox_write(
+        sandbox, "a.c",
+        "int ready, letter;\n"
+        "static void put(int *flag, int *data, int n) { *data = n; __atomic_store_n(flag, 1, "
+        "__ATOMIC_RELAXED); }\n"
+        "void post(int n)\n{\n    put(&ready, &letter, n);\n}\n"
+        "void count(void) { static int hits, last; put(&hits, &last, 1); }\n"
+        "int fetch(void) { return __atomic_load_n(&ready, __ATOMIC_ACQUIRE) ? letter : 0; }\n");
+    sandbox_expect(sandbox, 0, "picket fix --hazards a.c");
+    assert_contains(sandbox->out, "*data = n; __atomic_store_n(flag, 1, __ATOMIC_RELEASE);");
+    assert_lacks(sandbox->out, "fence");
+}
+
+static void no_fence_is_written_where_it_cannot_help(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox = sandbox_new();
+    sandbox_write(
+        sandbox, "a.c",
+        "int ready, letter, hits;\n"
+        "static void put(int *flag, int n) { __atomic_store_n(flag, n, __ATOMIC_RELAXED); }\n"
+        "static int fill(void) { letter = 7; return 1; }\n"
+        "void post(void)\n{\n    put(&ready, fill());\n}\n"
+        "void count(void) { put(&hits, 1); }\n"
+        "int fetch(void) { while (!__atomic_load_n(&ready, __ATOMIC_ACQUIRE)) {} return letter; "
+        "}\n");
+    sandbox_expect(sandbox, 0, "picket fix --hazards a.c");
+    assert_contains(sandbox->out, "__atomic_store_n(flag, n, __ATOMIC_RELEASE);");
+    assert_lacks(sandbox->out, "fence");
+    sandbox_expect(sandbox, 1, "sed -i s/put/put_relaxed/ a.c && picket fix --hazards a.c");
+    assert_string_equal(sandbox->out, "");
+    assert_contains(sandbox->err, "not repaired");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -257,6 +293,8 @@ int main(void)
         cmocka_unit_test(a_story_does_not_open_with_and),
         cmocka_unit_test(a_wrapper_that_says_relaxed_stays_so),
         cmocka_unit_test(a_file_that_is_compiled_twice_scans_as_once),
+        cmocka_unit_test(a_helper_that_holds_the_data_is_mended_inside),
+        cmocka_unit_test(no_fence_is_written_where_it_cannot_help),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -23,6 +23,12 @@ typedef struct {
     const Touch *write, *read;
 } Clue;
 
+/* What the needy access must be ordered with; may be NULL. */
+static inline const Near *clue_data(const Clue *clue)
+{
+    return clue->needy == clue->write ? clue->before : clue->after;
+}
+
 typedef struct {
     const Flags *flags;
     const FlagSides *flag;

@@ -59,23 +59,22 @@ static bool is_general_at(const Ranking *r, const Clue *clue, CopyId id)
            body->origins.at[body->definition[node->b]] < id;
 }
 
-static bool lies_in_copy(const Scopes *scopes, const Near *near, const Touch *flag, CopyId copy)
+/* Whether the helper touches the data too, so that no fence at its call could part the two. */
+static bool holds_data(const Ranking *r, const Clue *clue, CopyId helper)
 {
-    CopyId id = near && near->touch->scope == flag->scope ? touch_copy(near->touch) : NO_ID;
-    while (id != NO_ID && id != copy)
-        id = scopes_copy(scopes, id)->caller;
-    return id == copy;
+    const Near *near = clue_data(clue);
+    CopyId id = near && near->touch->scope == clue->needy->scope ? touch_copy(near->touch) : NO_ID;
+    while (id != NO_ID && id != helper)
+        id = scopes_copy(r->scopes, id)->caller;
+    return id == helper;
 }
 
-/* How many calls lead out of the helpers that say that they are relaxed, and leave the data to
- * their callers. */
+/* How many calls lead out of the helpers that say that they are relaxed. */
 static uint32_t relaxed_depth(const Ranking *r, const Clue *clue)
 {
     uint32_t depth = 0, passed = 0;
     for (CopyId id = touch_copy(clue->needy);
-         !copy_is_outermost(r->scopes, id) &&
-         !lies_in_copy(r->scopes, clue->before, clue->needy, id) &&
-         !lies_in_copy(r->scopes, clue->after, clue->needy, id);
+         !copy_is_outermost(r->scopes, id) && !holds_data(r, clue, id);
          id = scopes_copy(r->scopes, id)->caller) {
         passed++;
         if (name_says_relaxed(
@@ -88,7 +87,8 @@ static uint32_t relaxed_depth(const Ranking *r, const Clue *clue)
 static uint32_t depth_of_need(const Ranking *r, const Clue *clue)
 {
     uint32_t depth = 0, most = touch_depth(r->scopes, clue->needy);
-    for (CopyId id = touch_copy(clue->needy); depth < most && is_general_at(r, clue, id);
+    for (CopyId id = touch_copy(clue->needy);
+         depth < most && is_general_at(r, clue, id) && !holds_data(r, clue, id);
          id = scopes_copy(r->scopes, id)->caller)
         depth++;
     return MAX(depth, relaxed_depth(r, clue));
@@ -152,8 +152,8 @@ static void add_need(const Ranking *r, Hazard *hazard, const Clue *clue, Clues *
     VEC_PUSH(hazard->needs,
              (HazardNeed){add_endpoint(r, clue->needy, NULL, depth), clue->order, clue->fence,
                           relaxed_depth(r, clue) > 0 ? NO_ID : access->site,
-                          site_beside(r->scopes, clue->needy, depth, false),
-                          site_beside(r->scopes, clue->needy, depth, true), access->failure_order,
+                          site_beside(r->scopes, clue, depth, false),
+                          site_beside(r->scopes, clue, depth, true), access->failure_order,
                           depth > 0 || (access->site != NO_ID &&
                                         r->scopes->program->sites.at[access->site].in_definition)});
 }
@@ -204,7 +204,7 @@ uint64_t hazard_from_clues(Scan *scan, const Inquiry *inquiry, Interner *frame_k
                        .pattern = best->pattern};
     VEC_EACH (clue, sorted) {
         add_need(&r, hazard, *clue, &added);
-        add_data(&r, hazard, (*clue)->needy == (*clue)->write ? (*clue)->before : (*clue)->after);
+        add_data(&r, hazard, clue_data(*clue));
     }
     add_example(&r, hazard, best);
     VEC_FREE(sorted);

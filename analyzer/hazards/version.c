@@ -43,9 +43,19 @@ static bool are_compared(const FlagRead *first, const FlagRead *second)
     return false;
 }
 
+/* `shared->count` first reads `shared`, which is no part of what the count stands for. */
+static bool leads_to_flag(const Near *near, const Touch *flag)
+{
+    NodeId source = flag->scope->body->definition[flag->origin];
+    const Touch *pointer =
+        source < flag->scope->body->flow_count ? touch_at(flag->scope, source) : NULL;
+    return pointer && pointer->kind == TOUCH_ACCESS && pointer->read == near->datum;
+}
+
 static bool is_read(const Near *near, const Touch *flag)
 {
-    return !near->writes && near->datum != touch_datum(flag) && !touch_is_locked(near->touch);
+    return !near->writes && near->datum != touch_datum(flag) && !touch_is_locked(near->touch) &&
+           !leads_to_flag(near, flag);
 }
 
 static bool is_written(const Near *near, const Touch *flag)

@@ -47,8 +47,10 @@ void spare_shared_sites(const SiteUses *sites, Hazard *hazard)
     bool has_purpose = hazard->pattern == PATTERN_LOCK || hazard->pattern == PATTERN_LAST_REFERENCE;
     VEC_EACH (need, hazard->needs) {
         SiteId site = need->own_site;
-        if (site != NO_ID && intmap_get(&sites->needs, site) < intmap_get(&sites->uses, site) &&
-            need->is_shared && !(has_purpose && intmap_get(&sites->values, site) != 0))
+        SiteId beside = need->order == ORDER_ACQUIRE ? need->site_after : need->site_before;
+        if (site != NO_ID && beside != NO_ID &&
+            intmap_get(&sites->needs, site) < intmap_get(&sites->uses, site) && need->is_shared &&
+            !(has_purpose && intmap_get(&sites->values, site) != 0))
             need->own_site = NO_ID;
     }
 }
@@ -73,23 +75,24 @@ static const Touch *among_sites(Scopes *scopes, const Touch *touch)
     return NULL;
 }
 
-static SiteId find_site(const Scopes *scopes, const Touch *touch, uint32_t depth, bool is_after)
+/* Returns its node, or NO_ID. */
+static NodeId find_site(const Scopes *scopes, const Touch *touch, uint32_t depth, bool is_after)
 {
     const Body *body = touch->scope->body;
     CopyId shown = touch_copy(touch);
     for (; depth > 0; depth--)
         shown = scopes_copy(scopes, shown)->caller;
     NodeId id = touch->node;
-    SiteId in_macro = NO_ID; /* which will do if another access comes before the macro ends */
+    NodeId in_macro = NO_ID; /* which will do if another access comes before the macro ends */
     for (unsigned steps = 0; steps < MAX_SITE_STEPS && id != NO_ID; steps++) {
         const Node *node = &body->nodes.at[id];
         const Site *site = node->op == OP_SITE && body->origins.at[id] == shown
                                ? &scopes->program->sites.at[node->detail]
                                : NULL;
         if (site && site->intrusion != INTRUSION_TEMPORARY && !site->in_definition)
-            return node->detail;
+            return id;
         if (site && site->intrusion != INTRUSION_TEMPORARY && in_macro == NO_ID)
-            in_macro = node->detail;
+            in_macro = id;
         if ((is_after && node->other != NO_ID && body->origins.at[id] == shown) ||
             (in_macro != NO_ID &&
              (touch_at(touch->scope, id) || graph_next(&body->predecessors, id).count > 1)))
@@ -101,8 +104,21 @@ static SiteId find_site(const Scopes *scopes, const Touch *touch, uint32_t depth
     return in_macro;
 }
 
-SiteId site_beside(Scopes *scopes, const Touch *touch, uint32_t depth, bool is_after)
+/* `put(&ready, fill())`: a fence before this statement would not part the data from the flag. */
+static bool is_past_data(Scopes *scopes, const Clue *clue, NodeId flag, NodeId site)
 {
-    const Touch *twin = scopes->program->sites.count > 0 ? among_sites(scopes, touch) : NULL;
-    return twin ? find_site(scopes, twin, depth, is_after) : NO_ID;
+    const Near *near = clue_data(clue);
+    bool has_place =
+        near && near->touch->scope == clue->needy->scope && touch_node(near->touch)->op != OP_NOP;
+    const Touch *data = has_place ? among_sites(scopes, near->touch) : NULL;
+    return data && MIN(flag, site) < data->node && data->node < MAX(flag, site);
+}
+
+SiteId site_beside(Scopes *scopes, const Clue *clue, uint32_t depth, bool is_after)
+{
+    const Touch *twin = scopes->program->sites.count > 0 ? among_sites(scopes, clue->needy) : NULL;
+    NodeId site = twin ? find_site(scopes, twin, depth, is_after) : NO_ID;
+    return site == NO_ID || is_past_data(scopes, clue, twin->node, site)
+               ? NO_ID
+               : twin->scope->body->nodes.at[site].detail;
 }

@@ -1,5 +1,6 @@
 /* Where a need is mended. An access in a macro or helper is itself made stronger if every use of it
- * needs that, or if every use does the same, as an unlock does. Else a fence goes beside the call.
+ * needs that, or if every use does the same, as an unlock does. Else a fence goes beside the call,
+ * if it can.
  */
 #pragma once
 
@@ -18,5 +19,6 @@ void count_site_needs(SiteUses *sites, const Inquiry *inquiry);
 void spare_shared_sites(const SiteUses *sites, Hazard *hazard);
 void site_uses_clear(SiteUses *sites);
 
-/* The nearest site on a straight path from the touch, in the function `depth` calls further out. */
-SiteId site_beside(Scopes *scopes, const Touch *touch, uint32_t depth, bool is_after);
+/* The nearest site on a straight path from the needy access, in the function `depth` calls further
+ * out. NO_ID if there is none on the near side of the data. */
+SiteId site_beside(Scopes *scopes, const Clue *clue, uint32_t depth, bool is_after);
