@@ -1,5 +1,7 @@
 #include "cfg/text/skim.h"
 
+#include "cfg/text/heading.h"
+
 #include <string.h>
 
 typedef struct {
@@ -7,15 +9,10 @@ typedef struct {
     Words *words;
     Lexer lexer;
     Token token;
-    int braces, brackets, ifs;
-    /* Of the declaration in hand. */
-    bool is_static, is_inline, has_value;
-    bool has_odd_start; /* it is more than words and stars, or is for functions alone */
-    uint32_t first_star;
-    uint32_t start;      /* of its `static`, if only words and stars have followed; else 0 */
-    uint32_t type_words; /* where those begin in `outer_words` */
-    Prototype head;      /* if `end` is set, it is an inline definition that may go whole */
-    Token name, previous;
+    int ifs;
+    Heading heading;
+    Prototype
+        head; /* if `end` is set, the declaration in hand is an inline one that may go whole */
     /* Of the body in hand. */
     bool is_plain; /* its only directives are conditionals that begin and end in it */
     int conditionals;
@@ -118,10 +115,11 @@ static void add_whole_definition(Skimmer *s)
     VEC_PUSH(s->skim.prototypes, s->head);
 }
 
-/* From after its `{` to after its `}`. */
-static void read_body(Skimmer *s)
+/* From its `{` to after its `}`. */
+static void read_body(Skimmer *s, Token name)
 {
-    Skimmed body = {word_of(s, s->name), .begin = s->previous.end};
+    Skimmed body = {word_of(s, name), .begin = s->token.end};
+    advance(s);
     IdVec words = {0};
     blank(s, body.begin, body.begin);
     s->is_plain = true;
@@ -151,138 +149,56 @@ static void read_body(Skimmer *s)
         VEC_EACH (word, words)
             VEC_PUSH(s->skim.inner_words, *word);
     VEC_FREE(words);
+    s->head.end = 0;
     advance(s);
 }
 
-/* Projects wrap both words in macros of their own. */
-static bool word_has(const Skimmer *s, const char *lower, const char *upper)
+static Slice add_words_between(Skimmer *s, uint32_t begin, uint32_t end)
 {
-    const char *word = s->lexer.text + s->token.begin;
-    size_t length = s->token.end - s->token.begin;
-    return memmem(word, length, lower, strlen(lower)) || memmem(word, length, upper, strlen(upper));
+    uint32_t first = s->skim.words.count;
+    Lexer lexer = {s->lexer.text, end, begin};
+    for (Token token; (token = lexer_next(&lexer)).kind != TOKEN_END;)
+        if (token.kind == TOKEN_WORD)
+            VEC_PUSH(s->skim.words, word_of(s, token));
+    return (Slice){first, s->skim.words.count - first};
 }
 
-/* From a `(` to after its `)`. False if there is more between them than parameters can hold. */
-static bool skip_brackets(Lexer *lexer)
-{
-    for (int depth = 1; depth > 0;) {
-        Token token = lexer_next(lexer);
-        if (token.kind == TOKEN_END || strchr("#{};", lexer->text[token.begin]))
-            return false;
-        depth += token_nesting(lexer->text, token);
-    }
-    return true;
-}
-
-/* After a name: the offset of the semicolon if only parameters and attributes come first, else 0.
- */
-static uint32_t end_of_prototype(Lexer lexer)
-{
-    const char *text = lexer.text;
-    if (!token_is(text, lexer_next(&lexer), "(") || !skip_brackets(&lexer))
-        return 0;
-    for (bool follows_word = false;;) {
-        Token token = lexer_next(&lexer);
-        if (token_is(text, token, ";"))
-            return token.begin;
-        bool is_attribute = token_starts_with(text, token, "__");
-        if (!is_attribute && !(follows_word && token_is(text, token, "(") && skip_brackets(&lexer)))
-            return 0;
-        follows_word = is_attribute;
-    }
-}
-
-/* At a word, which may be its name. Those that begin with `_` may be keywords. */
 static bool read_prototype(Skimmer *s)
 {
-    bool follows_type = s->previous.kind == TOKEN_WORD || s->first_star > 0;
-    if (s->has_odd_start || s->is_inline || !follows_type || s->lexer.text[s->token.begin] == '_' ||
-        is(s, "asm"))
+    HeadingPart part = heading_prototype(&s->heading, s->token, s->lexer);
+    if (!part.end)
         return false;
-    Prototype prototype = {.spelling = s->token,
-                           .begin = s->first_star ? s->first_star : s->token.begin,
-                           .end = end_of_prototype(s->lexer)};
-    if (prototype.end == 0 ||
-        memchr(s->lexer.text + prototype.begin, '#', s->token.begin - prototype.begin))
-        return false;
-    prototype.name = word_of(s, s->token);
-    blank(s, prototype.begin, prototype.end);
-    VEC_PUSH(s->skim.prototypes, prototype);
+    blank(s, part.begin, part.end);
+    VEC_PUSH(s->skim.prototypes,
+             (Prototype){word_of(s, s->token), s->token, .begin = part.begin, .end = part.end});
     return true;
 }
 
-/* At a word, which may be its name. One without parameters stays, as it may be a constructor. So
- * does one under more than a header's guard, since only Clang can tell whether it is there. */
+/* One under more than a header's guard stays, since only Clang can tell whether it is there. */
 static bool read_inline_head(Skimmer *s)
 {
-    Lexer ahead = s->lexer;
-    const char *text = ahead.text;
-    if (!s->start || s->ifs > 1 || !s->is_inline || s->has_odd_start ||
-        !token_is(text, lexer_next(&ahead), "("))
+    HeadingPart part = heading_inline_head(&s->heading, s->token, s->lexer);
+    if (!part.end || s->ifs > 1)
         return false;
-    Lexer parameters = ahead;
-    Token first = lexer_next(&parameters);
-    if (token_is(text, first, ")") || token_is(text, lexer_next(&parameters), ")") ||
-        !skip_brackets(&ahead))
-        return false;
-    Token brace = lexer_next(&ahead);
-    if (!token_is(text, brace, "{") || memchr(text + s->start, '#', s->token.begin - s->start))
-        return false;
-    s->head = (Prototype){word_of(s, s->token),
-                          s->token,
-                          s->start,
-                          brace.end,
-                          {s->skim.words.count, s->skim.outer_words.count - s->type_words}};
-    for (uint32_t i = s->type_words; i < s->skim.outer_words.count; i++)
-        VEC_PUSH(s->skim.words, s->skim.outer_words.at[i]);
+    s->head = (Prototype){word_of(s, s->token), s->token, part.begin, part.end,
+                          add_words_between(s, part.begin, s->token.begin)};
     return true;
-}
-
-static void read_outer_word(Skimmer *s)
-{
-    if (is(s, "static") && s->previous.kind != TOKEN_WORD) {
-        s->start = s->token.begin;
-        s->type_words = s->skim.outer_words.count;
-    }
-    if (!read_prototype(s) && !read_inline_head(s))
-        add_word(s, &s->skim.outer_words);
-    s->is_static |= word_has(s, "static", "STATIC");
-    s->is_inline |= word_has(s, "inline", "INLINE");
-    s->has_odd_start |=
-        word_has(s, "oreturn", "ORETURN") || is(s, "return") || is(s, "else") || is(s, "do");
 }
 
 static void read_token(Skimmer *s)
 {
-    bool is_outer = s->braces == 0 && s->brackets == 0, opens = is(s, "{");
-    bool opens_body = opens && is_outer && s->is_static && s->is_inline && !s->has_value &&
-                      s->name.end && token_is(s->lexer.text, s->previous, ")");
-    bool ends = opens_body || (is_outer && is(s, ";")) || (s->braces == 1 && is(s, "}"));
-    if (is_outer && s->token.kind == TOKEN_WORD) {
-        read_outer_word(s);
-    } else if (s->token.kind == TOKEN_WORD) {
-        add_word(s, s->braces == 0 ? &s->skim.outer_words : &s->skim.inner_words);
-    } else if (is(s, "*") && s->previous.kind == TOKEN_WORD && s->first_star == 0) {
-        s->first_star = s->token.begin;
-    } else if (s->token.kind == TOKEN_PUNCTUATION) {
-        s->has_odd_start |= !is(s, "*") || s->first_star == 0;
-        s->has_value |= is_outer && is(s, "=");
-        s->name = is_outer && is(s, "(") && s->previous.kind == TOKEN_WORD ? s->previous : s->name;
-        s->brackets = MAX(s->brackets + is(s, "(") - is(s, ")"), 0);
-        /* The brace of `extern "C" {` is for C++. */
-        s->braces = MAX(s->braces + (opens && !opens_body && s->previous.kind != TOKEN_LITERAL) -
-                            is(s, "}"),
-                        0);
+    Token name = s->heading.name;
+    bool opens_body = heading_opens_body(&s->heading, s->lexer.text, s->token);
+    if (s->token.kind == TOKEN_WORD && !read_prototype(s) && !read_inline_head(s))
+        add_word(s, s->heading.braces == 0 ? &s->skim.outer_words : &s->skim.inner_words);
+    heading_read(&s->heading, s->lexer.text, s->token);
+    if (opens_body) {
+        read_body(s, name);
+        return;
     }
-    s->previous = s->token;
+    if (s->token.end == s->head.end)
+        s->head.end = 0;
     advance(s);
-    if (opens_body)
-        read_body(s);
-    if (ends) {
-        s->is_static = s->is_inline = s->has_value = s->has_odd_start = false;
-        s->first_star = s->start = s->head.end = 0;
-        s->name = (Token){0};
-    }
 }
 
 Skim skim_text(Words *words, const char *text, uint32_t size)
