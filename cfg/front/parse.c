@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "cfg/front/crash.h"
+#include "cfg/front/shortcuts.h"
 #include "cfg/link/link.h"
 
 #include "base/parallel.h"
@@ -20,33 +21,26 @@ typedef struct {
     CompileCommands commands;
     Probes *probes;
     Fragments fragments;
-    Trim *trims; /* by command */
+    Shortcuts *shortcuts;
     GError **errors;
-    GMutex lock; /* guards the rest, and calls of `progress` */
-    Headers headers;
-    Preambles preambles;
-    GCond has_changed; /* a preamble is settled, or a plan is made */
-    bool is_planning;
-    IdVec jobs; /* commands */
+    IdVec jobs;      /* commands */
+    bool is_planned; /* the jobs have had their plans in an earlier round */
+    GMutex lock;     /* guards the rest, and calls of `progress` */
     uint32_t started, finished;
-    uint32_t hits, misses; /* of the guess about prototypes */
-    bool trims_headers;
     bool has_failed;
 } Batch;
 
 typedef struct {
     Batch *batch;
     uint32_t index;
-    bool lacks_prototypes; /* in its first try */
 } Job;
 
-static void run_job(void *context)
+static void parse_until_sure(const Job *job)
 {
-    const Job *job = context;
     Batch *batch = job->batch;
     Fragment *fragment = &batch->fragments.at[job->index];
     const CompileCommand *command = &batch->commands.at[job->index];
-    Trim *trim = &batch->trims[job->index];
+    Trim *trim = shortcuts_trim(batch->shortcuts, job->index);
     GError **error = &batch->errors[job->index];
     while ((!fragment_parse(fragment, command, batch->request, batch->probes, trim, error) ||
             trim->was_wrong) &&
@@ -56,64 +50,15 @@ static void run_job(void *context)
     }
 }
 
-static void precompile(void *context)
+static void run_job(void *context)
 {
     const Job *job = context;
     const Batch *batch = job->batch;
-    preamble_precompile(batch->preambles.of_command[job->index], batch->request, batch->probes);
-}
-
-/* Prototypes are left alone until the system's headers can be found, and where the guess about them
- * keeps costing a second parse. */
-static void plan_job(Batch *batch, Job *job, const Preamble *preamble)
-{
-    enum { FREE_MISSES = 2, HITS_FOR_A_MISS = 4 };
-    TrimOptions options = {batch->request->lowers_headers,
-                           batch->headers.system_folders &&
-                               batch->misses <= FREE_MISSES + batch->hits / HITS_FOR_A_MISS,
-                           preamble};
-    Trim *trim = &batch->trims[job->index];
-    *trim = trim_plan(&batch->headers, &batch->commands.at[job->index], options);
-    job->lacks_prototypes = trim->poison != NULL;
-}
-
-/* The first file of a preamble precompiles it, and the first few do without it, so that the others
- * seldom wait. Which those are does not depend on the number of threads. */
-static void prepare_job(Batch *batch, Job *job, const char *path)
-{
-    enum { FILES_WITHOUT = 4 };
-    Preamble *preamble = batch->preambles.of_command[job->index];
-    uint32_t turn = preamble ? preamble->started++ : NO_ID;
-    bool shares = preamble && turn >= FILES_WITHOUT;
-    batch->is_planning = true;
-    while (shares && !preamble->is_settled)
-        g_cond_wait(&batch->has_changed, &batch->lock);
-    plan_job(batch, job, shares && preamble->path ? preamble : NULL);
-    batch->is_planning = false;
-    g_cond_broadcast(&batch->has_changed);
-    if (turn > 0)
-        return;
-    g_mutex_unlock(&batch->lock);
-    crash_guard_run(path, precompile, job);
-    g_mutex_lock(&batch->lock);
-    preamble->is_settled = true;
-    g_cond_broadcast(&batch->has_changed);
-}
-
-/* Plans are made in order, since that decides which file a header is promised to. */
-static bool has_next_job(Batch *batch)
-{
-    while (batch->is_planning)
-        g_cond_wait(&batch->has_changed, &batch->lock);
-    return !batch->has_failed && batch->started < batch->jobs.count;
-}
-
-static void learn_from_job(Batch *batch, const Job *job)
-{
-    const Trim *trim = &batch->trims[job->index];
-    batch->hits += job->lacks_prototypes && trim->poison;
-    batch->misses += job->lacks_prototypes && !trim->poison;
-    trim_teach(trim, &batch->headers);
+    if (!batch->is_planned)
+        shortcuts_plan(batch->shortcuts, job->index);
+    parse_until_sure(job);
+    if (!batch->is_planned)
+        shortcuts_learn(batch->shortcuts, job->index);
 }
 
 static bool goes_on(const Batch *batch)
@@ -127,15 +72,12 @@ static void *work(void *context)
     Batch *batch = context;
     const ParseRequest *request = batch->request;
     g_mutex_lock(&batch->lock);
-    while (has_next_job(batch)) {
-        Job job = {batch, batch->jobs.at[batch->started++], false};
+    while (!batch->has_failed && batch->started < batch->jobs.count) {
+        Job job = {batch, batch->jobs.at[batch->started++]};
         g_autofree char *path = path_for_display(batch->commands.at[job.index].file);
-        if (batch->trims_headers)
-            prepare_job(batch, &job, path);
         g_mutex_unlock(&batch->lock);
         crash_guard_run(path, run_job, &job);
         g_mutex_lock(&batch->lock);
-        learn_from_job(batch, &job);
         batch->has_failed |= batch->errors[job.index] != NULL && !goes_on(batch);
         batch->finished++;
         if (request->progress)
@@ -198,26 +140,14 @@ static bool run_jobs(Batch *batch)
     return running > 0 || wanted == 0;
 }
 
-/* The file that was to see a header whole may not have included it after all. Then another is
- * parsed again. */
-static void list_missed_headers(Batch *batch)
+static bool parse_missed_headers(Batch *batch)
 {
-    g_autoptr(GHashTable) seen = g_hash_table_new(NULL, NULL);
-    batch->jobs.count = 0;
-    batch->trims_headers = false;
-    for (int is_second_look = 0; is_second_look <= 1; is_second_look++)
-        for (uint32_t i = 0; i < batch->commands.count; i++) {
-            bool is_needed = false;
-            VEC_EACH (trimmed, batch->trims[i].headers)
-                if (trimmed->has_functions && !batch->errors[i] &&
-                    (is_second_look || trimmed->is_promised))
-                    is_needed |= g_hash_table_add(seen, (void *)trimmed->header) && is_second_look;
-            if (!is_needed)
-                continue;
-            VEC_PUSH(batch->jobs, i);
-            fragment_clear(&batch->fragments.at[i]);
-            trim_promise_all(&batch->trims[i]);
-        }
+    VEC_FREE(batch->jobs);
+    batch->jobs = shortcuts_make_up(batch->shortcuts, batch->errors);
+    batch->is_planned = true;
+    VEC_EACH (index, batch->jobs)
+        fragment_clear(&batch->fragments.at[*index]);
+    return run_jobs(batch);
 }
 
 static bool parse_all(Batch *batch, GError **error)
@@ -225,20 +155,13 @@ static bool parse_all(Batch *batch, GError **error)
     /* Or else libclang would parse on a thread of its own, with a small stack. */
     g_setenv("LIBCLANG_NOTHREADS", "1", false);
     g_setenv("LIBCLANG_DISABLE_CRASH_RECOVERY", "1", false);
-    const ParseRequest *request = batch->request;
-    /* A rewriter must see each use of a macro. */
-    batch->trims_headers = batch->commands.count > 1 && !request->record_sites &&
-                           !request->overlays &&
-                           (!request->lowers_headers || request->once_will_do);
-    if (batch->trims_headers)
-        batch->preambles = preambles_find(&batch->commands);
     for (uint32_t i = 0; i < batch->commands.count; i++)
         VEC_PUSH(batch->jobs, i);
+    batch->shortcuts = shortcuts_new(&batch->commands, batch->request, batch->probes);
     bool has_run = run_jobs(batch);
-    if (has_run && request->lowers_headers && !batch->has_failed) {
-        list_missed_headers(batch);
-        has_run = run_jobs(batch);
-    }
+    if (has_run && batch->request->lowers_headers && !batch->has_failed)
+        has_run = parse_missed_headers(batch);
+    g_clear_pointer(&batch->shortcuts, shortcuts_free);
     if (has_run && goes_on(batch))
         drop_failures(batch);
     for (uint32_t i = 0; i < batch->commands.count; i++)
@@ -252,32 +175,24 @@ Program *program_parse(const ParseRequest *request, GError **error)
     Program *program = program_new();
     Batch batch = {.request = request, .probes = probes_new()};
     g_mutex_init(&batch.lock);
-    g_cond_init(&batch.has_changed);
     bool ok = commands_collect(&batch.commands, request, program, error);
     uint32_t count = batch.commands.count;
     while (batch.fragments.count < count)
         VEC_PUSH(batch.fragments, (Fragment){0});
     batch.errors = g_new0(GError *, count + 1);
-    batch.trims = g_new0(Trim, count + 1);
     g_autofree char *main_file = request->main_file ? path_resolve(NULL, request->main_file) : NULL;
     ok = ok && parse_all(&batch, error) &&
          fragments_link(program, &batch.fragments, main_file, request->programs, error);
     VEC_EACH (fragment, batch.fragments)
         fragment_clear(fragment);
     VEC_FREE(batch.fragments);
-    for (uint32_t i = 0; i < count; i++) {
+    for (uint32_t i = 0; i < count; i++)
         g_clear_error(&batch.errors[i]);
-        trim_clear(&batch.trims[i]);
-    }
-    g_free(batch.trims);
-    headers_clear(&batch.headers);
-    preambles_clear(&batch.preambles);
     VEC_FREE(batch.jobs);
     g_free(batch.errors);
     probes_free(batch.probes);
     commands_clear(&batch.commands);
     g_mutex_clear(&batch.lock);
-    g_cond_clear(&batch.has_changed);
     if (!ok)
         g_clear_pointer(&program, program_free);
     return program;
