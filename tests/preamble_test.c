@@ -80,6 +80,7 @@ static void only_a_header_that_just_declares_is_precompiled(void **state G_GNUC_
     assert_false(is_precompiled(BOX_H("__attribute__((constructor)) static void early(void) {}")));
     assert_false(is_precompiled(BOX_H("#pragma weak sender")));
     assert_false(is_precompiled(BOX_H("#pragma push_macro(\"BOX_H\")")));
+    assert_false(is_precompiled(BOX_H("enum { LENGTH = sizeof __BASE_FILE__ };")));
     assert_false(is_precompiled(BOX_H("no C")));
 }
 

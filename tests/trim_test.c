@@ -152,6 +152,162 @@ static void an_inline_constructor_stays(void **state G_GNUC_UNUSED)
         "void *sender(void *p) { poster(1); return p; }\n", "");
 }
 
+#define SENDS_IF(test) "void *sender(void *p) { if (" test ") box_post(1); return p; }\n"
+#define SENDS_IF_PACKED "struct pair { char a; int b; };\n" SENDS_IF("sizeof(struct pair) == 5")
+#define DEFINE_PACK "#define PACK _Pragma(\"pack(1)\")\n"
+#define PACKS "static inline void unused_helper(int n) { PACK n++; }\n"
+
+static void a_pragma_that_a_macro_hides_still_acts(void **state G_GNUC_UNUSED)
+{
+    expect_after_first_file(DEFINE_PACK PACKS, SENDS_IF_PACKED, "");
+    expect_after_first_file("#define PACK INNER\n#define INNER _Pragma(\"pack(1)\")\n" PACKS,
+                            SENDS_IF_PACKED, "");
+    expect_after_first_file(PACKS, SENDS_IF_PACKED, "'-DPACK=_Pragma(\"pack(1)\")'");
+    expect_after_first_file("#define SAVE _Pragma(\"push_macro(\\\"ON\\\")\")\n#define ON 1\n"
+                            "int *SAVE unused_helper(int n);\n"
+                            "#undef ON\n#define ON 0\n#pragma pop_macro(\"ON\")\n",
+                            SENDS_IF("ON"), "");
+}
+
+static void a_counter_that_pasting_names_still_counts(void **state G_GNUC_UNUSED)
+{
+    expect_after_first_file("#define NEXT __COUNTER__\n#define JOIN(a, b) a##b\n"
+                            "static inline int unused_helper(int n) { return NEXT; }\n",
+                            SENDS_IF("JOIN(NE, XT)"), "");
+}
+
+static void a_constructor_that_a_flag_makes_stays(void **state G_GNUC_UNUSED)
+{
+    expect_after_first_file(
+        "static void (*poster)(int);\n"
+        "static inline EARLY void set_up(int count, char **words) { poster = box_post; }\n",
+        "void *sender(void *p) { if (poster) poster(1); return p; }\n",
+        "'-DEARLY=__attribute__((constructor))'");
+}
+
+static void hidden_braces_do_not_swallow_the_next_function(void **state G_GNUC_UNUSED)
+{
+    const char *code = "void *sender(void *p) { if (poster) poster(1); return p; }\n";
+    expect_after_first_file(
+        "#define END }\n#define BEGIN {\nstatic void (*poster)(int);\n#define EARLY(name) "
+        "__attribute__((constructor)) static void name(void)\n"
+        "static inline void unused_helper(int n) { END EARLY(set_up) BEGIN poster = box_post; }\n",
+        code, "");
+    expect_after_first_file("extern void (*poster)(int);\nstatic inline void unused_helper(int n) "
+                            "{\n#if 0\n{\n#endif\n}\n"
+                            "#ifndef FIRST\nvoid (*poster)(int) = box_post;\n#endif\n"
+                            "static inline void unused_too(int n) {\n#if 0\n}\n#endif\n}\n",
+                            code, "");
+}
+
+static void what_only_looks_like_a_body_stays(void **state G_GNUC_UNUSED)
+{
+    expect_after_first_file("#define STATIC_INLINE_LIST(name)\n#define ALIGNED(n)\n"
+                            "STATIC_INLINE_LIST(a)\ntypedef struct ALIGNED(4) { int a; } Cell;\n",
+                            SENDS_IF("sizeof(Cell)"), "");
+    expect_after_first_file("#define STATIC_INLINE_TABLE(name) static const int name[] =\n"
+                            "STATIC_INLINE_TABLE(table) { 1, 2 };\n",
+                            SENDS_IF("sizeof table"), "");
+}
+
+static void digraphs_and_trigraphs_are_read_as_by_clang(void **state G_GNUC_UNUSED)
+{
+    const char *code = "#ifndef ON\n#define ON 0\n#endif\n" SENDS_IF("ON");
+    expect_after_first_file("static inline void unused_helper(int n) {\n%:define ON 1\n}\n", code,
+                            "");
+    expect_after_first_file("static inline void unused_helper(int n) {\n?\?=define ON 1\n}\n", code,
+                            "-std=c11");
+}
+
+static void a_local_declaration_holds_for_later_ones(void **state G_GNUC_UNUSED)
+{
+    const char *code = "void post(int);\nvoid real(int n) { box_post(n); }\n"
+                       "void *sender(void *p) { post(1); return p; }\n";
+    expect_after_first_file(
+        "static inline void unused_helper(int n) { void post(int) __asm__(\"real\"); }\n", code,
+        "");
+    expect_after_first_file(
+        "#define LABEL __asm__(\"real\")\n"
+        "static inline void unused_helper(int n) { extern void post(int) LABEL; }\n",
+        code, "");
+}
+
+static void a_tag_that_a_blank_function_declares_stays(void **state G_GNUC_UNUSED)
+{
+    expect_after_first_file(
+        "static inline struct cell *unused_helper(int n) { return 0; }\n"
+        "extern void (*visit)(struct cell *);\n",
+        "struct cell;\n" SENDS_IF("_Generic(visit, void (*)(struct cell *): 1, default: 0)"), "");
+}
+
+/* Both files include other.h. The script has inner/pack.h to work with. */
+static void expect_with_inner(const char *header, const char *code, const char *script,
+                              const char *flags)
+{
+    g_autofree char *second = g_strconcat("#include \"box.h\"\n#include \"other.h\"\n", code, NULL);
+    g_autoptr(Sandbox) sandbox = with_files(MAIN_C "#include \"other.h\"\n", second);
+    sandbox_write(sandbox, "other.h", header);
+    sandbox_write(sandbox, "pack.h", DEFINE_PACK);
+    sandbox_expect(sandbox, 1,
+                   "mkdir inner; mv pack.h inner; %s; picket check --no-db -j 1 a.c b.c -- %s",
+                   script, flags);
+    assert_contains(sandbox->out, "box.h:6:5: warning: ");
+}
+
+static void a_macro_counts_however_its_header_is_included(void **state G_GNUC_UNUSED)
+{
+    expect_with_inner("#include \"pack.h\"\n" PACKS, SENDS_IF_PACKED, "ln -s inner/pack.h", "");
+    expect_with_inner("#define NAME \"inner/pack.h\"\n#include NAME\n" PACKS, SENDS_IF_PACKED, ":",
+                      "");
+    expect_with_inner(PACKS, SENDS_IF_PACKED, ":", "-imacros inner/pack.h");
+}
+
+static void a_link_includes_from_its_own_folder(void **state G_GNUC_UNUSED)
+{
+    expect_with_inner("#if 0\n#include \"inner/link.h\"\n#endif\n#include \"link.h\"\n",
+                      SENDS_IF("ON"),
+                      "echo '#include \"on.h\"' >inner/link.h; ln -s inner/link.h; "
+                      "echo '#define ON 1' >on.h; echo '#define ON 0' >inner/on.h",
+                      "");
+}
+
+static void a_header_keeps_the_name_that_clang_gives_it(void **state G_GNUC_UNUSED)
+{
+    expect_after_first_file("enum { LENGTH = sizeof __FILE__ };\n",
+                            SENDS_IF("LENGTH == sizeof \"./other.h\""), "");
+    expect_with_inner("#include <name.h>\n", SENDS_IF("LENGTH == sizeof \"inner/name.h\""),
+                      "echo 'enum { LENGTH = sizeof __FILE__ };' >inner/name.h", "-Iinner");
+}
+
+static void a_call_of_an_undeclared_function_stays(void **state G_GNUC_UNUSED)
+{
+    const char *steps = "(void *p)\n{\n#define THEN\n#include \"steps.h\"\n    return p;\n}\n";
+    g_autofree char *first = g_strconcat(MAIN_C "void *unused", steps, NULL);
+    g_autofree char *second = g_strconcat("void *sender", steps, NULL);
+    g_autoptr(Sandbox) sandbox = with_files(first, second);
+    sandbox_write(sandbox, "steps.h", "THEN deliver(p);\n");
+    sandbox_expect(sandbox, 0, "picket check --no-db -j 1 a.c b.c -- -std=gnu89 2>&1");
+    assert_contains(sandbox->out, "'deliver' has no source");
+}
+
+/* Clang lacks the builtin, so each file is parsed again with Clang's own __GNUC__. */
+static void an_unused_function_still_decides_the_manner(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox =
+        with_files(MAIN_C "#include \"other.h\"\n",
+                   "#include \"box.h\"\n#include \"other.h\"\n" SENDS_IF("__GNUC__ == 4"));
+    sandbox_write(sandbox, "other.h",
+                  "static inline void unused_helper(int n)\n{\n#if __GNUC__ > 4\n"
+                  "    __builtin_has_attribute(n, aligned);\n#endif\n}\n");
+    g_autofree char *database =
+        g_strdup_printf("[{\"directory\": \"%s\", \"file\": \"a.c\", \"command\": \"gcc -c a.c\"},"
+                        " {\"directory\": \"%s\", \"file\": \"b.c\", \"command\": \"gcc -c b.c\"}]",
+                        sandbox->folder, sandbox->folder);
+    sandbox_write(sandbox, "compile_commands.json", database);
+    sandbox_expect(sandbox, 1, "picket check --no-db -j 1 -p .");
+    assert_contains(sandbox->out, "box.h:6:5: warning: ");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -167,6 +323,19 @@ int main(void)
         cmocka_unit_test(a_call_that_looks_like_a_prototype_stays),
         cmocka_unit_test(a_macro_before_a_prototype_still_acts),
         cmocka_unit_test(a_prototype_that_defines_an_alias_stays),
+        cmocka_unit_test(a_pragma_that_a_macro_hides_still_acts),
+        cmocka_unit_test(a_counter_that_pasting_names_still_counts),
+        cmocka_unit_test(a_constructor_that_a_flag_makes_stays),
+        cmocka_unit_test(hidden_braces_do_not_swallow_the_next_function),
+        cmocka_unit_test(what_only_looks_like_a_body_stays),
+        cmocka_unit_test(digraphs_and_trigraphs_are_read_as_by_clang),
+        cmocka_unit_test(a_local_declaration_holds_for_later_ones),
+        cmocka_unit_test(a_tag_that_a_blank_function_declares_stays),
+        cmocka_unit_test(a_macro_counts_however_its_header_is_included),
+        cmocka_unit_test(a_link_includes_from_its_own_folder),
+        cmocka_unit_test(a_header_keeps_the_name_that_clang_gives_it),
+        cmocka_unit_test(a_call_of_an_undeclared_function_stays),
+        cmocka_unit_test(an_unused_function_still_decides_the_manner),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -4,8 +4,13 @@
 
 typedef struct {
     Trim trim;
-    bool lacks_prototypes; /* in its first try */
+    bool has_blanks, lacks_prototypes; /* in its first try */
 } Plan;
+
+/* How often a guess has held, and how often it has cost a second parse. */
+typedef struct {
+    uint32_t hits, misses;
+} Score;
 
 struct Shortcuts {
     const CompileCommands *commands;
@@ -18,7 +23,7 @@ struct Shortcuts {
     uint32_t planned;
     Headers headers;
     Preambles preambles;
-    uint32_t hits, misses; /* of the guess about prototypes */
+    Score bodies, prototypes;
 };
 
 Shortcuts *shortcuts_new(const CompileCommands *commands, const ParseRequest *request,
@@ -54,17 +59,26 @@ Trim *shortcuts_trim(const Shortcuts *shortcuts, uint32_t command)
     return &shortcuts->plans[command].trim;
 }
 
-/* Prototypes are left alone until the system's headers can be found, and where the guess about them
- * keeps costing a second parse. */
+static bool pays(Score score, uint32_t free_misses)
+{
+    enum { HITS_FOR_A_MISS = 4 };
+    return score.misses <= free_misses + score.hits / HITS_FOR_A_MISS;
+}
+
+static void score_guess(Score *score, bool was_tried, bool has_held)
+{
+    score->hits += was_tried && has_held;
+    score->misses += was_tried && !has_held;
+}
+
 static void plan_trim(Shortcuts *shortcuts, uint32_t command, const Preamble *preamble)
 {
-    enum { FREE_MISSES = 2, HITS_FOR_A_MISS = 4 };
+    enum { FREE_BODY_MISSES = 16, FREE_PROTOTYPE_MISSES = 2 };
     TrimOptions options = {shortcuts->request->lowers_headers,
-                           shortcuts->headers.system_folders &&
-                               shortcuts->misses <= FREE_MISSES + shortcuts->hits / HITS_FOR_A_MISS,
-                           preamble};
+                           pays(shortcuts->bodies, FREE_BODY_MISSES),
+                           pays(shortcuts->prototypes, FREE_PROTOTYPE_MISSES), preamble};
     Trim trim = trim_plan(&shortcuts->headers, &shortcuts->commands->at[command], options);
-    shortcuts->plans[command] = (Plan){trim, trim.poison != NULL};
+    shortcuts->plans[command] = (Plan){trim, trim_has_blanks(&trim), trim.poison != NULL};
 }
 
 static void settle_preamble(Shortcuts *shortcuts, Preamble *preamble)
@@ -104,8 +118,10 @@ void shortcuts_learn(Shortcuts *shortcuts, uint32_t command)
 {
     const Plan *plan = &shortcuts->plans[command];
     g_mutex_lock(&shortcuts->lock);
-    shortcuts->hits += plan->lacks_prototypes && plan->trim.poison;
-    shortcuts->misses += plan->lacks_prototypes && !plan->trim.poison;
+    score_guess(&shortcuts->bodies, plan->has_blanks, trim_has_blanks(&plan->trim));
+    /* A stray is no fault of the guess about prototypes. */
+    if (plan->lacks_prototypes && g_hash_table_size(plan->trim.strays) == 0)
+        score_guess(&shortcuts->prototypes, true, plan->trim.poison != NULL);
     trim_teach(&plan->trim, &shortcuts->headers);
     g_mutex_unlock(&shortcuts->lock);
 }
@@ -115,7 +131,8 @@ static bool add_lowered(GHashTable *lowered, const Trim *trim, bool only_promise
 {
     bool is_new = false;
     VEC_EACH (trimmed, trim->headers)
-        if (trimmed->has_functions && (trimmed->is_promised || !only_promised))
+        if (trimmed->has_functions && !trimmed->is_stray &&
+            (trimmed->is_promised || !only_promised))
             is_new |= g_hash_table_add(lowered, trimmed->header);
     return is_new;
 }

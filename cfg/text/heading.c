@@ -17,11 +17,24 @@ static bool skip_brackets(Lexer *lexer)
     return true;
 }
 
+/* After a `(`. A header that a function includes may hold `THEN call(x);`. */
+static bool opens_parameters(Lexer lexer)
+{
+    static const char *const types[] = {"void", "int", "long", "unsigned", "double", "size_t"};
+    const char *text = lexer.text;
+    Token first = lexer_next(&lexer), second = lexer_next(&lexer);
+    bool is_type = second.kind == TOKEN_WORD || token_is(text, second, "*");
+    for (size_t i = 0; !is_type && i < G_N_ELEMENTS(types); i++)
+        is_type = token_is(text, first, types[i]);
+    return first.kind == TOKEN_WORD && is_type;
+}
+
 /* After a name: the offset of the semicolon if only parameters and attributes precede it, or 0. */
 static uint32_t end_of_prototype(Lexer lexer)
 {
     const char *text = lexer.text;
-    if (!token_is(text, lexer_next(&lexer), "(") || !skip_brackets(&lexer))
+    if (!token_is(text, lexer_next(&lexer), "(") || !opens_parameters(lexer) ||
+        !skip_brackets(&lexer))
         return 0;
     for (bool follows_word = false;;) {
         Token token = lexer_next(&lexer);
@@ -89,6 +102,10 @@ static void read_outer_word(Heading *heading, const char *text, Token word)
 {
     if (token_is(text, word, "static") && heading->previous.kind != TOKEN_WORD)
         heading->start = word.begin;
+    Token last = heading->previous;
+    if (token_is(text, last, "struct") || token_is(text, last, "union") ||
+        token_is(text, last, "enum"))
+        heading->tag = (HeadingPart){last.begin, word.end};
     heading->is_static |= word_has(text, word, "static", "STATIC");
     heading->is_inline |= word_has(text, word, "inline", "INLINE");
     heading->has_odd_start |= word_has(text, word, "oreturn", "ORETURN") ||
@@ -114,8 +131,7 @@ static void read_punctuation(Heading *heading, const char *text, Token sign)
 
 void heading_read(Heading *heading, const char *text, Token token)
 {
-    if (heading_opens_body(heading, text, token) ||
-        (is_outer(heading) && token_is(text, token, ";")) ||
+    if ((is_outer(heading) && token_is(text, token, ";")) ||
         (heading->braces == 1 && token_is(text, token, "}")))
         *heading = (Heading){.brackets = heading->brackets};
     else if (token.kind == TOKEN_WORD && is_outer(heading))

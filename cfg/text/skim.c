@@ -8,14 +8,16 @@ typedef struct {
     Skim skim;
     Words *words;
     Lexer lexer;
-    Token token;
+    Token token, previous;
     int ifs;
     Heading heading;
     Prototype
         head; /* if `end` is set, the declaration in hand is an inline one that may go whole */
+    HeadingPart tag; /* of its type */
     /* Of the body in hand. */
-    bool is_plain; /* its only directives are conditionals that begin and end in it */
-    int conditionals;
+    bool is_plain;   /* its only directives are conditionals within it, whose braces pair off */
+    int depth;       /* of braces */
+    IdVec if_depths; /* that at each of its open conditionals */
 } Skimmer;
 
 static inline bool is(const Skimmer *s, const char *spelling)
@@ -23,14 +25,46 @@ static inline bool is(const Skimmer *s, const char *spelling)
     return token_is(s->lexer.text, s->token, spelling);
 }
 
+/* Clang reads these otherwise than the lexer does. */
+static bool is_misread(const Lexer *lexer, Token last, Token next)
+{
+    const char *text = lexer->text;
+    if (last.kind == TOKEN_WORD) {
+        const char *gap = text + last.end;
+        uint32_t length = next.begin - last.end;
+        return length >= 2 && length <= 3 && gap[0] == '\\' && !next.starts_line &&
+               (gap[1] == '\r' || length == 2) && gap[length - 1] != ' ' &&
+               next.kind != TOKEN_END && next.kind != TOKEN_PUNCTUATION;
+    }
+    if (last.kind != TOKEN_PUNCTUATION || next.kind != TOKEN_PUNCTUATION || last.end != next.begin)
+        return false;
+    char first = text[last.end - 1], second = text[next.begin];
+    return (first == '%' && (second == ':' || second == '>')) || (first == '<' && second == '%') ||
+           (first == '?' && second == '?' && next.end < lexer->size &&
+            strchr("=/<>", text[next.end]));
+}
+
 static void advance(Skimmer *s)
 {
+    s->previous = s->token;
     s->token = lexer_next(&s->lexer);
+    s->skim.is_misread |= is_misread(&s->lexer, s->previous, s->token);
 }
 
 static void words_init(Words *words)
 {
-    static const char *const known[] = {[WORD_COUNTER] = "__COUNTER__", [WORD_ALIAS] = "alias()"};
+    static const char *const known[POTENT_WORDS] = {
+        [WORD_COUNTER] = "__COUNTER__",
+        [WORD_ALIAS] = "alias()",
+        [WORD_LEAK] = "{",
+        [WORD_PRAGMA] = "_Pragma",
+        [WORD_MICROSOFT_PRAGMA] = "__pragma",
+        [WORD_EXTERN] = "extern",
+        [WORD_CONSTRUCTOR] = "constructor",
+        [WORD_RESERVED_CONSTRUCTOR] = "__constructor__",
+        [WORD_DESTRUCTOR] = "destructor",
+        [WORD_RESERVED_DESTRUCTOR] = "__destructor__",
+    };
     for (size_t i = 0; i < G_N_ELEMENTS(known); i++)
         intern(words, known[i], strlen(known[i]));
 }
@@ -40,20 +74,28 @@ static WordId word_of(const Skimmer *s, Token token)
     return intern(s->words, s->lexer.text + token.begin, token.end - token.begin);
 }
 
-static bool is_next(const Skimmer *s, const char *spelling)
+static bool names_function_in_string(Lexer after, Token word)
 {
-    Lexer ahead = s->lexer;
-    return token_is(ahead.text, lexer_next(&ahead), spelling);
+    const char *text = after.text;
+    if (word.end - word.begin > 4 && token_starts_with(text, word, "__"))
+        word = (Token){.begin = word.begin + 2, .end = word.end - 2};
+    return (token_is(text, word, "alias") || token_is(text, word, "ifunc") ||
+            token_is(text, word, "weakref")) &&
+           token_is(text, lexer_next(&after), "(");
+}
+
+static void add_token(const Skimmer *s, const Lexer *after, Token token, IdVec *list)
+{
+    if (token.kind != TOKEN_WORD)
+        return;
+    VEC_PUSH(*list, word_of(s, token));
+    if (names_function_in_string(*after, token))
+        VEC_PUSH(*list, WORD_ALIAS);
 }
 
 static void add_word(const Skimmer *s, IdVec *list)
 {
-    if (s->token.kind != TOKEN_WORD)
-        return;
-    VEC_PUSH(*list, word_of(s, s->token));
-    if ((is(s, "alias") || is(s, "__alias__") || is(s, "ifunc") || is(s, "__ifunc__")) &&
-        is_next(s, "("))
-        VEC_PUSH(*list, WORD_ALIAS);
+    add_token(s, &s->lexer, s->token, list);
 }
 
 static void add_definition(Skimmer *s, Skimmed definition, IdVec *words)
@@ -74,28 +116,58 @@ static void add_include(const Skimmer *s)
     g_ptr_array_add(s->skim.includes, g_strndup(text + s->token.begin, end - s->token.begin));
 }
 
+static bool is_in_directive(const Skimmer *s)
+{
+    return s->token.kind != TOKEN_END && !s->token.starts_line;
+}
+
+static void read_macro(Skimmer *s)
+{
+    Skimmed macro = {word_of(s, s->token), .is_macro = true};
+    IdVec words = {0};
+    int nesting = 0;
+    bool closes_first = false;
+    for (; is_in_directive(s); advance(s)) {
+        add_word(s, &words);
+        nesting += token_nesting(s->lexer.text, s->token);
+        closes_first |= nesting < 0;
+    }
+    if (closes_first || nesting > 0)
+        VEC_PUSH(words, WORD_LEAK);
+    add_definition(s, macro, &words);
+    VEC_FREE(words);
+}
+
+/* At the name of a directive. */
+static void follow_conditionals(Skimmer *s)
+{
+    bool opens = token_starts_with(s->lexer.text, s->token, "if"), closes = is(s, "endif");
+    s->ifs += opens - closes;
+    if (opens) {
+        VEC_PUSH(s->if_depths, (uint32_t)s->depth);
+        return;
+    }
+    IdVec *open = &s->if_depths;
+    s->is_plain &= (closes || token_starts_with(s->lexer.text, s->token, "el")) &&
+                   open->count > 0 && open->at[open->count - 1] == (uint32_t)s->depth;
+    open->count -= closes && open->count > 0;
+}
+
 static void read_directive(Skimmer *s)
 {
     advance(s);
-    if (s->token.starts_line)
+    if (!is_in_directive(s))
         return;
-    bool defines = is(s, "define"), includes = is(s, "include"), closes = is(s, "endif");
-    bool opens = token_starts_with(s->lexer.text, s->token, "if");
-    s->is_plain &= opens || (s->conditionals > 0 &&
-                             (closes || token_starts_with(s->lexer.text, s->token, "el")));
-    s->conditionals += opens - closes;
-    s->ifs += opens - closes;
+    bool defines = is(s, "define"), includes = is(s, "include");
+    follow_conditionals(s);
     advance(s);
-    if (includes && !s->token.starts_line && s->token.kind != TOKEN_END)
+    if (defines && is_in_directive(s))
+        read_macro(s);
+    if (includes && is_in_directive(s))
         add_include(s);
-    Token name = s->token;
-    IdVec words = {0};
-    for (; s->token.kind != TOKEN_END && !s->token.starts_line; advance(s))
+    for (; is_in_directive(s); advance(s))
         if (!includes)
-            add_word(s, defines ? &words : &s->skim.outer_words);
-    if (words.count > 0)
-        add_definition(s, (Skimmed){word_of(s, name), .is_macro = true}, &words);
-    VEC_FREE(words);
+            add_word(s, &s->skim.outer_words);
 }
 
 static void blank(Skimmer *s, uint32_t begin, uint32_t end)
@@ -107,12 +179,45 @@ static void blank(Skimmer *s, uint32_t begin, uint32_t end)
             s->skim.blanked[at] = ' ';
 }
 
+/* A tag in its type stays, as this may be what declares it. */
 static void add_whole_definition(Skimmer *s)
 {
     blank(s, s->head.begin, s->head.end);
-    blank(s, s->token.begin, s->token.end);
+    memcpy(s->skim.blanked + s->tag.begin, s->lexer.text + s->tag.begin, s->tag.end - s->tag.begin);
+    s->skim.blanked[s->token.begin] = s->tag.end ? ';' : ' ';
     s->head.end = s->token.end;
     VEC_PUSH(s->skim.prototypes, s->head);
+}
+
+/* What a local declaration of a function says also holds for later ones. */
+static bool may_label_function(const Skimmer *s)
+{
+    return token_is(s->lexer.text, s->previous, ")") &&
+           (is(s, "asm") || token_starts_with(s->lexer.text, s->token, "__asm") ||
+            token_starts_with(s->lexer.text, s->token, "__attribute"));
+}
+
+/* Up to the `}` of a body. Says whether there is a semicolon, which no initial value has. */
+static bool read_statements(Skimmer *s, IdVec *words)
+{
+    bool has_semicolon = false;
+    for (s->depth = 1; s->token.kind != TOKEN_END;) {
+        if (token_opens_directive(s->lexer.text, s->token)) {
+            read_directive(s);
+            continue;
+        }
+        s->depth += is(s, "{") - is(s, "}");
+        if (s->depth == 0)
+            break;
+        has_semicolon |= is(s, ";");
+        s->is_plain &= !is(s, "_Pragma");
+        if (may_label_function(s))
+            VEC_PUSH(*words, WORD_LEAK);
+        add_word(s, words);
+        blank(s, s->token.begin, s->token.end);
+        advance(s);
+    }
+    return has_semicolon;
 }
 
 /* From its `{` to after its `}`. */
@@ -123,22 +228,10 @@ static void read_body(Skimmer *s, Token name)
     IdVec words = {0};
     blank(s, body.begin, body.begin);
     s->is_plain = true;
-    s->conditionals = 0;
-    for (int depth = 1; s->token.kind != TOKEN_END;) {
-        if (token_opens_directive(s->lexer.text, s->token)) {
-            read_directive(s);
-            continue;
-        }
-        depth += is(s, "{") - is(s, "}");
-        if (depth == 0)
-            break;
-        s->is_plain &= !is(s, "_Pragma");
-        add_word(s, &words);
-        blank(s, s->token.begin, s->token.end);
-        advance(s);
-    }
+    s->if_depths.count = 0;
+    bool is_function = read_statements(s, &words) || s->head.end;
     body.end = s->token.begin;
-    bool is_plain = s->is_plain && s->conditionals == 0 && is(s, "}");
+    bool is_plain = is_function && s->is_plain && s->if_depths.count == 0 && is(s, "}");
     if (s->head.end && is_plain)
         add_whole_definition(s);
     else if (s->head.end)
@@ -158,8 +251,7 @@ static Slice add_words_between(Skimmer *s, uint32_t begin, uint32_t end)
     uint32_t first = s->skim.words.count;
     Lexer lexer = {s->lexer.text, end, begin};
     for (Token token; (token = lexer_next(&lexer)).kind != TOKEN_END;)
-        if (token.kind == TOKEN_WORD)
-            VEC_PUSH(s->skim.words, word_of(s, token));
+        add_token(s, &lexer, token, &s->skim.words);
     return (Slice){first, s->skim.words.count - first};
 }
 
@@ -169,8 +261,8 @@ static bool read_prototype(Skimmer *s)
     if (!part.end)
         return false;
     blank(s, part.begin, part.end);
-    VEC_PUSH(s->skim.prototypes,
-             (Prototype){word_of(s, s->token), s->token, .begin = part.begin, .end = part.end});
+    VEC_PUSH(s->skim.prototypes, (Prototype){word_of(s, s->token), s->token, part.begin, part.end,
+                                             .words = add_words_between(s, part.begin, part.end)});
     return true;
 }
 
@@ -180,22 +272,31 @@ static bool read_inline_head(Skimmer *s)
     HeadingPart part = heading_inline_head(&s->heading, s->token, s->lexer);
     if (!part.end || s->ifs > 1)
         return false;
-    s->head = (Prototype){word_of(s, s->token), s->token, part.begin, part.end,
-                          add_words_between(s, part.begin, s->token.begin)};
+    Slice type = add_words_between(s, part.begin, s->token.begin);
+    Slice rest = add_words_between(s, s->token.begin, part.end);
+    s->head = (Prototype){word_of(s, s->token),
+                          s->token,
+                          part.begin,
+                          part.end,
+                          {type.first, type.count + rest.count},
+                          type};
+    s->tag = s->heading.tag;
     return true;
 }
 
 static void read_token(Skimmer *s)
 {
     Token name = s->heading.name;
-    bool opens_body = heading_opens_body(&s->heading, s->lexer.text, s->token);
+    bool opens_body = heading_opens_body(&s->heading, s->lexer.text, s->token) &&
+                      (s->head.end || !heading_may_open_record(&s->heading));
     if (s->token.kind == TOKEN_WORD && !read_prototype(s) && !read_inline_head(s))
         add_word(s, s->heading.braces == 0 ? &s->skim.outer_words : &s->skim.inner_words);
-    heading_read(&s->heading, s->lexer.text, s->token);
     if (opens_body) {
+        s->heading = (Heading){.previous = s->token};
         read_body(s, name);
         return;
     }
+    heading_read(&s->heading, s->lexer.text, s->token);
     if (s->token.end == s->head.end)
         s->head.end = 0;
     advance(s);
@@ -215,6 +316,7 @@ Skim skim_text(Words *words, const char *text, uint32_t size)
             read_token(&s);
     ids_sort_unique(&s.skim.outer_words);
     ids_sort_unique(&s.skim.inner_words);
+    VEC_FREE(s.if_depths);
     return s.skim;
 }
 

@@ -11,10 +11,20 @@ typedef uint32_t WordId;
 /* Gives each spelling an id. A zeroed one is empty. */
 typedef Interner Words;
 
-/* These have an id once any text has been skimmed. */
+/* These have an id once any text has been skimmed. Each is potent: it may act on more than the
+ * declaration that it is in, or make that count without a use. */
 enum {
     WORD_COUNTER, /* __COUNTER__ */
-    WORD_ALIAS,   /* stands for any attribute by which a declaration defines a function */
+    WORD_ALIAS,   /* stands for any attribute that names a function in a string */
+    WORD_LEAK, /* stands for unpaired brackets in a macro, and for a local label for the linker */
+    WORD_PRAGMA,
+    WORD_MICROSOFT_PRAGMA,
+    WORD_EXTERN,
+    WORD_CONSTRUCTOR,
+    WORD_RESERVED_CONSTRUCTOR,
+    WORD_DESTRUCTOR,
+    WORD_RESERVED_DESTRUCTOR,
+    POTENT_WORDS,
 };
 
 typedef struct {
@@ -30,7 +40,8 @@ typedef struct {
     WordId name;
     Token spelling;
     uint32_t begin, end;
-    Slice type; /* in Skim.words: those of the part that come before the name */
+    Slice words; /* in Skim.words: those of the part, but for a body's */
+    Slice type;  /* those of them that come before the name, if it is a definition */
 } Prototype;
 
 typedef struct {
@@ -40,6 +51,7 @@ typedef struct {
     IdVec outer_words, inner_words; /* the rest but those names, outside and inside braces */
     GPtrArray *includes;            /* as written, after their `"` or `<` */
     char *blanked;                  /* the text with those parts blank; NULL if there are none */
+    bool is_misread;                /* it has digraphs, trigraphs or a word on two lines */
 } Skim;
 
 Skim skim_text(Words *words, const char *text, uint32_t size);

@@ -158,6 +158,8 @@ static bool settle_manner(Unit *unit, CXIndex index, Manner *manner, const char 
         unsigned count = append_errors(unit, g_string_truncate(errors, 0));
         if (count == 0)
             return true;
+        if (!trim_may_break(unit->trim))
+            unit_note_errors(unit);
         if (count < fewest) {
             fewest = count;
             g_free(best);

@@ -14,10 +14,11 @@ typedef struct {
     bool is_fit;
 } Survey;
 
-/* What these leave behind is not all saved. */
-static bool has_lasting_pragma(const Unit *unit, CXFile file)
+/* What such a pragma leaves behind is not all saved, and the macro differs between files. */
+static bool has_unfit_word(const Unit *unit, CXFile file)
 {
-    static const char *const words[] = {"push_macro", "redefine_extname", "clang attribute"};
+    static const char *const words[] = {"push_macro", "redefine_extname", "clang attribute",
+                                        "__BASE_FILE__"};
     size_t size = 0;
     const char *text = clang_getFileContents(unit->tu, file, &size);
     for (size_t i = 0; text && i < G_N_ELEMENTS(words); i++)
@@ -32,7 +33,7 @@ static void survey_header(CXFile file, CXSourceLocation *stack, unsigned depth, 
     Unit *unit = survey->unit;
     if (depth == 0)
         return;
-    survey->is_fit = survey->is_fit && !has_lasting_pragma(unit, file) &&
+    survey->is_fit = survey->is_fit && !has_unfit_word(unit, file) &&
                      (!clang_Location_isFromMainFile(stack[0]) ||
                       clang_isFileMultipleIncludeGuarded(unit->tu, file));
     g_autofree char *path = unit_real_path(unit, file);

@@ -77,8 +77,8 @@ GHashTable *unit_index_trimmed(const Unit *unit)
 {
     GHashTable *index = g_hash_table_new(hash_file, files_equal);
     VEC_EACH (trimmed, unit->trim->headers) {
-        CXFile file = clang_getFile(unit->tu, trimmed->header->path);
-        if (file && (trimmed_has_blanks(trimmed) || !g_hash_table_contains(index, file)))
+        CXFile file = clang_getFile(unit->tu, trimmed->name);
+        if (file)
             g_hash_table_insert(index, file, trimmed);
     }
     return index;
@@ -117,9 +117,21 @@ static void note_system_folder(Unit *unit, CXFile file, CXSourceLocation include
     if (!closing || *opening != '<')
         return;
     g_autofree char *name = g_strdup_printf("/%.*s", (int)(closing - opening - 1), opening + 1);
-    g_autofree char *path = unit_real_path(unit, file);
+    const char *path = unit_string(unit, clang_getFileName(file));
     if (g_str_has_suffix(path, name))
         g_hash_table_add(unit->trim->system_folders, g_strndup(path, strlen(path) - strlen(name)));
+}
+
+/* Its macros may give a blank part another meaning. Our own headers are on no disk. */
+static void note_stray(Unit *unit, CXFile file, CXSourceLocation include)
+{
+    g_autofree char *path = unit_real_path(unit, file);
+    if (clang_File_isEqual(file, unit->file_handles.at[0]) ||
+        !g_file_test(path, G_FILE_TEST_EXISTS))
+        return;
+    note_system_folder(unit, file, include);
+    unit->trim->was_wrong |= trim_has_blanks(unit->trim);
+    g_hash_table_add(unit->trim->strays, g_steal_pointer(&path));
 }
 
 static void note_inclusion(CXFile file, CXSourceLocation *stack, unsigned depth, void *context)
@@ -128,8 +140,8 @@ static void note_inclusion(CXFile file, CXSourceLocation *stack, unsigned depth,
     Trimmed *trimmed = g_hash_table_lookup(unit->trimmed, file);
     if (trimmed)
         trimmed->is_included = true;
-    if (depth > 0 && !trim_may_break(unit->trim))
-        note_system_folder(unit, file, stack[0]);
+    else if (depth > 0)
+        note_stray(unit, file, stack[0]);
     /* If its guard has been undefined, a header of the preamble has been read twice. */
     if (depth == 1 && unit->trim->preamble) {
         g_autofree char *path = unit_real_path(unit, file);
@@ -140,8 +152,24 @@ static void note_inclusion(CXFile file, CXSourceLocation *stack, unsigned depth,
 
 void unit_note_inclusions(Unit *unit)
 {
-    if (unit->trim->system_folders)
+    if (unit->trim->strays)
         clang_getInclusions(unit->tu, note_inclusion, unit);
+}
+
+void unit_note_errors(const Unit *unit)
+{
+    g_autoptr(GHashTable) index = unit_index_trimmed(unit);
+    for (unsigned i = 0; i < clang_getNumDiagnostics(unit->tu); i++) {
+        CXDiagnostic diagnostic = clang_getDiagnostic(unit->tu, i);
+        CXFile file = NULL;
+        clang_getExpansionLocation(clang_getDiagnosticLocation(diagnostic), &file, NULL, NULL,
+                                   NULL);
+        Trimmed *trimmed = file ? g_hash_table_lookup(index, file) : NULL;
+        if (trimmed)
+            trimmed->has_errors = true;
+        unit->trim->is_cut_short |= clang_getDiagnosticSeverity(diagnostic) == CXDiagnostic_Fatal;
+        clang_disposeDiagnostic(diagnostic);
+    }
 }
 
 void unit_load_text(Unit *unit, FileId file)

@@ -2,7 +2,8 @@
  * most of Clang's work, so it is given the headers with the unused ones blank. Which those are is
  * guessed from the words in the text. If a blank body turns out to be needed, or anything fails to
  * compile, the file is parsed again as it is: the guess costs time at worst. The name of a blank
- * prototype is poisoned, so that any mention of it fails to compile. */
+ * prototype is poisoned, so that any mention of it fails to compile. A part that may
+ * act on other code is never blank, and to know which may, the plan must have read every header. */
 #pragma once
 
 #include "cfg/unit/preamble.h"
@@ -10,12 +11,14 @@
 
 typedef struct {
     Header *header;
+    const char *name; /* these two as in Reached */
+    bool is_stray;
     bool is_promised; /* to this file, which is to lower all of its functions */
     bool is_given;    /* from memory, which is quicker than from the disk even without blanks */
     IdVec blank;      /* its definitions, in the order of the text */
     IdVec prototypes; /* those of its prototypes that are blank */
     /* Set by the parse. */
-    bool is_included;
+    bool is_included, has_errors;
     bool has_functions; /* it is included and defines some, and it is not the system's */
 } Trimmed;
 
@@ -24,14 +27,18 @@ typedef struct {
     VEC(Trimmed) headers;
     const Preamble *preamble; /* precompiled, or NULL */
     char *poison; /* a header that forbids the names of blank prototypes; NULL if there are none */
-    /* Set by the parse. */
+    uint32_t known_folders; /* how many of the system's the plan has searched */
+    /* Set by the parse. The sets are NULL without a plan. */
     bool was_wrong;
-    GHashTable *system_folders; /* a set, or NULL; only a parse with all its prototypes looks */
+    bool is_cut_short;          /* Clang gave up in some try, so any header may have errors */
+    GHashTable *strays;         /* real paths of the headers that the plan lacks */
+    GHashTable *system_folders; /* that those lie in */
 } Trim;
 
 typedef struct {
     bool promises;   /* each header is left whole for the first file that seems to include it */
-    bool prototypes; /* may be blank too */
+    bool bodies;     /* may be blank */
+    bool prototypes; /* may be, if bodies may */
     const Preamble *preamble; /* as in Trim; its headers are left alone */
 } TrimOptions;
 
@@ -50,9 +57,9 @@ bool trim_relent(Trim *trim);
 void trim_promise_all(Trim *trim);
 void trim_clear(Trim *trim);
 
-/* Adds path -> GBytes for each header that is given, unless `texts` has that path. */
+/* Adds name -> GBytes for each header that is given, unless `texts` has that name. */
 void trim_add_texts(const Trim *trim, GHashTable *texts);
 
-bool trimmed_has_blanks(const Trimmed *trimmed);
+bool trim_has_blanks(const Trim *trim);
 /* Whether a blank body does. */
 bool trimmed_overlaps(const Trimmed *trimmed, uint32_t begin, uint32_t end);

@@ -103,6 +103,9 @@ bool unit_is_blank(Unit *unit, CXCursor definition);
 bool unit_answers_for(Unit *unit, CXCursor definition);
 /* Tells `trim` which headers Clang has read, and where it found the system's. */
 void unit_note_inclusions(Unit *unit);
+/* Tells `trim` which headers have errors. Those decide in which manner a file is parsed, even if it
+ * does not use the function, so they must stay whole. */
+void unit_note_errors(const Unit *unit);
 
 void entities_init(Unit *unit);
 void entities_clear(Unit *unit);
