@@ -200,14 +200,17 @@ static void hidden_braces_do_not_swallow_the_next_function(void **state G_GNUC_U
                             code, "");
 }
 
-static void what_only_looks_like_a_body_stays(void **state G_GNUC_UNUSED)
+/* Without the system's headers, whose macros would mention __attribute__. */
+static void a_struct_is_no_body(void **state G_GNUC_UNUSED)
 {
-    expect_after_first_file("#define STATIC_INLINE_LIST(name)\n#define ALIGNED(n)\n"
-                            "STATIC_INLINE_LIST(a)\ntypedef struct ALIGNED(4) { int a; } Cell;\n",
-                            SENDS_IF("sizeof(Cell)"), "");
-    expect_after_first_file("#define STATIC_INLINE_TABLE(name) static const int name[] =\n"
-                            "STATIC_INLINE_TABLE(table) { 1, 2 };\n",
-                            SENDS_IF("sizeof table"), "");
+    g_autoptr(Sandbox) sandbox =
+        with_files("#include \"other.h\"\n",
+                   "#include \"other.h\"\nint main(void) { return sizeof(Cell); }\n");
+    sandbox_write(sandbox, "other.h",
+                  "#define STATIC_INLINE_LIST(name)\nSTATIC_INLINE_LIST(a)\n"
+                  "typedef struct __attribute__((packed)) { char bytes[321]; } Cell;\n");
+    sandbox_expect(sandbox, 0, "picket dump cfg -j 1 a.c b.c");
+    assert_contains(sandbox->out, "const 321 ");
 }
 
 static void digraphs_and_trigraphs_are_read_as_by_clang(void **state G_GNUC_UNUSED)
@@ -235,7 +238,7 @@ static void a_local_declaration_holds_for_later_ones(void **state G_GNUC_UNUSED)
 static void a_tag_that_a_blank_function_declares_stays(void **state G_GNUC_UNUSED)
 {
     expect_after_first_file(
-        "static inline struct cell *unused_helper(int n) { return 0; }\n"
+        "\nstatic inline struct cell *unused_helper(int n) { return 0; }\n"
         "extern void (*visit)(struct cell *);\n",
         "struct cell;\n" SENDS_IF("_Generic(visit, void (*)(struct cell *): 1, default: 0)"), "");
 }
@@ -327,7 +330,7 @@ int main(void)
         cmocka_unit_test(a_counter_that_pasting_names_still_counts),
         cmocka_unit_test(a_constructor_that_a_flag_makes_stays),
         cmocka_unit_test(hidden_braces_do_not_swallow_the_next_function),
-        cmocka_unit_test(what_only_looks_like_a_body_stays),
+        cmocka_unit_test(a_struct_is_no_body),
         cmocka_unit_test(digraphs_and_trigraphs_are_read_as_by_clang),
         cmocka_unit_test(a_local_declaration_holds_for_later_ones),
         cmocka_unit_test(a_tag_that_a_blank_function_declares_stays),

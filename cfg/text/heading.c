@@ -83,10 +83,12 @@ HeadingPart heading_inline_head(const Heading *heading, Token name, Lexer lexer)
     return (HeadingPart){heading->start, brace.end};
 }
 
+/* A brace after an attribute is that of a struct. */
 bool heading_opens_body(const Heading *heading, const char *text, Token token)
 {
     return token_is(text, token, "{") && is_outer(heading) && heading->is_static &&
            heading->is_inline && !heading->has_value && heading->name.end &&
+           !token_starts_with(text, heading->name, "__attribute") &&
            token_is(text, heading->previous, ")");
 }
 

@@ -30,11 +30,5 @@ HeadingPart heading_inline_head(const Heading *heading, Token name, Lexer lexer)
 /* Whether this token, which has yet to be read, opens the body of a static inline function. */
 bool heading_opens_body(const Heading *heading, const char *text, Token token);
 
-/* Such a brace may follow `struct ALIGNED(8)` instead. */
-static inline bool heading_may_open_record(const Heading *heading)
-{
-    return heading->tag.end && heading->first_star < heading->tag.end;
-}
-
 /* For each token but those of directives. A caller that passes over a body starts afresh. */
 void heading_read(Heading *heading, const char *text, Token token);

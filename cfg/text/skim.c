@@ -197,10 +197,9 @@ static bool may_label_function(const Skimmer *s)
             token_starts_with(s->lexer.text, s->token, "__attribute"));
 }
 
-/* Up to the `}` of a body. Says whether there is a semicolon, which no initial value has. */
-static bool read_statements(Skimmer *s, IdVec *words)
+/* Up to the `}` of a body. */
+static void read_statements(Skimmer *s, IdVec *words)
 {
-    bool has_semicolon = false;
     for (s->depth = 1; s->token.kind != TOKEN_END;) {
         if (token_opens_directive(s->lexer.text, s->token)) {
             read_directive(s);
@@ -209,7 +208,6 @@ static bool read_statements(Skimmer *s, IdVec *words)
         s->depth += is(s, "{") - is(s, "}");
         if (s->depth == 0)
             break;
-        has_semicolon |= is(s, ";");
         s->is_plain &= !is(s, "_Pragma");
         if (may_label_function(s))
             VEC_PUSH(*words, WORD_LEAK);
@@ -217,7 +215,6 @@ static bool read_statements(Skimmer *s, IdVec *words)
         blank(s, s->token.begin, s->token.end);
         advance(s);
     }
-    return has_semicolon;
 }
 
 /* From its `{` to after its `}`. */
@@ -229,9 +226,9 @@ static void read_body(Skimmer *s, Token name)
     blank(s, body.begin, body.begin);
     s->is_plain = true;
     s->if_depths.count = 0;
-    bool is_function = read_statements(s, &words) || s->head.end;
+    read_statements(s, &words);
     body.end = s->token.begin;
-    bool is_plain = is_function && s->is_plain && s->if_depths.count == 0 && is(s, "}");
+    bool is_plain = s->is_plain && s->if_depths.count == 0 && is(s, "}");
     if (s->head.end && is_plain)
         add_whole_definition(s);
     else if (s->head.end)
@@ -287,8 +284,7 @@ static bool read_inline_head(Skimmer *s)
 static void read_token(Skimmer *s)
 {
     Token name = s->heading.name;
-    bool opens_body = heading_opens_body(&s->heading, s->lexer.text, s->token) &&
-                      (s->head.end || !heading_may_open_record(&s->heading));
+    bool opens_body = heading_opens_body(&s->heading, s->lexer.text, s->token);
     if (s->token.kind == TOKEN_WORD && !read_prototype(s) && !read_inline_head(s))
         add_word(s, s->heading.braces == 0 ? &s->skim.outer_words : &s->skim.inner_words);
     if (opens_body) {
