@@ -1,24 +1,23 @@
 #include "cfg/text/skim.h"
 
+#include "cfg/text/heading.h"
+
 #include <string.h>
 
 typedef struct {
     Skim skim;
     Words *words;
     Lexer lexer;
-    Token token;
-    int braces, brackets, ifs;
-    /* Of the declaration in hand. */
-    bool is_static, is_inline, has_value;
-    bool has_odd_start; /* it is more than words and stars, or is for functions alone */
-    uint32_t first_star;
-    uint32_t start;      /* of its `static`, if only words and stars have followed; else 0 */
-    uint32_t type_words; /* where those begin in `outer_words` */
-    Prototype head;      /* if `end` is set, it is an inline definition that may go whole */
-    Token name, previous;
+    Token token, previous;
+    int ifs;
+    Heading heading;
+    Prototype
+        head; /* if `end` is set, the declaration in hand is an inline one that may go whole */
+    HeadingPart tag; /* of its type */
     /* Of the body in hand. */
-    bool is_plain; /* its only directives are conditionals that begin and end in it */
-    int conditionals;
+    bool is_plain;   /* its only directives are conditionals within it, whose braces pair off */
+    int depth;       /* of braces */
+    IdVec if_depths; /* that at each of its open conditionals */
 } Skimmer;
 
 static inline bool is(const Skimmer *s, const char *spelling)
@@ -26,14 +25,46 @@ static inline bool is(const Skimmer *s, const char *spelling)
     return token_is(s->lexer.text, s->token, spelling);
 }
 
+/* Clang reads these otherwise than the lexer does. */
+static bool is_misread(const Lexer *lexer, Token last, Token next)
+{
+    const char *text = lexer->text;
+    if (last.kind == TOKEN_WORD) {
+        const char *gap = text + last.end;
+        uint32_t length = next.begin - last.end;
+        return length >= 2 && length <= 3 && gap[0] == '\\' && !next.starts_line &&
+               (gap[1] == '\r' || length == 2) && gap[length - 1] != ' ' &&
+               next.kind != TOKEN_END && next.kind != TOKEN_PUNCTUATION;
+    }
+    if (last.kind != TOKEN_PUNCTUATION || next.kind != TOKEN_PUNCTUATION || last.end != next.begin)
+        return false;
+    char first = text[last.end - 1], second = text[next.begin];
+    return (first == '%' && (second == ':' || second == '>')) || (first == '<' && second == '%') ||
+           (first == '?' && second == '?' && next.end < lexer->size &&
+            strchr("=/<>", text[next.end]));
+}
+
 static void advance(Skimmer *s)
 {
+    s->previous = s->token;
     s->token = lexer_next(&s->lexer);
+    s->skim.is_misread |= is_misread(&s->lexer, s->previous, s->token);
 }
 
 static void words_init(Words *words)
 {
-    static const char *const known[] = {[WORD_COUNTER] = "__COUNTER__", [WORD_ALIAS] = "alias()"};
+    static const char *const known[POTENT_WORDS] = {
+        [WORD_COUNTER] = "__COUNTER__",
+        [WORD_ALIAS] = "alias()",
+        [WORD_LEAK] = "{",
+        [WORD_PRAGMA] = "_Pragma",
+        [WORD_MICROSOFT_PRAGMA] = "__pragma",
+        [WORD_EXTERN] = "extern",
+        [WORD_CONSTRUCTOR] = "constructor",
+        [WORD_RESERVED_CONSTRUCTOR] = "__constructor__",
+        [WORD_DESTRUCTOR] = "destructor",
+        [WORD_RESERVED_DESTRUCTOR] = "__destructor__",
+    };
     for (size_t i = 0; i < G_N_ELEMENTS(known); i++)
         intern(words, known[i], strlen(known[i]));
 }
@@ -43,20 +74,28 @@ static WordId word_of(const Skimmer *s, Token token)
     return intern(s->words, s->lexer.text + token.begin, token.end - token.begin);
 }
 
-static bool is_next(const Skimmer *s, const char *spelling)
+static bool names_function_in_string(Lexer after, Token word)
 {
-    Lexer ahead = s->lexer;
-    return token_is(ahead.text, lexer_next(&ahead), spelling);
+    const char *text = after.text;
+    if (word.end - word.begin > 4 && token_starts_with(text, word, "__"))
+        word = (Token){.begin = word.begin + 2, .end = word.end - 2};
+    return (token_is(text, word, "alias") || token_is(text, word, "ifunc") ||
+            token_is(text, word, "weakref")) &&
+           token_is(text, lexer_next(&after), "(");
+}
+
+static void add_token(const Skimmer *s, const Lexer *after, Token token, IdVec *list)
+{
+    if (token.kind != TOKEN_WORD)
+        return;
+    VEC_PUSH(*list, word_of(s, token));
+    if (names_function_in_string(*after, token))
+        VEC_PUSH(*list, WORD_ALIAS);
 }
 
 static void add_word(const Skimmer *s, IdVec *list)
 {
-    if (s->token.kind != TOKEN_WORD)
-        return;
-    VEC_PUSH(*list, word_of(s, s->token));
-    if ((is(s, "alias") || is(s, "__alias__") || is(s, "ifunc") || is(s, "__ifunc__")) &&
-        is_next(s, "("))
-        VEC_PUSH(*list, WORD_ALIAS);
+    add_token(s, &s->lexer, s->token, list);
 }
 
 static void add_definition(Skimmer *s, Skimmed definition, IdVec *words)
@@ -77,28 +116,58 @@ static void add_include(const Skimmer *s)
     g_ptr_array_add(s->skim.includes, g_strndup(text + s->token.begin, end - s->token.begin));
 }
 
+static bool is_in_directive(const Skimmer *s)
+{
+    return s->token.kind != TOKEN_END && !s->token.starts_line;
+}
+
+static void read_macro(Skimmer *s)
+{
+    Skimmed macro = {word_of(s, s->token), .is_macro = true};
+    IdVec words = {0};
+    int nesting = 0;
+    bool closes_first = false;
+    for (; is_in_directive(s); advance(s)) {
+        add_word(s, &words);
+        nesting += token_nesting(s->lexer.text, s->token);
+        closes_first |= nesting < 0;
+    }
+    if (closes_first || nesting > 0)
+        VEC_PUSH(words, WORD_LEAK);
+    add_definition(s, macro, &words);
+    VEC_FREE(words);
+}
+
+/* At the name of a directive. */
+static void follow_conditionals(Skimmer *s)
+{
+    bool opens = token_starts_with(s->lexer.text, s->token, "if"), closes = is(s, "endif");
+    s->ifs += opens - closes;
+    if (opens) {
+        VEC_PUSH(s->if_depths, (uint32_t)s->depth);
+        return;
+    }
+    IdVec *open = &s->if_depths;
+    s->is_plain &= (closes || token_starts_with(s->lexer.text, s->token, "el")) &&
+                   open->count > 0 && open->at[open->count - 1] == (uint32_t)s->depth;
+    open->count -= closes && open->count > 0;
+}
+
 static void read_directive(Skimmer *s)
 {
     advance(s);
-    if (s->token.starts_line)
+    if (!is_in_directive(s))
         return;
-    bool defines = is(s, "define"), includes = is(s, "include"), closes = is(s, "endif");
-    bool opens = token_starts_with(s->lexer.text, s->token, "if");
-    s->is_plain &= opens || (s->conditionals > 0 &&
-                             (closes || token_starts_with(s->lexer.text, s->token, "el")));
-    s->conditionals += opens - closes;
-    s->ifs += opens - closes;
+    bool defines = is(s, "define"), includes = is(s, "include");
+    follow_conditionals(s);
     advance(s);
-    if (includes && !s->token.starts_line && s->token.kind != TOKEN_END)
+    if (defines && is_in_directive(s))
+        read_macro(s);
+    if (includes && is_in_directive(s))
         add_include(s);
-    Token name = s->token;
-    IdVec words = {0};
-    for (; s->token.kind != TOKEN_END && !s->token.starts_line; advance(s))
+    for (; is_in_directive(s); advance(s))
         if (!includes)
-            add_word(s, defines ? &words : &s->skim.outer_words);
-    if (words.count > 0)
-        add_definition(s, (Skimmed){word_of(s, name), .is_macro = true}, &words);
-    VEC_FREE(words);
+            add_word(s, &s->skim.outer_words);
 }
 
 static void blank(Skimmer *s, uint32_t begin, uint32_t end)
@@ -110,37 +179,56 @@ static void blank(Skimmer *s, uint32_t begin, uint32_t end)
             s->skim.blanked[at] = ' ';
 }
 
+/* A tag in its type stays, as this may be what declares it. */
 static void add_whole_definition(Skimmer *s)
 {
     blank(s, s->head.begin, s->head.end);
-    blank(s, s->token.begin, s->token.end);
+    memcpy(s->skim.blanked + s->tag.begin, s->lexer.text + s->tag.begin, s->tag.end - s->tag.begin);
+    s->skim.blanked[s->token.begin] = s->tag.end ? ';' : ' ';
     s->head.end = s->token.end;
     VEC_PUSH(s->skim.prototypes, s->head);
 }
 
-/* From after its `{` to after its `}`. */
-static void read_body(Skimmer *s)
+/* What a local declaration of a function says also holds for later ones. */
+static bool may_label_function(const Skimmer *s)
 {
-    Skimmed body = {word_of(s, s->name), .begin = s->previous.end};
-    IdVec words = {0};
-    blank(s, body.begin, body.begin);
-    s->is_plain = true;
-    s->conditionals = 0;
-    for (int depth = 1; s->token.kind != TOKEN_END;) {
+    return token_is(s->lexer.text, s->previous, ")") &&
+           (is(s, "asm") || token_starts_with(s->lexer.text, s->token, "__asm") ||
+            token_starts_with(s->lexer.text, s->token, "__attribute"));
+}
+
+/* Up to the `}` of a body. */
+static void read_statements(Skimmer *s, IdVec *words)
+{
+    for (s->depth = 1; s->token.kind != TOKEN_END;) {
         if (token_opens_directive(s->lexer.text, s->token)) {
             read_directive(s);
             continue;
         }
-        depth += is(s, "{") - is(s, "}");
-        if (depth == 0)
+        s->depth += is(s, "{") - is(s, "}");
+        if (s->depth == 0)
             break;
         s->is_plain &= !is(s, "_Pragma");
-        add_word(s, &words);
+        if (may_label_function(s))
+            VEC_PUSH(*words, WORD_LEAK);
+        add_word(s, words);
         blank(s, s->token.begin, s->token.end);
         advance(s);
     }
+}
+
+/* From its `{` to after its `}`. */
+static void read_body(Skimmer *s, Token name)
+{
+    Skimmed body = {word_of(s, name), .begin = s->token.end};
+    advance(s);
+    IdVec words = {0};
+    blank(s, body.begin, body.begin);
+    s->is_plain = true;
+    s->if_depths.count = 0;
+    read_statements(s, &words);
     body.end = s->token.begin;
-    bool is_plain = s->is_plain && s->conditionals == 0 && is(s, "}");
+    bool is_plain = s->is_plain && s->if_depths.count == 0 && is(s, "}");
     if (s->head.end && is_plain)
         add_whole_definition(s);
     else if (s->head.end)
@@ -151,138 +239,63 @@ static void read_body(Skimmer *s)
         VEC_EACH (word, words)
             VEC_PUSH(s->skim.inner_words, *word);
     VEC_FREE(words);
+    s->head.end = 0;
     advance(s);
 }
 
-/* Projects wrap both words in macros of their own. */
-static bool word_has(const Skimmer *s, const char *lower, const char *upper)
+static Slice add_words_between(Skimmer *s, uint32_t begin, uint32_t end)
 {
-    const char *word = s->lexer.text + s->token.begin;
-    size_t length = s->token.end - s->token.begin;
-    return memmem(word, length, lower, strlen(lower)) || memmem(word, length, upper, strlen(upper));
+    uint32_t first = s->skim.words.count;
+    Lexer lexer = {s->lexer.text, end, begin};
+    for (Token token; (token = lexer_next(&lexer)).kind != TOKEN_END;)
+        add_token(s, &lexer, token, &s->skim.words);
+    return (Slice){first, s->skim.words.count - first};
 }
 
-/* From a `(` to after its `)`. False if there is more between them than parameters can hold. */
-static bool skip_brackets(Lexer *lexer)
-{
-    for (int depth = 1; depth > 0;) {
-        Token token = lexer_next(lexer);
-        if (token.kind == TOKEN_END || strchr("#{};", lexer->text[token.begin]))
-            return false;
-        depth += token_nesting(lexer->text, token);
-    }
-    return true;
-}
-
-/* After a name: the offset of the semicolon if only parameters and attributes come first, else 0.
- */
-static uint32_t end_of_prototype(Lexer lexer)
-{
-    const char *text = lexer.text;
-    if (!token_is(text, lexer_next(&lexer), "(") || !skip_brackets(&lexer))
-        return 0;
-    for (bool follows_word = false;;) {
-        Token token = lexer_next(&lexer);
-        if (token_is(text, token, ";"))
-            return token.begin;
-        bool is_attribute = token_starts_with(text, token, "__");
-        if (!is_attribute && !(follows_word && token_is(text, token, "(") && skip_brackets(&lexer)))
-            return 0;
-        follows_word = is_attribute;
-    }
-}
-
-/* At a word, which may be its name. Those that begin with `_` may be keywords. */
 static bool read_prototype(Skimmer *s)
 {
-    bool follows_type = s->previous.kind == TOKEN_WORD || s->first_star > 0;
-    if (s->has_odd_start || s->is_inline || !follows_type || s->lexer.text[s->token.begin] == '_' ||
-        is(s, "asm"))
+    HeadingPart part = heading_prototype(&s->heading, s->token, s->lexer);
+    if (!part.end)
         return false;
-    Prototype prototype = {.spelling = s->token,
-                           .begin = s->first_star ? s->first_star : s->token.begin,
-                           .end = end_of_prototype(s->lexer)};
-    if (prototype.end == 0 ||
-        memchr(s->lexer.text + prototype.begin, '#', s->token.begin - prototype.begin))
-        return false;
-    prototype.name = word_of(s, s->token);
-    blank(s, prototype.begin, prototype.end);
-    VEC_PUSH(s->skim.prototypes, prototype);
+    blank(s, part.begin, part.end);
+    VEC_PUSH(s->skim.prototypes, (Prototype){word_of(s, s->token), s->token, part.begin, part.end,
+                                             .words = add_words_between(s, part.begin, part.end)});
     return true;
 }
 
-/* At a word, which may be its name. One without parameters stays, as it may be a constructor. So
- * does one under more than a header's guard, since only Clang can tell whether it is there. */
+/* One under more than a header's guard stays, since only Clang can tell whether it is there. */
 static bool read_inline_head(Skimmer *s)
 {
-    Lexer ahead = s->lexer;
-    const char *text = ahead.text;
-    if (!s->start || s->ifs > 1 || !s->is_inline || s->has_odd_start ||
-        !token_is(text, lexer_next(&ahead), "("))
+    HeadingPart part = heading_inline_head(&s->heading, s->token, s->lexer);
+    if (!part.end || s->ifs > 1)
         return false;
-    Lexer parameters = ahead;
-    Token first = lexer_next(&parameters);
-    if (token_is(text, first, ")") || token_is(text, lexer_next(&parameters), ")") ||
-        !skip_brackets(&ahead))
-        return false;
-    Token brace = lexer_next(&ahead);
-    if (!token_is(text, brace, "{") || memchr(text + s->start, '#', s->token.begin - s->start))
-        return false;
+    Slice type = add_words_between(s, part.begin, s->token.begin);
+    Slice rest = add_words_between(s, s->token.begin, part.end);
     s->head = (Prototype){word_of(s, s->token),
                           s->token,
-                          s->start,
-                          brace.end,
-                          {s->skim.words.count, s->skim.outer_words.count - s->type_words}};
-    for (uint32_t i = s->type_words; i < s->skim.outer_words.count; i++)
-        VEC_PUSH(s->skim.words, s->skim.outer_words.at[i]);
+                          part.begin,
+                          part.end,
+                          {type.first, type.count + rest.count},
+                          type};
+    s->tag = s->heading.tag;
     return true;
-}
-
-static void read_outer_word(Skimmer *s)
-{
-    if (is(s, "static") && s->previous.kind != TOKEN_WORD) {
-        s->start = s->token.begin;
-        s->type_words = s->skim.outer_words.count;
-    }
-    if (!read_prototype(s) && !read_inline_head(s))
-        add_word(s, &s->skim.outer_words);
-    s->is_static |= word_has(s, "static", "STATIC");
-    s->is_inline |= word_has(s, "inline", "INLINE");
-    s->has_odd_start |=
-        word_has(s, "oreturn", "ORETURN") || is(s, "return") || is(s, "else") || is(s, "do");
 }
 
 static void read_token(Skimmer *s)
 {
-    bool is_outer = s->braces == 0 && s->brackets == 0, opens = is(s, "{");
-    bool opens_body = opens && is_outer && s->is_static && s->is_inline && !s->has_value &&
-                      s->name.end && token_is(s->lexer.text, s->previous, ")");
-    bool ends = opens_body || (is_outer && is(s, ";")) || (s->braces == 1 && is(s, "}"));
-    if (is_outer && s->token.kind == TOKEN_WORD) {
-        read_outer_word(s);
-    } else if (s->token.kind == TOKEN_WORD) {
-        add_word(s, s->braces == 0 ? &s->skim.outer_words : &s->skim.inner_words);
-    } else if (is(s, "*") && s->previous.kind == TOKEN_WORD && s->first_star == 0) {
-        s->first_star = s->token.begin;
-    } else if (s->token.kind == TOKEN_PUNCTUATION) {
-        s->has_odd_start |= !is(s, "*") || s->first_star == 0;
-        s->has_value |= is_outer && is(s, "=");
-        s->name = is_outer && is(s, "(") && s->previous.kind == TOKEN_WORD ? s->previous : s->name;
-        s->brackets = MAX(s->brackets + is(s, "(") - is(s, ")"), 0);
-        /* The brace of `extern "C" {` is for C++. */
-        s->braces = MAX(s->braces + (opens && !opens_body && s->previous.kind != TOKEN_LITERAL) -
-                            is(s, "}"),
-                        0);
+    Token name = s->heading.name;
+    bool opens_body = heading_opens_body(&s->heading, s->lexer.text, s->token);
+    if (s->token.kind == TOKEN_WORD && !read_prototype(s) && !read_inline_head(s))
+        add_word(s, s->heading.braces == 0 ? &s->skim.outer_words : &s->skim.inner_words);
+    if (opens_body) {
+        s->heading = (Heading){.previous = s->token};
+        read_body(s, name);
+        return;
     }
-    s->previous = s->token;
+    heading_read(&s->heading, s->lexer.text, s->token);
+    if (s->token.end == s->head.end)
+        s->head.end = 0;
     advance(s);
-    if (opens_body)
-        read_body(s);
-    if (ends) {
-        s->is_static = s->is_inline = s->has_value = s->has_odd_start = false;
-        s->first_star = s->start = s->head.end = 0;
-        s->name = (Token){0};
-    }
 }
 
 Skim skim_text(Words *words, const char *text, uint32_t size)
@@ -299,6 +312,7 @@ Skim skim_text(Words *words, const char *text, uint32_t size)
             read_token(&s);
     ids_sort_unique(&s.skim.outer_words);
     ids_sort_unique(&s.skim.inner_words);
+    VEC_FREE(s.if_depths);
     return s.skim;
 }
 
