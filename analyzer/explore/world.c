@@ -57,7 +57,8 @@ static bool run(RunThread *thread)
 static void enter_main(RunThread *thread, FunctionId main)
 {
     const Program *program = thread_program(thread);
-    VEC_EACH (parameter, frame_enter(thread, main)->parameters)
+    const Function *entered = frame_enter(thread, main);
+    VEC_EACH (parameter, entered->parameters)
         frame_registers(thread)[parameter->var] = (RunValue){.bits = 1, .taint = TAINT_OUTSIDE};
     for (int is_initializer = 0; is_initializer <= 1; is_initializer++)
         for (FunctionId id = program->functions.count; id-- > 0;) {

@@ -1,0 +1,105 @@
+/* Programs whose bug shows only on a path that the explorer could take for needless. */
+#include "analyzer/explore/explore.h"
+#include "tests/support/parse.h"
+
+#include <setjmp.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+enum { BUDGET = 4 * 1000 * 1000 };
+
+typedef enum { CLEAN, HARMLESS, IN_DOUBT, UNFINISHED, FAILS_ON_BOTH, FAILS } Result;
+
+/* Main runs `first`, starts three threads, joins two of them, and runs `last`. */
+typedef struct {
+    Result result;
+    const char *one, *two, *three, *first, *last;
+} Case;
+
+static const char prelude[] =
+    "#include <assert.h>\n#include <pthread.h>\n#include <semaphore.h>\n#include <stdio.h>\n"
+    "#include <stdlib.h>\n#include <time.h>\n#include <unistd.h>\n"
+    "#define ADD(x) __atomic_fetch_add(&(x), 1, __ATOMIC_RELAXED)\n"
+    "#define ACQUIRE(x) __atomic_load_n(&(x), __ATOMIC_ACQUIRE)\n"
+    "#define RELEASE(x) __atomic_store_n(&(x), 1, __ATOMIC_RELEASE)\n"
+    "#define PUBLISH data = 1; ready = 1;\n"
+    "#define IS_STALE (ready && !data)\n"
+    "#define LOCKED(code) pthread_mutex_lock(&m); code; pthread_mutex_unlock(&m);\n"
+    "#define TIMED_WAIT pthread_cond_timedwait(&c, &m, &(struct timespec){0})\n"
+    "volatile int data, ready, done, left, bad, *heap; pthread_mutex_t m; pthread_cond_t c;\n";
+
+static const char *code(const char *part)
+{
+    return part ? part : "";
+}
+
+static Exploration run_case(const Case *test, bool is_for_check)
+{
+    g_autofree char *text = g_strdup_printf(
+        "%svoid *one(void *p) { %s return p; }\nvoid *two(void *p) { %s return p; }\n"
+        "void *three(void *p) { %s return p; }\n"
+        "int main(int argc, char **argv) { pthread_t s, t, u; heap = calloc(1, 4); %s\n"
+        "pthread_create(&s, 0, one, 0); pthread_create(&t, 0, two, 0);\n"
+        "pthread_create(&u, 0, three, 0); pthread_join(s, 0); pthread_join(t, 0); %s return 0; }\n",
+        prelude, code(test->one), code(test->two), code(test->three), code(test->first),
+        code(test->last));
+    Program *program = parse_text(text, NULL);
+    Exploration run = explore(&(ExploreRequest){program,
+                                                {MODEL_X86, MODEL_ARMV8},
+                                                is_for_check ? TRUST_NONE : TRUST_ALL,
+                                                .wants_failures = !is_for_check,
+                                                .budget = BUDGET});
+    program_free(program);
+    return run;
+}
+
+static Result result_of(const Case *test)
+{
+    Exploration run = run_case(test, false);
+    assert_int_not_equal(run.ending, ENDING_CANNOT_RUN);
+    Result result = exploration_count_faults(&run) > 0 ? FAILS
+                    : run.failures.count > 0           ? FAILS_ON_BOTH
+                    : run.ending == ENDING_CUT_SHORT   ? UNFINISHED
+                    : !exploration_is_complete(&run)   ? IN_DOUBT
+                    : run.fresh > 0                    ? HARMLESS
+                                                       : CLEAN;
+    exploration_clear(&run);
+    return result;
+}
+
+static bool overrules_findings(const Case *test)
+{
+    Exploration run = run_case(test, true);
+    bool overrules = exploration_is_complete(&run) && run.fresh == 0;
+    exploration_clear(&run);
+    return overrules;
+}
+
+static void expect_results(const Case *cases, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        Result result = result_of(&cases[i]);
+        if (result != cases[i].result)
+            fail_msg("case %zu gives %d, not %d", i, result, cases[i].result);
+        if (overrules_findings(&cases[i]) != (result == CLEAN))
+            fail_msg("case %zu has the wrong verdict in check", i);
+    }
+}
+
+static void a_main_with_parameters_runs_once(void **state G_GNUC_UNUSED)
+{
+    static const Case cases[] = {
+        {CLEAN, "ADD(data);", .last = "assert(data == 1);"},
+        {FAILS, "ADD(data); ready = 1;", .two = "if (ACQUIRE(ready)) assert(data == 1);"},
+    };
+    expect_results(cases, G_N_ELEMENTS(cases));
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_main_with_parameters_runs_once),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
