@@ -96,10 +96,24 @@ static void a_main_with_parameters_runs_once(void **state G_GNUC_UNUSED)
     expect_results(cases, G_N_ELEMENTS(cases));
 }
 
+static void a_failed_call_excuses_no_other_failure(void **state G_GNUC_UNUSED)
+{
+    static const Case cases[] = {
+        {CLEAN, .first = "if (!malloc(4)) return 1;"},
+        {FAILS, "PUBLISH", "bad = IS_STALE;", .first = "if (!malloc(4)) return 1;",
+         .last = "return bad;"},
+        {FAILS, "PUBLISH", "bad = !malloc(4) ? 1 : IS_STALE;", .last = "assert(!bad);"},
+        {FAILS, "if (!malloc(8)) { PUBLISH }", "bad = IS_STALE;",
+         .first = "if (!malloc(4)) return 1;", .last = "return bad;"},
+    };
+    expect_results(cases, G_N_ELEMENTS(cases));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_main_with_parameters_runs_once),
+        cmocka_unit_test(a_failed_call_excuses_no_other_failure),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -205,9 +205,8 @@ static Exploration conclude(Explorer *e)
                     (RunRemark){.text = e->limit < e->setting.request.budget
                                             ? "it stopped soon after the first failure"
                                             : "the budget ran out"});
-    /* What goes wrong anywhere once a call has failed is the program's own affair. */
     VEC_EACH (sighting, e->worlds[0]->sightings)
-        if (!sighting->on_reference || !sighting->is_after_fault)
+        if (sighting_is_shown(e->worlds[0], sighting))
             VEC_PUSH(result.failures, trace_sighting(e->worlds[0], sighting, &result));
     VEC_SORT(result.failures, compare_failures);
     if (e->setting.request.wants_failures)

@@ -2,36 +2,46 @@
 
 #include "analyzer/explore/blocks.h"
 
-enum { MOST_SIGHTINGS = 64, MOST_CYCLES = 64 };
+enum { SIGHTINGS_OF_A_RANK = 64, MOST_CYCLES = 64 };
 
 typedef struct {
     RunWorld *world;
     const RunGraph *graph;
-    bool is_new, has_fault;
+    bool is_new;
+    CallId fault;
 } Judging;
 
-static Sighting *sighting_like(const RunWorld *world, const Sighting *sighting)
+static Sighting *sighting_like(const RunWorld *world, const Sighting *sighting, CallId fault)
 {
     VEC_EACH (known, world->sightings)
         if (known->kind == sighting->kind && known->node == sighting->node &&
-            known->other_node == sighting->other_node)
+            known->other_node == sighting->other_node && known->fault == fault)
             return known;
     return NULL;
 }
 
+bool sighting_is_shown(const RunWorld *world, const Sighting *sighting)
+{
+    return sighting->fault == NO_ID ||
+           (!sighting->on_reference && !sighting_like(world, sighting, NO_ID));
+}
+
+/* Those that matter less leave room for the others. */
+static uint32_t room_for(const Sighting *sighting)
+{
+    return SIGHTINGS_OF_A_RANK * (!sighting->on_reference ? 4 : sighting->fault == NO_ID ? 3 : 2);
+}
+
 static bool is_news(const RunWorld *world, const Sighting *sighting)
 {
-    const Sighting *known = sighting_like(world, sighting);
-    return known ? (sighting->on_reference != known->on_reference
-                        ? sighting->on_reference
-                        : known->is_after_fault && !sighting->is_after_fault)
-                 : world->sightings.count < MOST_SIGHTINGS ||
-                       (!sighting->on_reference && world->sightings.count < 2 * MOST_SIGHTINGS);
+    const Sighting *known = sighting_like(world, sighting, sighting->fault);
+    return known ? sighting->on_reference && !known->on_reference
+                 : world->sightings.count < room_for(sighting);
 }
 
 void keep_sighting(RunWorld *world, Sighting sighting)
 {
-    Sighting *known = sighting_like(world, &sighting);
+    Sighting *known = sighting_like(world, &sighting, sighting.fault);
     if (!is_news(world, &sighting)) {
         VEC_FREE(sighting.events);
     } else if (known) {
@@ -51,12 +61,12 @@ static void sight(const Judging *j, FailureKind kind, const char *text, RunId at
                          events->at[at].source.node,
                          is_pair ? events->at[other].source.node : NULL,
                          !j->is_new,
-                         j->has_fault,
+                         kind == FAILURE_REORDERING ? NO_ID : j->fault,
                          .at = at,
                          .other = other};
     if (!j->world->setting->request.wants_failures && kind != FAILURE_REORDERING) {
         /* What a program does after that is not known. */
-        if (!j->world->doubt.text && !j->has_fault)
+        if (!j->world->doubt.text && j->fault == NO_ID)
             j->world->doubt = (RunRemark){events->at[at].source, text, false};
         return;
     }
@@ -242,7 +252,7 @@ static bool judge_free(Judging j, RunId free)
              may_be_after = !is_after && may_reorder &&
                             event->thread != graph->events.at[free].thread &&
                             !is_done_before(&j, id);
-        Judging this = {j.world, graph, j.is_new || may_be_after, j.has_fault};
+        Judging this = {j.world, graph, j.is_new || may_be_after, j.fault};
         is_late |= may_be_after;
         if (is_after || may_be_after)
             sight(&this, FAILURE_CRASH,
@@ -280,12 +290,13 @@ static void sight_reordering(const Judging *j)
 
 void judge_execution(RunWorld *world)
 {
-    Judging j = {world, &world->search.graph, false, false};
+    Judging j = {world, &world->search.graph, false, NO_ID};
     bool frees = false, wants_failures = world->setting->request.wants_failures, is_late = false;
     VEC_EACH (event, j.graph->events) {
         if (event->kind == RUN_STOP && !waits_for_ever(j.graph, event))
             return;
-        j.has_fault |= event->kind == RUN_CHOICE && event->size && event->value.bits;
+        if (event->kind == RUN_CHOICE && event->size && event->value.bits)
+            j.fault = MIN(j.fault, event->source.node->detail);
         frees |= event->kind == RUN_FREE;
     }
     j.is_new = !ordering_allows(&world->search.ordering, true);

@@ -156,7 +156,7 @@ typedef struct {
     const char *text;
     const Node *node, *other_node; /* with the kind, they tell it from others */
     bool on_reference;
-    bool is_after_fault; /* a call was made to fail */
+    CallId fault; /* the lowest call that was made to fail, or NO_ID; it too tells it from others */
     RunEvents events;
     RunId at, other; /* the second may be NO_EVENT */
 } Sighting;

@@ -187,7 +187,6 @@ static void set_aside_revisit(Search *search, RunId read, const RunPast *past)
     kept->at[read].from = UNDECIDED;
 }
 
-/* Such graphs are not built, so they must be known to be forbidden: see docs/explore.md. */
 /* Such graphs are not built, so they must be known to be forbidden: see docs/explore.md. The reads
  * that led to the thread's own last write there were judged with that one. */
 static void look_for_load_buffering(Search *search, RunId write, const RunPast *past)
