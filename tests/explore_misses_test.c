@@ -29,6 +29,8 @@ static const char prelude[] =
     "#define TIMED_WAIT pthread_cond_timedwait(&c, &m, &(struct timespec){0})\n"
     "volatile int data, ready, done, left, bad, *heap; pthread_mutex_t m; pthread_cond_t c;\n";
 
+#define FREE_ONCE_LEFT "RELEASE(done); while (!ACQUIRE(left)) {} free((void *)heap);"
+
 static const char *code(const char *part)
 {
     return part ? part : "";
@@ -109,11 +111,47 @@ static void a_failed_call_excuses_no_other_failure(void **state G_GNUC_UNUSED)
     expect_results(cases, G_N_ELEMENTS(cases));
 }
 
+static void a_turn_that_leaves_a_mark_is_not_idle(void **state G_GNUC_UNUSED)
+{
+    static const Case cases[] = {
+        {IN_DOUBT, "PUBLISH RELEASE(done);",
+         .two = "while (!ACQUIRE(done)) if (IS_STALE) puts(\"?\");"},
+        {IN_DOUBT, "PUBLISH RELEASE(done);",
+         .two = "while (!ACQUIRE(done)) if (IS_STALE) putchar(1);"},
+        {IN_DOUBT, "PUBLISH RELEASE(done);",
+         .two = "double r = 0.5; while (!ACQUIRE(done)) if (IS_STALE) r = 2.5; printf(\"%f\", r);"},
+        {IN_DOUBT, "PUBLISH RELEASE(done);",
+         .two = "int r = getchar(), n = getchar(); while (!ACQUIRE(done)) if (IS_STALE) r = n; "
+                "putchar(r);"},
+        {FAILS, "while (!ACQUIRE(done)) { LOCKED() }",
+         "if (pthread_mutex_trylock(&m)) { PUBLISH } else pthread_mutex_unlock(&m); RELEASE(done);",
+         .three = "assert(!IS_STALE);"},
+        {CLEAN, "while (!ACQUIRE(done)) { LOCKED() usleep(1); }", .two = "LOCKED() RELEASE(done);"},
+    };
+    expect_results(cases, G_N_ELEMENTS(cases));
+}
+
+static void an_access_of_an_idle_turn_may_come_late(void **state G_GNUC_UNUSED)
+{
+    static const Case cases[] = {
+        {IN_DOUBT, "int r = 0; while (!ACQUIRE(done)) r |= data; left = 1; assert(!r);",
+         .two = "RELEASE(done); while (!ACQUIRE(left)) {} data = 1;"},
+        {FAILS, "while (!ACQUIRE(done)) (void)*heap; left = 1;", .two = FREE_ONCE_LEFT},
+        {CLEAN, "while (!ACQUIRE(done)) (void)*heap; RELEASE(left);", .two = FREE_ONCE_LEFT},
+        {UNFINISHED, "while (!ACQUIRE(done)) ADD(*heap); left = 1;", .two = FREE_ONCE_LEFT},
+        {IN_DOUBT, "while (!ACQUIRE(done)) ADD(*heap); RELEASE(left);", .two = FREE_ONCE_LEFT},
+        {CLEAN, "PUBLISH RELEASE(done);", .two = "while (!ACQUIRE(done)) (void)IS_STALE;"},
+    };
+    expect_results(cases, G_N_ELEMENTS(cases));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_main_with_parameters_runs_once),
         cmocka_unit_test(a_failed_call_excuses_no_other_failure),
+        cmocka_unit_test(a_turn_that_leaves_a_mark_is_not_idle),
+        cmocka_unit_test(an_access_of_an_idle_turn_may_come_late),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -16,6 +16,11 @@ typedef VEC(RunCounter) RunCounters;
 /* Adds those that the events update. */
 void counters_collect(RunCounters *counters, const RunEvents *events);
 bool counters_have(const RunCounters *counters, uint64_t address);
+/* Whether it is the read that stands in for a whole update. */
+static inline bool is_open_update(const RunCounters *open, const RunEvent *event)
+{
+    return (event->flags & RUN_UPDATES) && counters_have(open, event->address);
+}
 /* Something has gone wrong at the event, perhaps only because a counter was open. Removes the one
  * that is most likely to blame, or all if none was used. NO_EVENT: the run could not go on. */
 void counters_close(RunCounters *counters, const RunEvents *events, RunId at);

@@ -114,6 +114,8 @@ static bool learn_lessons(Explorer *e)
                 learnt->is_tested[lesson->key] = true;
             } else if (lesson->kind == LESSON_COMPARED) {
                 learnt->compares_blocks = true;
+            } else if (lesson->kind == LESSON_REFUSED) {
+                intmap_add(&learnt->refused_locks, lesson->key);
             } else {
                 uint32_t *ends = intmap_slot(&learnt->splits, lesson->key);
                 *ends = (*ends == NO_ID ? 0 : *ends) | lesson->bytes;
@@ -300,6 +302,7 @@ static Exploration explore_once(const ExploreRequest *request, FunctionId main)
     g_free(e.setting.learnt.is_shared);
     VEC_FREE(e.setting.open_counters);
     intmap_clear(&e.setting.learnt.splits);
+    intmap_clear(&e.setting.learnt.refused_locks);
     thread_clear(&e.setting.start);
     return result;
 }

@@ -1,5 +1,7 @@
 #include "analyzer/explore/frames.h"
 
+#include "analyzer/explore/turns.h"
+
 enum { MOST_FRAMES = 10000, MOST_LIKE_TURNS = 3 };
 
 static const Liveness *liveness_of(RunSetting *setting, FunctionId id)
@@ -88,22 +90,47 @@ static void cut_loop(RunThread *thread, const RunLoop *last)
     emit_wait(thread, last->events, HALT_RESTING);
 }
 
+/* Says whether the thread goes on after an idle turn. One such turn will do, since any of them is
+ * the first in some execution. */
+static bool keep_turn(RunThread *thread, const RunLoop *last)
+{
+    bool has_traces = thread->now.traces != last->traces;
+    if (thread->now.has_kept_turn || thread->world->is_alone ||
+        !(has_traces || turn_may_linger(thread, last->events)))
+        return false;
+    thread->now.has_kept_turn = true;
+    if (!has_traces)
+        emit_event(thread, (RunEvent){.kind = RUN_IDLED});
+    return true;
+}
+
+static void end_idle_turn(RunThread *thread, const RunLoop *last)
+{
+    if (!keep_turn(thread, last))
+        emit_wait(thread, last->events,
+                  thread->now.events == last->events ? HALT_RESTING : HALT_WAITING);
+}
+
 void loop_begins(RunThread *thread, uint32_t loop)
 {
     RunLoop *last = &thread->loops.at[VEC_LAST(thread->frames).first_loop + loop];
-    RunLoop now = {state_at(thread, loop), thread->now.seen,   thread->now.seen - last->seen,
-                   thread->now.effects,    thread->now.sleeps, thread->now.polls,
-                   thread->now.events,     last->visits + 1,   0};
+    RunLoop now = {state_at(thread, loop), thread->now.seen,          thread->now.seen - last->seen,
+                   thread->now.effects,    thread->now.sleeps,        thread->now.polls,
+                   thread->now.traces,     .visits = last->visits + 1};
     bool is_quiet = last->visits > 0 && now.effects == last->effects,
-         is_same = is_quiet && now.state == last->state;
+         is_same = is_quiet && now.state == last->state, has_slept = now.sleeps != last->sleeps;
     thread->now.is_repeating = is_same;
-    if (is_quiet && now.sleeps == last->sleeps && now.polls != last->polls &&
+    if (is_quiet && !is_same && !has_slept && now.polls != last->polls &&
         now.turn_seen == last->turn_seen)
         now.like_turns = last->like_turns + 1;
-    if (is_same && now.sleeps == last->sleeps)
-        emit_wait(thread, last->events, now.events == last->events ? HALT_RESTING : HALT_WAITING);
+    if (is_same && now.traces != last->traces)
+        thread_doubt(thread, "this loop prints, stores an unknown value or holds a lock that "
+                             "another thread tries, and only its first turns were run");
+    if (is_same && !has_slept)
+        end_idle_turn(thread, last);
     else if (now.like_turns >= MOST_LIKE_TURNS)
         cut_loop(thread, last);
+    now.events = thread->now.events;
     /* Main, if it has paused here, comes to the loop afresh. */
     *last = is_running(thread) ? now : (RunLoop){0};
 }

@@ -23,6 +23,7 @@ typedef enum {
     RUN_ALLOCATE, /* of a block that others may see; the value is its size, the size its site */
     RUN_FREE,
     RUN_CHOICE, /* the value is what was chosen; 0 is the usual outcome */
+    RUN_IDLED,  /* the turn of a loop before it was idle, and kept all the same */
     RUN_STOP,   /* the thread gets no further; the size is a Halt */
 } RunKind;
 

@@ -12,6 +12,14 @@ typedef struct {
     RunValue *registers;
 } Running;
 
+static Running running(RunThread *thread)
+{
+    const Program *program = thread_program(thread);
+    const RunFrame *frame = &VEC_LAST(thread->frames);
+    return (Running){thread, program, &program->functions.at[frame->source.function],
+                     frame->liveness, frame_registers(thread)};
+}
+
 static RunValue operand(const Running *r, VarId var)
 {
     return var == NO_ID ? (RunValue){0} : r->registers[var];
@@ -21,10 +29,17 @@ static RunValue extra(const Running *r, const Node *node, uint32_t index)
     return operand(r, r->function->operands.at[node->extra.first + index]);
 }
 
+static inline void set_register(const Running *r, uint32_t index, RunValue value)
+{
+    r->registers[index] = value;
+    if (value.taint > TAINT_ADDRESS && r->liveness->is_carried[index])
+        thread_stores(r->thread, value);
+}
+
 static void assign(const Running *r, const Node *node, RunValue value)
 {
     if (node->dest != NO_ID && is_running(r->thread))
-        r->registers[node->dest] = value;
+        set_register(r, node->dest, value);
 }
 
 static RunValue extended(const Node *node, RunValue value)
@@ -108,7 +123,7 @@ static void run_store(const Running *r, const Node *node)
     RunValue pointer = r->registers[node->a];
     uint32_t local = r->liveness->local_register[node->a];
     if (local != NO_ID) {
-        r->registers[local] = r->registers[node->b];
+        set_register(r, local, r->registers[node->b]);
         return;
     }
     uint32_t size = size_of(r, node);
@@ -256,10 +271,10 @@ static bool run_node(const Running *r, const Node *node)
         break;
     case OP_COPY:
     case OP_ARRAY:
-        r->registers[node->dest] = r->registers[node->a];
+        set_register(r, node->dest, r->registers[node->a]);
         break;
     case OP_MEMBER:
-        r->registers[node->dest] = value_plus(r->registers[node->a], node->imm);
+        set_register(r, node->dest, value_plus(r->registers[node->a], node->imm));
         break;
     case OP_ARITH:
     case OP_INDEX:
@@ -355,9 +370,9 @@ static void run_return(const Running *r)
         return;
     if (frame.once)
         library_finish_once(thread, frame.once);
-    if (caller.node->dest != NO_ID)
-        frame_registers(thread)[caller.node->dest] = frame.once ? number_value(0) : result;
-    go_to(thread, &r->program->functions.at[caller.function], caller.node->next);
+    Running outer = running(thread);
+    assign(&outer, caller.node, frame.once ? number_value(0) : result);
+    go_to(thread, outer.function, caller.node->next);
 }
 
 /* Up to and with the next call or return. */
@@ -365,9 +380,7 @@ static void run_frame(RunThread *thread)
 {
     RunWorld *world = thread->world;
     RunFrame *frame = &VEC_LAST(thread->frames);
-    Running r = {thread, world->setting->program,
-                 &world->setting->program->functions.at[frame->source.function], frame->liveness,
-                 frame_registers(thread)};
+    Running r = running(thread);
     while (is_running(thread) && world->steps_left > 0) {
         const Node *node = frame->source.node;
         NodeId id = (NodeId)(node - r.function->nodes.at);

@@ -227,8 +227,7 @@ static bool is_done_before(const Judging *j, RunId id)
 {
     const RunEvent *event = &j->graph->events.at[id];
     Ordering *ordering = &j->world->search.ordering;
-    return (event->flags & RUN_UPDATES) &&
-                   counters_have(&j->world->setting->open_counters, event->address)
+    return is_open_update(&j->world->setting->open_counters, event)
                ? ordering_reaches_all_up_to(ordering, id)
                : ordering_reaches(ordering, id);
 }
@@ -291,13 +290,15 @@ static void sight_reordering(const Judging *j)
 void judge_execution(RunWorld *world)
 {
     Judging j = {world, &world->search.graph, false, NO_ID};
-    bool frees = false, wants_failures = world->setting->request.wants_failures, is_late = false;
+    bool frees = false, wants_failures = world->setting->request.wants_failures, is_late = false,
+         has_idled = false;
     VEC_EACH (event, j.graph->events) {
         if (event->kind == RUN_STOP && !waits_for_ever(j.graph, event))
             return;
         if (event->kind == RUN_CHOICE && event->size && event->value.bits)
             j.fault = MIN(j.fault, event->source.node->detail);
         frees |= event->kind == RUN_FREE;
+        has_idled |= event->kind == RUN_IDLED;
     }
     j.is_new = !ordering_allows(&world->search.ordering, true);
     if (frees || wants_failures)
@@ -307,7 +308,10 @@ void judge_execution(RunWorld *world)
     judge_stops(&j);
     if (wants_failures)
         judge_races(&j);
-    else if (j.is_new && world->fresh < MOST_CYCLES)
+    /* The same execution without its idle turns is judged as well, and it is that which counts. */
+    if (has_idled && !is_late)
+        return;
+    if (!wants_failures && j.is_new && world->fresh < MOST_CYCLES)
         sight_reordering(&j);
     world->executions++;
     world->fresh += j.is_new || is_late;

@@ -38,6 +38,15 @@ static void note_held(RunThread *thread, RunValue address, bool is_taken)
         *lock = VEC_POP(thread->locks);
 }
 
+/* To hold a lock, however briefly, leaves a mark on a thread that tries it meanwhile. */
+static void note_attempt(RunThread *thread, uint64_t address, bool is_free, bool only_tries)
+{
+    if (intmap_get(&thread->world->setting->learnt.refused_locks, address) != NO_ID)
+        thread->now.traces += is_free;
+    else if (only_tries && !is_free && is_running(thread))
+        thread_learn(thread, (Lesson){LESSON_REFUSED, address, 0});
+}
+
 /* An attempt that fails promises no order, so a try has its acquire only once it has succeeded. */
 static bool take(RunThread *thread, RunValue address, bool is_shared, bool only_tries)
 {
@@ -46,6 +55,7 @@ static bool take(RunThread *thread, RunValue address, bool is_shared, bool only_
                      RUN_UPDATES};
     int32_t state = word_read(thread, word);
     bool is_free = state == 0 || (is_shared && state > 0);
+    note_attempt(thread, address.bits, is_free, only_tries);
     RunId read = memory_last_read(thread);
     if (only_tries && read != NO_EVENT) {
         uint8_t *flags = &thread->world->search.graph.events.at[read].flags;

@@ -4,6 +4,18 @@
 
 static const RunValue unknown_zero = {.taint = TAINT_OUTSIDE};
 
+static void give_zero(RunCall *call)
+{
+    emit_library_call(call->thread);
+    call->result = unknown_zero;
+}
+
+static void print(RunCall *call)
+{
+    call->thread->now.traces++;
+    give_zero(call);
+}
+
 /* All that matters of a format is which arguments it reads through. */
 static void print_formatted(RunCall *call)
 {
@@ -11,7 +23,7 @@ static void print_formatted(RunCall *call)
     g_autoptr(GString) format = g_string_new(NULL);
     uint32_t next = *call->name == 'p' ? 0 : 1;
     read_string(thread, argument_value(call, next++), UINT64_MAX, format);
-    emit_library_call(thread);
+    print(call);
     for (const char *at = strchr(format->str, '%'); at; at = *at ? strchr(at + 1, '%') : NULL) {
         uint64_t most = UINT64_MAX;
         for (at++; *at && strchr("-+ #'0123456789.*$hlLqjzt", *at); at++) {
@@ -27,14 +39,18 @@ static void print_formatted(RunCall *call)
             read_string(thread, argument_value(call, next), most, NULL);
         next += *at != '%' && *at != 'm';
     }
-    call->result = unknown_zero;
 }
 
 static void print_string(RunCall *call)
 {
     read_string(call->thread, argument_value(call, 0), UINT64_MAX, NULL);
-    emit_library_call(call->thread);
-    call->result = unknown_zero;
+    print(call);
+}
+
+static void look_up_name(RunCall *call)
+{
+    read_string(call->thread, argument_value(call, 0), UINT64_MAX, NULL);
+    give_zero(call);
 }
 
 static void print_bytes(RunCall *call)
@@ -44,15 +60,10 @@ static void print_bytes(RunCall *call)
     memory_take(call->thread, argument_value(call, !is_stream),
                 count * (is_stream ? call_number(call, 1) : 1));
     call->thread->copied.count = 0;
-    emit_library_call(call->thread);
-    call->result = (RunValue){count, .taint = TAINT_OUTSIDE};
+    print(call);
+    call->result.bits = count;
 }
 
-static void give_zero(RunCall *call)
-{
-    emit_library_call(call->thread);
-    call->result = unknown_zero;
-}
 static void give_two(RunCall *call)
 {
     call->result = value_plus(unknown_zero, 2);
@@ -116,9 +127,11 @@ bool library_only_reports(const RunBuiltin *builtin)
 
 const RunBuiltin outside_builtins[] = {
     {"printf fprintf dprintf", print_formatted, false, NULL},
-    {"puts fputs perror getenv", print_string, false, NULL},
+    {"puts fputs perror", print_string, false, NULL},
+    {"getenv", look_up_name, false, NULL},
     {"fwrite write", print_bytes, false, NULL},
-    {"putchar putc fputc fflush srand srandom sleep usleep", give_zero, false, NULL},
+    {"putchar putc fputc", print, false, NULL},
+    {"fflush srand srandom sleep usleep", give_zero, false, NULL},
     {"nanosleep thrd_sleep", give_zero, false, "r"},
     {"sysconf getpid", give_two, false, NULL},
     {"getchar getc fgetc", give_end_of_file, false, NULL},

@@ -152,8 +152,10 @@ static void find_live(Liveness *liveness, const Function *function)
             if (visited[id] == reg)
                 continue;
             visited[id] = reg;
-            if (liveness->loop_at[id] != NO_ID)
+            if (liveness->loop_at[id] != NO_ID) {
                 edges_add(&live, liveness->loop_at[id], reg);
+                liveness->is_carried[reg] = true;
+            }
             VEC_EACH (earlier, graph_next(&predecessors, id)) {
                 const Node *node = &function->nodes.at[*earlier];
                 if ((node->op == OP_STORE ? liveness->local_register[node->a] : node->dest) != reg)
@@ -183,6 +185,7 @@ Liveness *liveness_new(const Program *program, const Function *function)
     Liveness *liveness = g_new0(Liveness, 1);
     assign_registers(liveness, program, function);
     find_loops(liveness, function);
+    liveness->is_carried = NEW_ZEROED(bool, liveness->register_count);
     if (liveness->headers.count > 0)
         find_live(liveness, function);
     liveness->is_wrapper = is_wrapper(program, function);
@@ -196,6 +199,7 @@ void liveness_free(Liveness *liveness)
     g_free(liveness->local_register);
     g_free(liveness->address_register);
     g_free(liveness->loop_at);
+    g_free(liveness->is_carried);
     VEC_FREE(liveness->headers);
     graph_clear(&liveness->live);
     g_free(liveness);

@@ -14,6 +14,7 @@ typedef struct {
     uint32_t *loop_at;          /* for each node, the loop that begins there, or NO_ID */
     IdVec headers;              /* by loop */
     Graph live;                 /* loop -> registers */
+    bool *is_carried;           /* by register: it is live at the start of some loop */
     bool is_wrapper;            /* it only does something to what its caller points to */
 } Liveness;
 

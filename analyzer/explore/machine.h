@@ -52,7 +52,7 @@ typedef struct {
 /* The thread as it was when it last came to the start of a loop. */
 typedef struct {
     uint64_t state, seen, turn_seen;
-    uint32_t effects, sleeps, polls, events, visits, like_turns;
+    uint32_t effects, sleeps, polls, traces, events, visits, like_turns;
 } RunLoop;
 
 typedef struct {
@@ -95,9 +95,11 @@ typedef struct {
         uint64_t seen;   /* a sum over the writes that it has read */
         uint32_t effects, sleeps,
             polls;       /* counts: of what others can tell, of condition waits, of marked reads */
-        bool has_leaked; /* part of an address, so any of its blocks may be reachable */
-        bool is_repeating; /* its last turn was idle but for a condition wait */
-        bool has_errno;    /* its latest library call has set that */
+        uint32_t traces; /* a count of what may leave a mark that its state does not show */
+        bool has_kept_turn; /* that was idle */
+        bool has_leaked;    /* part of an address, so any of its blocks may be reachable */
+        bool is_repeating;  /* its last turn was idle but for a condition wait */
+        bool has_errno;     /* its latest library call has set that */
         const Node *spurious_node;
         uint32_t spurious_count;
         uint64_t random, clock;
@@ -111,10 +113,17 @@ typedef struct {
     bool *is_shared;               /* by site */
     bool is_tested[UINT8_MAX + 1]; /* by RunValue.call */
     bool compares_blocks;          /* whether two pointers are equal matters somewhere */
+    IntMap refused_locks;          /* the addresses at which a try has failed */
     IntMap splits; /* a word of a block -> the bytes at which an access begins or ends */
 } Learning;
 
-typedef enum { LESSON_SHARED, LESSON_TESTED, LESSON_COMPARED, LESSON_SPLIT } LessonKind;
+typedef enum {
+    LESSON_SHARED,
+    LESSON_TESTED,
+    LESSON_COMPARED,
+    LESSON_REFUSED,
+    LESSON_SPLIT
+} LessonKind;
 typedef struct {
     LessonKind kind;
     uint64_t key;
@@ -205,6 +214,13 @@ void thread_learn(RunThread *thread, Lesson lesson);
 /* The value decides what the thread does. False if it cannot be known, and the thread has halted.
  */
 bool thread_relies_on(RunThread *thread, RunValue value);
+/* Two values that picket does not know may differ though they look alike, so to store one may be a
+ * change. */
+static inline void thread_stores(RunThread *thread, RunValue value)
+{
+    thread->now.traces +=
+        (value.taint & (TAINT_LOST | TAINT_OUTSIDE)) && !(value.taint & TAINT_OPEN);
+}
 /* True, having paused it, if main is still alone: the present node is for the search to run. */
 bool thread_leaves_start(RunThread *thread);
 

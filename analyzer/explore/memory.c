@@ -144,6 +144,7 @@ void memory_store(RunThread *thread, RunValue pointer, uint32_t size, Manner man
     Whereabouts where;
     if (!find_scalar(thread, pointer, size, manner, true, &where))
         return;
+    thread_stores(thread, value);
     if (where.is_shared)
         block_escapes(thread, &value, size);
     for (uint32_t done = 0, part = 0; done < size && is_running(thread); done += part) {
