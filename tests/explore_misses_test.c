@@ -145,6 +145,26 @@ static void an_access_of_an_idle_turn_may_come_late(void **state G_GNUC_UNUSED)
     expect_results(cases, G_N_ELEMENTS(cases));
 }
 
+static void a_thread_that_never_ends_hides_no_hang(void **state G_GNUC_UNUSED)
+{
+    static const Case cases[] = {
+        {FAILS, "PUBLISH", "if (IS_STALE) while (!done) {}", .three = "for (;;) sleep(1);"},
+        {FAILS, "PUBLISH", "if (IS_STALE) while (!done) {}",
+         .three = "LOCKED(while (!left) TIMED_WAIT)"},
+        {FAILS, "PUBLISH", .two = "if (IS_STALE) { LOCKED(while (!done) TIMED_WAIT) }"},
+        {FAILS, "PUBLISH", .two = "if (IS_STALE) for (;;) {}"},
+        {FAILS, "while (!left) {}", "if (IS_STALE) while (!done) {}", .three = "PUBLISH"},
+        {UNFINISHED, "while (!done) ADD(left); PUBLISH",
+         .two = "done = 1; if (IS_STALE) for (;;) {}"},
+        {FAILS, "time_t end = time(0) + 5; while (time(0) < end) {} PUBLISH",
+         .two = "assert(!IS_STALE);"},
+        {CLEAN, .three = "for (;;) sleep(1);"},
+        {CLEAN, "LOCKED(done = 1)", .two = "LOCKED(while (!done) TIMED_WAIT)"},
+        {CLEAN, "LOCKED(while (!done && !TIMED_WAIT) {})", .two = ""},
+    };
+    expect_results(cases, G_N_ELEMENTS(cases));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -152,6 +172,7 @@ int main(void)
         cmocka_unit_test(a_failed_call_excuses_no_other_failure),
         cmocka_unit_test(a_turn_that_leaves_a_mark_is_not_idle),
         cmocka_unit_test(an_access_of_an_idle_turn_may_come_late),
+        cmocka_unit_test(a_thread_that_never_ends_hides_no_hang),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

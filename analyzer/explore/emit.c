@@ -239,10 +239,15 @@ bool emit_open_branch(RunThread *thread)
     return choose(thread, (RunEvent){.kind = RUN_CHOICE, .address = 2, .value.taint = TAINT_OPEN});
 }
 
+bool repeats_last_turn(const RunThread *thread)
+{
+    return thread->now.is_repeating && thread_source(thread).node == thread->now.spurious_node;
+}
+
 bool may_be_spurious(RunThread *thread)
 {
     bool is_again = thread_source(thread).node == thread->now.spurious_node,
-         is_repeating = is_again && thread->now.is_repeating;
+         is_repeating = repeats_last_turn(thread);
     thread->now.is_repeating = false;
     if (!is_again)
         thread->now.spurious_count = 0;

@@ -29,6 +29,8 @@ RunId emit_event(RunThread *thread, RunEvent event);
 uint32_t emit_outcome(RunThread *thread, uint32_t count, bool is_fault);
 /* Which way a branch on an open value goes. */
 bool emit_open_branch(RunThread *thread);
+/* Whether the thread has come here just as in its last turn, which changed nothing. */
+bool repeats_last_turn(const RunThread *thread);
 /* Whether to try a spurious failure or wake-up here. Trying it again and again would never end. */
 bool may_be_spurious(RunThread *thread);
 void note_outcome(RunThread *thread, bool is_spurious);

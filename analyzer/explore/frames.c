@@ -104,22 +104,38 @@ static bool keep_turn(RunThread *thread, const RunLoop *last)
     return true;
 }
 
-static void end_idle_turn(RunThread *thread, const RunLoop *last)
+/* A turn that reads nothing shared can be ended only from outside. If that is by the time or by
+ * chance, the next may well be the last. */
+static void end_idle_turn(RunThread *thread, const RunLoop *last, const RunLoop *now)
 {
-    if (!keep_turn(thread, last))
-        emit_wait(thread, last->events,
-                  thread->now.events == last->events ? HALT_RESTING : HALT_WAITING);
+    bool is_left_to_outside = now->events == last->events && now->guesses != last->guesses;
+    if (!(is_left_to_outside && now->draws != last->draws) && !keep_turn(thread, last))
+        emit_wait(thread, last->events, is_left_to_outside ? HALT_RESTING : HALT_WAITING);
+}
+
+static RunLoop loop_now(const RunThread *thread, uint32_t loop, const RunLoop *last)
+{
+    return (RunLoop){.state = state_at(thread, loop),
+                     .seen = thread->now.seen,
+                     .turn_seen = thread->now.seen - last->seen,
+                     .draws = thread->now.random + thread->now.clock,
+                     .effects = thread->now.effects,
+                     .sleeps = thread->now.sleeps,
+                     .polls = thread->now.polls,
+                     .traces = thread->now.traces,
+                     .guesses = thread->now.guesses,
+                     .events = thread->now.events,
+                     .visits = last->visits + 1};
 }
 
 void loop_begins(RunThread *thread, uint32_t loop)
 {
     RunLoop *last = &thread->loops.at[VEC_LAST(thread->frames).first_loop + loop];
-    RunLoop now = {state_at(thread, loop), thread->now.seen,          thread->now.seen - last->seen,
-                   thread->now.effects,    thread->now.sleeps,        thread->now.polls,
-                   thread->now.traces,     .visits = last->visits + 1};
+    RunLoop now = loop_now(thread, loop, last);
     bool is_quiet = last->visits > 0 && now.effects == last->effects,
          is_same = is_quiet && now.state == last->state, has_slept = now.sleeps != last->sleeps;
     thread->now.is_repeating = is_same;
+    thread->now.turn_start = last->events;
     if (is_quiet && !is_same && !has_slept && now.polls != last->polls &&
         now.turn_seen == last->turn_seen)
         now.like_turns = last->like_turns + 1;
@@ -127,7 +143,7 @@ void loop_begins(RunThread *thread, uint32_t loop)
         thread_doubt(thread, "this loop prints, stores an unknown value or holds a lock that "
                              "another thread tries, and only its first turns were run");
     if (is_same && !has_slept)
-        end_idle_turn(thread, last);
+        end_idle_turn(thread, last, &now);
     else if (now.like_turns >= MOST_LIKE_TURNS)
         cut_loop(thread, last);
     now.events = thread->now.events;

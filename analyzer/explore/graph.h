@@ -27,6 +27,9 @@ typedef enum {
     RUN_STOP,   /* the thread gets no further; the size is a Halt */
 } RunKind;
 
+/* The choice at a wait. No other has three outcomes. */
+typedef enum { WOKEN, SPURIOUSLY, TIMED_OUT } Awakening;
+
 enum {
     RUN_UPDATES = 1, /* a half of an atomic update, or the read of one that may be */
     RUN_ACQUIRES = 2,
@@ -129,7 +132,8 @@ static inline RunId run_graph_later_write(const RunGraph *graph, uint16_t locati
     return write == NO_EVENT ? graph->locations.at[location].first_write
                              : graph->links.at[write].later_write;
 }
-/* Such a choice may fall the same way for ever. The others in time take the usual outcome. */
+/* Such a choice, like a timeout, may fall the same way for ever. The others in time take the usual
+ * outcome. */
 static inline bool run_is_open_branch(const RunEvent *event)
 {
     return event->kind == RUN_CHOICE && (event->value.taint & TAINT_OPEN);

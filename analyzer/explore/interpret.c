@@ -208,6 +208,7 @@ static bool run_branch(const Running *r, const Node *node)
         condition.bits = emit_open_branch(thread);
     else if (condition.taint || condition.call)
         thread_relies_on(thread, condition);
+    thread->now.guesses += (condition.taint & (TAINT_OUTSIDE | TAINT_UNSET)) != 0;
     if (condition.call && !thread->world->setting->learnt.is_tested[condition.call] &&
         !only_aborts(r, condition.bits ? node->other : node->next))
         thread_learn(thread, (Lesson){LESSON_TESTED, condition.call, 0});

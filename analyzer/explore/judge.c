@@ -87,12 +87,38 @@ static bool waits_for_ever(const RunGraph *graph, const RunEvent *stop)
         bool is_locking =
             (event->flags & RUN_UPDATES) &&
             graph->events.at[run_graph_at(graph, stop->thread, index + 1)].kind == RUN_WRITE;
-        if (event->kind == RUN_CHOICE && event->value.bits != 0 && !run_is_open_branch(event))
+        if (event->kind == RUN_CHOICE && event->value.bits != 0 && event->value.bits != TIMED_OUT &&
+            !run_is_open_branch(event))
             return false;
         if (event->kind == RUN_READ && event->from != last && !is_locking)
             return false;
     }
     return true;
+}
+
+/* NULL unless the thread has stopped short of its end. */
+static const RunEvent *stop_of(const RunGraph *graph, uint32_t thread)
+{
+    const RunEvent *last = run_graph_last(graph, thread);
+    return last && last->kind == RUN_STOP ? last : NULL;
+}
+
+/* Says whether there are any such waits. */
+static bool judge_waits(const Judging *j, bool that_read)
+{
+    bool has_any = false;
+    for (uint32_t thread = 0; thread < j->graph->thread_count; thread++) {
+        const RunEvent *stop = stop_of(j->graph, thread);
+        if (!stop || (stop->address < stop->index) != that_read)
+            continue;
+        has_any = true;
+        /* A loop that spins for ever is an execution like any other. A misused lock may do
+         * anything. */
+        if (j->world->setting->request.wants_failures || stop->source.node->op == OP_CALL)
+            sight(j, FAILURE_DEADLOCK, "this waits for ever", (RunId)(stop - j->graph->events.at),
+                  NO_EVENT);
+    }
+    return has_any;
 }
 
 static void judge_stops(const Judging *j)
@@ -105,25 +131,20 @@ static void judge_stops(const Judging *j)
                                         [HALT_DANGLING] = "this uses memory that was freed",
                                         [HALT_BAD_FREE] = "this frees what malloc did not give",
                                         [HALT_DIVISION] = "this divides by zero"};
-    RunId waiter = NO_EVENT;
     bool ends = false;
     for (uint32_t thread = 0; thread < j->graph->thread_count; thread++) {
-        const RunEvent *stop = run_graph_last(j->graph, thread);
-        if (!stop || stop->kind != RUN_STOP)
+        const RunEvent *stop = stop_of(j->graph, thread);
+        if (!stop)
             continue;
-        RunId id = (RunId)(stop - j->graph->events.at);
         ends |= stop->size != HALT_WAITING;
-        waiter = stop->size == HALT_WAITING && waiter == NO_EVENT ? id : waiter;
         if (stop->size >= HALT_ASSERTION &&
             (stop->size != HALT_ERROR_CODE || j->world->setting->request.wants_failures))
             sight(j, stop->size <= HALT_ERROR_CODE ? FAILURE_ASSERTION : FAILURE_CRASH,
-                  texts[stop->size], id, NO_EVENT);
+                  texts[stop->size], (RunId)(stop - j->graph->events.at), NO_EVENT);
     }
-    /* A loop that spins for ever is an execution like any other. A misused lock may do anything. */
-    if (waiter != NO_EVENT && !ends &&
-        (j->world->setting->request.wants_failures ||
-         j->graph->events.at[waiter].source.node->op == OP_CALL))
-        sight(j, FAILURE_DEADLOCK, "this waits for ever", waiter, NO_EVENT);
+    /* A loop that reads nothing, as in a thread that only sleeps, is the last to be blamed. */
+    if (!ends && !judge_waits(j, true))
+        judge_waits(j, false);
 }
 
 /* Each event's past, as run_graph_past gives it. A read may have been added before its write. */

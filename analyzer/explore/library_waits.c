@@ -3,8 +3,6 @@
  * might. */
 #include "analyzer/explore/library.h"
 
-typedef enum { WOKEN, SPURIOUSLY, TIMED_OUT } Awakening;
-
 enum {
     FUTEX_WAIT_OP = 0,
     FUTEX_WAKE_OP = 1,
@@ -34,11 +32,16 @@ static int32_t count_wake_ups(RunThread *thread, uint64_t address, bool adds)
 
 static Awakening sleep_on(RunThread *thread, uint64_t address, int32_t count, bool is_timed)
 {
+    bool times_out_in_vain = is_timed && repeats_last_turn(thread);
     Awakening how = may_be_spurious(thread)
                         ? emit_outcome(thread, is_timed ? TIMED_OUT + 1 : SPURIOUSLY + 1, false)
                         : WOKEN;
     note_outcome(thread, how != WOKEN);
-    if (how == WOKEN && count_wake_ups(thread, address, false) == count)
+    if (how != WOKEN || count_wake_ups(thread, address, false) != count)
+        return how;
+    if (times_out_in_vain)
+        emit_wait(thread, thread->now.turn_start, HALT_WAITING);
+    else
         word_wait(thread, is_timed ? HALT_RESTING : HALT_WAITING);
     return how;
 }

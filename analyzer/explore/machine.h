@@ -18,7 +18,7 @@ typedef enum {
     HALT_FINISHED,
     /* These are kept in a RUN_STOP. */
     HALT_WAITING, /* its last turn of a loop was idle */
-    HALT_RESTING, /* likewise, but it would go on in time, or waits for nothing */
+    HALT_RESTING, /* likewise, but it would go on in time, or with other input */
     HALT_QUIT,    /* exit, or the return from main */
     HALT_ASSERTION,
     HALT_ERROR_CODE,
@@ -51,8 +51,8 @@ typedef struct {
 
 /* The thread as it was when it last came to the start of a loop. */
 typedef struct {
-    uint64_t state, seen, turn_seen;
-    uint32_t effects, sleeps, polls, traces, events, visits, like_turns;
+    uint64_t state, seen, turn_seen, draws;
+    uint32_t effects, sleeps, polls, traces, guesses, events, visits, like_turns;
 } RunLoop;
 
 typedef struct {
@@ -94,12 +94,14 @@ typedef struct {
         uint64_t digest; /* of the memory that only it can reach, and of its locks */
         uint64_t seen;   /* a sum over the writes that it has read */
         uint32_t effects, sleeps,
-            polls;       /* counts: of what others can tell, of condition waits, of marked reads */
-        uint32_t traces; /* a count of what may leave a mark that its state does not show */
-        bool has_kept_turn; /* that was idle */
-        bool has_leaked;    /* part of an address, so any of its blocks may be reachable */
-        bool is_repeating;  /* its last turn was idle but for a condition wait */
-        bool has_errno;     /* its latest library call has set that */
+            polls;        /* counts: of what others can tell, of condition waits, of marked reads */
+        uint32_t traces;  /* a count of what may leave a mark that its state does not show */
+        uint32_t guesses; /* a count of branches on values from outside */
+        uint32_t turn_start; /* the first event of its last turn of a loop */
+        bool has_kept_turn;  /* that was idle */
+        bool has_leaked;     /* part of an address, so any of its blocks may be reachable */
+        bool is_repeating;   /* its last turn was idle but for a condition wait */
+        bool has_errno;      /* its latest library call has set that */
         const Node *spurious_node;
         uint32_t spurious_count;
         uint64_t random, clock;
