@@ -19,7 +19,7 @@ typedef struct {
 
 static const char prelude[] =
     "#include <assert.h>\n#include <pthread.h>\n#include <semaphore.h>\n#include <stdio.h>\n"
-    "#include <stdlib.h>\n#include <time.h>\n#include <unistd.h>\n"
+    "#include <stdlib.h>\n#include <string.h>\n#include <time.h>\n#include <unistd.h>\n"
     "#define ADD(x) __atomic_fetch_add(&(x), 1, __ATOMIC_RELAXED)\n"
     "#define ACQUIRE(x) __atomic_load_n(&(x), __ATOMIC_ACQUIRE)\n"
     "#define RELEASE(x) __atomic_store_n(&(x), 1, __ATOMIC_RELEASE)\n"
@@ -59,7 +59,8 @@ static Exploration run_case(const Case *test, bool is_for_check)
 static Result result_of(const Case *test)
 {
     Exploration run = run_case(test, false);
-    assert_int_not_equal(run.ending, ENDING_CANNOT_RUN);
+    if (run.ending == ENDING_CANNOT_RUN)
+        fail_msg("%s %s", run.reason, code(test->first));
     Result result = exploration_count_faults(&run) > 0 ? FAILS
                     : run.failures.count > 0           ? FAILS_ON_BOTH
                     : run.ending == ENDING_CUT_SHORT   ? UNFINISHED
@@ -165,6 +166,31 @@ static void a_thread_that_never_ends_hides_no_hang(void **state G_GNUC_UNUSED)
     expect_results(cases, G_N_ELEMENTS(cases));
 }
 
+static void each_outcome_of_a_call_is_tried_or_doubted(void **state G_GNUC_UNUSED)
+{
+    static const Case cases[] = {
+        {IN_DOUBT, "if (done) { PUBLISH }", "assert(!IS_STALE);",
+         .first = "done = pthread_self() % 7 == 6;"},
+        {CLEAN, "if (done) { PUBLISH }", "assert(!IS_STALE);",
+         .first = "done = pthread_self() != pthread_self() || !pthread_self();"},
+        {FAILS, "if (done) { PUBLISH }", "assert(!IS_STALE);",
+         .first = "pthread_attr_t a; done = pthread_attr_setstacksize(&a, 1);"},
+        {FAILS, "if (done) { PUBLISH }", "assert(!IS_STALE);",
+         .first = "sem_t e; done = sem_init(&e, 1, 0);"},
+        {FAILS, "if (done) { PUBLISH }", "assert(!IS_STALE);",
+         .first = "struct timespec e; done = clock_gettime(77, &e);"},
+        {FAILS, "if (done) { PUBLISH }", "assert(!IS_STALE);",
+         .first = "int table[] = {0, 1}; done = table[!malloc(4)];"},
+        {FAILS, "if (done) { PUBLISH }", "assert(!IS_STALE);",
+         .first = "done = !malloc(4) < !malloc(8);"},
+        {FAILS, "if (done) { PUBLISH }", "assert(!IS_STALE);",
+         .first = "int e[2]; e[0] = !malloc(4); e[1] = !malloc(8); done = e[0];"},
+        {FAILS, "if (done) { PUBLISH }", "assert(!IS_STALE);",
+         .first = "char e = 0; memset(&e, 1, !malloc(4)); done = e;"},
+    };
+    expect_results(cases, G_N_ELEMENTS(cases));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -173,6 +199,7 @@ int main(void)
         cmocka_unit_test(a_turn_that_leaves_a_mark_is_not_idle),
         cmocka_unit_test(an_access_of_an_idle_turn_may_come_late),
         cmocka_unit_test(a_thread_that_never_ends_hides_no_hang),
+        cmocka_unit_test(each_outcome_of_a_call_is_tried_or_doubted),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

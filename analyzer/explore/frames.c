@@ -44,8 +44,9 @@ const Function *frame_enter(RunThread *thread, FunctionId id)
 FunctionId function_at(RunThread *thread, RunValue pointer)
 {
     FunctionId id = address_offset(pointer.bits);
-    if (thread_relies_on(thread, pointer) && (address_owner(pointer.bits) != OWNER_CODE ||
-                                              id >= thread_program(thread)->functions.count))
+    if (thread_relies_on(thread, pointer) &&
+        (!in_one_block(pointer.bits, address_value(OWNER_CODE, 0).bits) ||
+         id >= thread_program(thread)->functions.count))
         thread_halt(thread, HALT_NULL);
     return is_running(thread) ? id : NO_ID;
 }

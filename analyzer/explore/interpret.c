@@ -206,12 +206,12 @@ static bool run_branch(const Running *r, const Node *node)
     RunValue condition = r->registers[node->a];
     if (condition.taint & TAINT_OPEN)
         condition.bits = emit_open_branch(thread);
-    else if (condition.taint || condition.call)
-        thread_relies_on(thread, condition);
+    else if (condition.taint)
+        thread_relies_on(thread, (RunValue){.taint = condition.taint});
     thread->now.guesses += (condition.taint & (TAINT_OUTSIDE | TAINT_UNSET)) != 0;
     if (condition.call && !thread->world->setting->learnt.is_tested[condition.call] &&
         !only_aborts(r, condition.bits ? node->other : node->next))
-        thread_learn(thread, (Lesson){LESSON_TESTED, condition.call, 0});
+        thread_tests(thread, condition);
     if (condition.reads)
         thread->now.steering = value_joined(thread->now.steering, condition);
     return condition.bits != 0;
@@ -231,9 +231,19 @@ static RunValue object_address(const Running *r, const Node *node)
     return slot == NO_ID ? (RunValue){0} : r->registers[slot];
 }
 
+/* A value names one call at most, and an address only its own allocation. */
+static void test_if_absorbed(RunThread *thread, RunValue value, RunValue other)
+{
+    if (value.call && !(value.taint & TAINT_ADDRESS) && value.call != other.call &&
+        (other.call || (other.taint & TAINT_ADDRESS)))
+        thread_tests(thread, value);
+}
+
 static RunValue computed(const Running *r, const Node *node)
 {
     RunValue a = operand(r, node->a), b = operand(r, node->b), result = a;
+    test_if_absorbed(r->thread, a, b);
+    test_if_absorbed(r->thread, b, a);
     if (node->op == OP_ARITH) {
         if (!value_compute(node, a, b, &result))
             thread_halt(r->thread, HALT_DIVISION);

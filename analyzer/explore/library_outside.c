@@ -85,6 +85,10 @@ static void give_random(RunCall *call)
 static void give_time(RunCall *call)
 {
     RunThread *thread = call->thread;
+    if (call->fails) {
+        call_sets_errno(call, ERROR_INVALID);
+        return;
+    }
     bool is_time = g_str_equal(call->name, "time");
     RunValue now = {++thread->now.clock, .taint = TAINT_OUTSIDE};
     uint32_t to = g_str_equal(call->name, "clock_gettime");
@@ -136,7 +140,8 @@ const RunBuiltin outside_builtins[] = {
     {"sysconf getpid", give_two, false, NULL},
     {"getchar getc fgetc", give_end_of_file, false, NULL},
     {"rand random", give_random, false, NULL},
-    {"time gettimeofday clock_gettime", give_time, false, NULL},
+    {"time gettimeofday", give_time, false, NULL},
+    {"clock_gettime", give_time, true, NULL},
     {"__errno_location", give_errno, false, NULL},
     {"__assert_fail __assert __assert_rtn", fail_assertion, false, NULL},
     {"abort trap", abort_program, false, NULL},

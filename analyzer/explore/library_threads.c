@@ -1,8 +1,18 @@
-/* Starting, ending and joining threads, and running something once. A pthread_t is the thread's
- * number and one. */
+/* Starting, ending and joining threads, and running something once. */
 #include "analyzer/explore/library.h"
 
 enum { ONCE_UNDONE, ONCE_UNDER_WAY, ONCE_DONE };
+
+/* A pthread_t is an address that leads nowhere, so that what is computed from it is in doubt. */
+static RunValue handle_of(uint32_t thread)
+{
+    return address_value(OWNER_CODE, thread + 1);
+}
+/* Too large if it is none. */
+static uint64_t thread_of(uint64_t handle)
+{
+    return (handle - handle_of(0).bits) >> OFFSET_BITS;
+}
 
 static uint32_t unused_thread(const RunGraph *graph)
 {
@@ -36,8 +46,7 @@ static void create(RunCall *call)
                           .address = function,
                           .value = {argument.bits, .taint = argument.taint, .call = argument.call},
                           .size = child});
-    memory_store(thread, argument_value(call, 0), sizeof(uint64_t), PLAIN_STORE,
-                 number_value(child + 1));
+    memory_store(thread, argument_value(call, 0), sizeof(uint64_t), PLAIN_STORE, handle_of(child));
     thread->now.effects++;
 }
 
@@ -61,7 +70,7 @@ static void join(RunCall *call)
 {
     RunThread *thread = call->thread;
     const RunGraph *graph = &thread->world->search.graph;
-    uint64_t other = call_number(call, 0) - 1;
+    uint64_t other = thread_of(call_number(call, 0));
     if (thread_leaves_start(thread))
         return;
     if (other >= MAX_RUN_THREADS)
@@ -83,15 +92,16 @@ static void join(RunCall *call)
 
 static void self(RunCall *call)
 {
-    call->result = number_value(call->thread->id + 1);
+    call->result = handle_of(call->thread->id);
 }
 static void equal(RunCall *call)
 {
     call->result = number_value(call_number(call, 0) == call_number(call, 1));
 }
-static void succeed(RunCall *call)
+static void do_nothing(RunCall *call)
 {
     emit_library_call(call->thread);
+    call->result = number_value(call->fails ? ERROR_BUSY : 0);
 }
 
 static void once(RunCall *call)
@@ -124,11 +134,11 @@ const RunBuiltin thread_builtins[] = {
     {"pthread_self thrd_current", self, false, NULL},
     {"pthread_equal thrd_equal", equal, false, NULL},
     {"pthread_once call_once", once, false, NULL},
-    {"pthread_detach thrd_detach sched_yield thrd_yield pthread_yield", succeed, false, NULL},
+    {"pthread_detach thrd_detach sched_yield thrd_yield pthread_yield", do_nothing, false, NULL},
     {"pthread_attr_init pthread_attr_destroy pthread_attr_setstacksize pthread_attr_setdetachstate "
      "pthread_mutexattr_destroy pthread_condattr_init pthread_condattr_destroy "
      "pthread_condattr_setclock pthread_mutex_destroy mtx_destroy pthread_spin_destroy "
      "pthread_rwlock_destroy pthread_cond_destroy cnd_destroy pthread_barrier_destroy sem_destroy",
-     succeed, false, "w"},
+     do_nothing, true, "w"},
     {NULL, NULL, false, NULL},
 };

@@ -105,8 +105,11 @@ static void futex(RunCall *call)
 
 static void init_semaphore(RunCall *call)
 {
-    memory_store(call->thread, argument_value(call, 0), sizeof(int32_t), PLAIN_STORE,
-                 argument_value(call, 2));
+    if (call->fails)
+        call_sets_errno(call, ERROR_INVALID);
+    else
+        memory_store(call->thread, argument_value(call, 0), sizeof(int32_t), PLAIN_STORE,
+                     argument_value(call, 2));
 }
 
 static void post_semaphore(RunCall *call)
@@ -178,7 +181,7 @@ const RunBuiltin wait_builtins[] = {
     {"pthread_cond_signal pthread_cond_broadcast cnd_signal cnd_broadcast", signal_condition, false,
      "r"},
     {"syscall", futex, false, NULL},
-    {"sem_init", init_semaphore, false, NULL},
+    {"sem_init", init_semaphore, true, NULL},
     {"sem_post", post_semaphore, false, NULL},
     {"sem_wait sem_trywait sem_timedwait", wait_for_semaphore, true, "-r"},
     {"pthread_barrier_init", init_barrier, true, "-r"},

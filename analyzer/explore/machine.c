@@ -31,8 +31,16 @@ void thread_learn(RunThread *thread, Lesson lesson)
     thread->now.halt = HALT_ABANDONED;
 }
 
+void thread_tests(RunThread *thread, RunValue value)
+{
+    if (value.call && is_running(thread) && !thread->world->setting->learnt.is_tested[value.call])
+        thread_learn(thread, (Lesson){LESSON_TESTED, value.call, 0});
+}
+
 bool thread_relies_on(RunThread *thread, RunValue value)
 {
+    if (!(value.taint & TAINT_ADDRESS))
+        thread_tests(thread, value);
     if (value.taint & TAINT_LOST)
         thread_cannot_run(thread, "this depends on a value that picket cannot compute, such as one "
                                   "of floating point, assembly, va_arg or over 8 bytes");

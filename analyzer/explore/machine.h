@@ -213,6 +213,8 @@ void thread_quit(RunThread *thread, RunValue status);
 void thread_cannot_run(RunThread *thread, const char *text);
 void thread_doubt(RunThread *thread, const char *text);
 void thread_learn(RunThread *thread, Lesson lesson);
+/* If the value comes from a call that may fail, that is tried from now on. */
+void thread_tests(RunThread *thread, RunValue value);
 /* The value decides what the thread does. False if it cannot be known, and the thread has halted.
  */
 bool thread_relies_on(RunThread *thread, RunValue value);

@@ -91,9 +91,12 @@ static void store_piece(RunThread *thread, const Whereabouts *where, RunCell cel
         return;
     }
     if (own || !makes_events(thread, where)) {
-        uint64_t change =
-            words_write(own ? thread->words.at + own->first_word : where->words, offset, cell.size,
-                        value, cell.address.bits >> OFFSET_BITS << OFFSET_BITS);
+        RunWord *words = own ? thread->words.at + own->first_word : where->words;
+        /* A word names one call at most, though it may hold the results of two. */
+        if (value.call && cell.size < sizeof(uint64_t) && words[offset / 8].call != value.call)
+            thread_tests(thread, (RunValue){.call = words[offset / 8].call});
+        uint64_t change = words_write(words, offset, cell.size, value,
+                                      cell.address.bits >> OFFSET_BITS << OFFSET_BITS);
         if (own)
             own->digest ^= change;
         thread->now.digest ^= change;
