@@ -141,6 +141,8 @@ static void an_access_of_an_idle_turn_may_come_late(void **state G_GNUC_UNUSED)
         {CLEAN, "while (!ACQUIRE(done)) (void)*heap; RELEASE(left);", .two = FREE_ONCE_LEFT},
         {UNFINISHED, "while (!ACQUIRE(done)) ADD(*heap); left = 1;", .two = FREE_ONCE_LEFT},
         {IN_DOUBT, "while (!ACQUIRE(done)) ADD(*heap); RELEASE(left);", .two = FREE_ONCE_LEFT},
+        {UNFINISHED, "while (!ACQUIRE(done)) ADD(data); left = 1;",
+         .two = "RELEASE(done); while (!ACQUIRE(left)) {} *(int *)&data = 0;"},
         {CLEAN, "PUBLISH RELEASE(done);", .two = "while (!ACQUIRE(done)) (void)IS_STALE;"},
     };
     expect_results(cases, G_N_ELEMENTS(cases));

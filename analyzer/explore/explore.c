@@ -70,6 +70,24 @@ static bool has_trouble(const RunWorld *world)
     return world->sightings.count > 0 || world->cut.text || world->obstacle.text;
 }
 
+static bool is_excused(const Explorer *e, const Sighting *sighting)
+{
+    for (unsigned i = 0; i < WORLDS && e->worlds[i]; i++)
+        if (sighting_is_excused(e->worlds[i], sighting))
+            return true;
+    return false;
+}
+
+/* What has seemed to be the target's alone may since have been seen on the reference. */
+static bool has_target_failure(const Explorer *e)
+{
+    for (unsigned i = 0; i < WORLDS && e->worlds[i]; i++)
+        VEC_EACH (sighting, e->worlds[i]->sightings)
+            if (!sighting->on_reference && !is_excused(e, sighting))
+                return true;
+    return false;
+}
+
 /* Once it has something to show, it looks on only for a while. False if it must end at once. */
 static bool take_stock(Explorer *e)
 {
@@ -82,12 +100,13 @@ static bool take_stock(Explorer *e)
                      (request->wants_failures || !(world->doubt.text || world->cut.text)) &&
                      (e->setting.open_counters.count == 0 || !has_trouble(world));
         executions += world->executions;
-        VEC_EACH (sighting, world->sightings)
-            if (!sighting->on_reference)
-                e->limit = MIN(e->limit, 2 * steps + STEPS_AFTER_FAILURE);
         if (!request->wants_failures && (world->fresh > 0 || world->search.buffered_load.node))
             e->limit = MIN(e->limit, steps + STEPS_AFTER_NEW);
     }
+    if (has_target_failure(e))
+        e->limit = MIN(e->limit, 2 * steps + STEPS_AFTER_FAILURE);
+    else if (request->wants_failures)
+        e->limit = request->budget;
     if (request->progress)
         request->progress(executions, steps, request->budget);
     return may_go_on && steps < e->limit;

@@ -26,6 +26,13 @@ bool sighting_is_shown(const RunWorld *world, const Sighting *sighting)
            (!sighting->on_reference && !sighting_like(world, sighting, NO_ID));
 }
 
+bool sighting_is_excused(const RunWorld *world, const Sighting *sighting)
+{
+    const Sighting *same = sighting_like(world, sighting, sighting->fault),
+                   *faultless = sighting_like(world, sighting, NO_ID);
+    return (same && same->on_reference) || (faultless && faultless->on_reference);
+}
+
 /* Those that matter less leave room for the others. */
 static uint32_t room_for(const Sighting *sighting)
 {

@@ -10,5 +10,7 @@ void keep_sighting(RunWorld *world, Sighting sighting);
 /* What goes wrong on the reference once a call has failed is the program's own affair, and excuses
  * only what goes wrong on the target after that same call. */
 bool sighting_is_shown(const RunWorld *world, const Sighting *sighting);
+/* Whether the world has seen the reference fail alike. */
+bool sighting_is_excused(const RunWorld *world, const Sighting *sighting);
 /* Whether the target lets `later`, of the same thread, take effect before `earlier`. */
 bool may_overtake(Search *search, RunId earlier, RunId later);

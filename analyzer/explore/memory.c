@@ -50,10 +50,15 @@ static bool is_open(const RunThread *thread, RunCell cell)
     return open->count > 0 && counters_have(open, cell.address.bits);
 }
 
-static RunValue open_value(RunThread *thread, RunCell cell)
+static void refuse_if_plain(RunThread *thread, RunCell cell)
 {
     if (cell.flags & RUN_IS_PLAIN)
         thread_cannot_run(thread, "this might race with an update that was left out");
+}
+
+static RunValue open_value(RunThread *thread, RunCell cell)
+{
+    refuse_if_plain(thread, cell);
     return (RunValue){.taint = TAINT_LOST | TAINT_OPEN};
 }
 
@@ -103,6 +108,9 @@ static void store_piece(RunThread *thread, const Whereabouts *where, RunCell cel
     }
     if (!makes_events(thread, where))
         return;
+    /* Elsewhere, an idle turn with an update is kept, and shows the race: see turns.c. */
+    if (address_owner(cell.address.bits) == OWNER_STATIC && is_open(thread, cell))
+        refuse_if_plain(thread, cell);
     RunLocation clash = {0};
     emit_write(thread, cell, shape, value, &clash);
     learn_split(thread, where, cell, clash);

@@ -16,11 +16,19 @@ static bool writes(const RunThread *thread, const RunEvent *event)
            is_open_update(&thread->world->setting->open_counters, event);
 }
 
+/* It is never freed, and its value is any at all times. */
+static bool is_static_counter(const RunThread *thread, uint64_t address)
+{
+    return address_owner(address) == OWNER_STATIC &&
+           counters_have(&thread->world->setting->open_counters, address);
+}
+
 static bool matters_to_others(const RunThread *thread, const RunEvent *event)
 {
     const RunBlock *own = block_own(thread, event->address);
     return event->kind <= RUN_WRITE && event != &thread->now.deferred &&
-           !(event->flags & RUN_IS_HIDDEN) && (!own || own->is_published || thread->now.has_leaked);
+           !(event->flags & RUN_IS_HIDDEN) && !is_static_counter(thread, event->address) &&
+           (!own || own->is_published || thread->now.has_leaked);
 }
 
 /* Every turn opens alike, so the one that leaves the loop stands in for this access. */
