@@ -1,5 +1,7 @@
 #include "analyzer/explore/frames.h"
 
+#include "analyzer/explore/turns.h"
+
 enum { MOST_FRAMES = 10000, MOST_LIKE_TURNS = 3 };
 
 static const Liveness *liveness_of(RunSetting *setting, FunctionId id)
@@ -42,8 +44,9 @@ const Function *frame_enter(RunThread *thread, FunctionId id)
 FunctionId function_at(RunThread *thread, RunValue pointer)
 {
     FunctionId id = address_offset(pointer.bits);
-    if (thread_relies_on(thread, pointer) && (address_owner(pointer.bits) != OWNER_CODE ||
-                                              id >= thread_program(thread)->functions.count))
+    if (thread_relies_on(thread, pointer) &&
+        (!in_one_block(pointer.bits, address_value(OWNER_CODE, 0).bits) ||
+         id >= thread_program(thread)->functions.count))
         thread_halt(thread, HALT_NULL);
     return is_running(thread) ? id : NO_ID;
 }
@@ -88,22 +91,63 @@ static void cut_loop(RunThread *thread, const RunLoop *last)
     emit_wait(thread, last->events, HALT_RESTING);
 }
 
+/* Says whether the thread goes on after an idle turn. One such turn will do, since any of them is
+ * the first in some execution. */
+static bool keep_turn(RunThread *thread, const RunLoop *last)
+{
+    bool has_traces = thread->now.traces != last->traces;
+    if (thread->now.has_kept_turn || thread->world->is_alone ||
+        !(has_traces || turn_may_linger(thread, last->events)))
+        return false;
+    thread->now.has_kept_turn = true;
+    if (!has_traces)
+        emit_event(thread, (RunEvent){.kind = RUN_IDLED});
+    return true;
+}
+
+/* A turn that reads nothing shared can be ended only from outside. If that is by the time or by
+ * chance, the next may well be the last. */
+static void end_idle_turn(RunThread *thread, const RunLoop *last, const RunLoop *now)
+{
+    bool is_left_to_outside = now->events == last->events && now->guesses != last->guesses;
+    if (!(is_left_to_outside && now->draws != last->draws) && !keep_turn(thread, last))
+        emit_wait(thread, last->events, is_left_to_outside ? HALT_RESTING : HALT_WAITING);
+}
+
+static RunLoop loop_now(const RunThread *thread, uint32_t loop, const RunLoop *last)
+{
+    return (RunLoop){.state = state_at(thread, loop),
+                     .seen = thread->now.seen,
+                     .turn_seen = thread->now.seen - last->seen,
+                     .draws = thread->now.random + thread->now.clock,
+                     .effects = thread->now.effects,
+                     .sleeps = thread->now.sleeps,
+                     .polls = thread->now.polls,
+                     .traces = thread->now.traces,
+                     .guesses = thread->now.guesses,
+                     .events = thread->now.events,
+                     .visits = last->visits + 1};
+}
+
 void loop_begins(RunThread *thread, uint32_t loop)
 {
     RunLoop *last = &thread->loops.at[VEC_LAST(thread->frames).first_loop + loop];
-    RunLoop now = {state_at(thread, loop), thread->now.seen,   thread->now.seen - last->seen,
-                   thread->now.effects,    thread->now.sleeps, thread->now.polls,
-                   thread->now.events,     last->visits + 1,   0};
+    RunLoop now = loop_now(thread, loop, last);
     bool is_quiet = last->visits > 0 && now.effects == last->effects,
-         is_same = is_quiet && now.state == last->state;
+         is_same = is_quiet && now.state == last->state, has_slept = now.sleeps != last->sleeps;
     thread->now.is_repeating = is_same;
-    if (is_quiet && now.sleeps == last->sleeps && now.polls != last->polls &&
+    thread->now.turn_start = last->events;
+    if (is_quiet && !is_same && !has_slept && now.polls != last->polls &&
         now.turn_seen == last->turn_seen)
         now.like_turns = last->like_turns + 1;
-    if (is_same && now.sleeps == last->sleeps)
-        emit_wait(thread, last->events, now.events == last->events ? HALT_RESTING : HALT_WAITING);
+    if (is_same && now.traces != last->traces)
+        thread_doubt(thread, "this loop prints, stores an unknown value or holds a lock that "
+                             "another thread tries, and only its first turns were run");
+    if (is_same && !has_slept)
+        end_idle_turn(thread, last, &now);
     else if (now.like_turns >= MOST_LIKE_TURNS)
         cut_loop(thread, last);
+    now.events = thread->now.events;
     /* Main, if it has paused here, comes to the loop afresh. */
     *last = is_running(thread) ? now : (RunLoop){0};
 }

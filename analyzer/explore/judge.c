@@ -2,36 +2,53 @@
 
 #include "analyzer/explore/blocks.h"
 
-enum { MOST_SIGHTINGS = 64, MOST_CYCLES = 64 };
+enum { SIGHTINGS_OF_A_RANK = 64, MOST_CYCLES = 64 };
 
 typedef struct {
     RunWorld *world;
     const RunGraph *graph;
-    bool is_new, has_fault;
+    bool is_new;
+    CallId fault;
 } Judging;
 
-static Sighting *sighting_like(const RunWorld *world, const Sighting *sighting)
+static Sighting *sighting_like(const RunWorld *world, const Sighting *sighting, CallId fault)
 {
     VEC_EACH (known, world->sightings)
         if (known->kind == sighting->kind && known->node == sighting->node &&
-            known->other_node == sighting->other_node)
+            known->other_node == sighting->other_node && known->fault == fault)
             return known;
     return NULL;
 }
 
+bool sighting_is_shown(const RunWorld *world, const Sighting *sighting)
+{
+    return sighting->fault == NO_ID ||
+           (!sighting->on_reference && !sighting_like(world, sighting, NO_ID));
+}
+
+bool sighting_is_excused(const RunWorld *world, const Sighting *sighting)
+{
+    const Sighting *same = sighting_like(world, sighting, sighting->fault),
+                   *faultless = sighting_like(world, sighting, NO_ID);
+    return (same && same->on_reference) || (faultless && faultless->on_reference);
+}
+
+/* Those that matter less leave room for the others. */
+static uint32_t room_for(const Sighting *sighting)
+{
+    return SIGHTINGS_OF_A_RANK * (!sighting->on_reference ? 4 : sighting->fault == NO_ID ? 3 : 2);
+}
+
 static bool is_news(const RunWorld *world, const Sighting *sighting)
 {
-    const Sighting *known = sighting_like(world, sighting);
-    return known ? (sighting->on_reference != known->on_reference
-                        ? sighting->on_reference
-                        : known->is_after_fault && !sighting->is_after_fault)
-                 : world->sightings.count < MOST_SIGHTINGS ||
-                       (!sighting->on_reference && world->sightings.count < 2 * MOST_SIGHTINGS);
+    const Sighting *known = sighting_like(world, sighting, sighting->fault);
+    return known ? sighting->on_reference && !known->on_reference
+                 : world->sightings.count < room_for(sighting);
 }
 
 void keep_sighting(RunWorld *world, Sighting sighting)
 {
-    Sighting *known = sighting_like(world, &sighting);
+    Sighting *known = sighting_like(world, &sighting, sighting.fault);
     if (!is_news(world, &sighting)) {
         VEC_FREE(sighting.events);
     } else if (known) {
@@ -51,12 +68,12 @@ static void sight(const Judging *j, FailureKind kind, const char *text, RunId at
                          events->at[at].source.node,
                          is_pair ? events->at[other].source.node : NULL,
                          !j->is_new,
-                         j->has_fault,
+                         kind == FAILURE_REORDERING ? NO_ID : j->fault,
                          .at = at,
                          .other = other};
     if (!j->world->setting->request.wants_failures && kind != FAILURE_REORDERING) {
         /* What a program does after that is not known. */
-        if (!j->world->doubt.text && !j->has_fault)
+        if (!j->world->doubt.text && j->fault == NO_ID)
             j->world->doubt = (RunRemark){events->at[at].source, text, false};
         return;
     }
@@ -77,12 +94,38 @@ static bool waits_for_ever(const RunGraph *graph, const RunEvent *stop)
         bool is_locking =
             (event->flags & RUN_UPDATES) &&
             graph->events.at[run_graph_at(graph, stop->thread, index + 1)].kind == RUN_WRITE;
-        if (event->kind == RUN_CHOICE && event->value.bits != 0 && !run_is_open_branch(event))
+        if (event->kind == RUN_CHOICE && event->value.bits != 0 && event->value.bits != TIMED_OUT &&
+            !run_is_open_branch(event))
             return false;
         if (event->kind == RUN_READ && event->from != last && !is_locking)
             return false;
     }
     return true;
+}
+
+/* NULL unless the thread has stopped short of its end. */
+static const RunEvent *stop_of(const RunGraph *graph, uint32_t thread)
+{
+    const RunEvent *last = run_graph_last(graph, thread);
+    return last && last->kind == RUN_STOP ? last : NULL;
+}
+
+/* Says whether there are any such waits. */
+static bool judge_waits(const Judging *j, bool that_read)
+{
+    bool has_any = false;
+    for (uint32_t thread = 0; thread < j->graph->thread_count; thread++) {
+        const RunEvent *stop = stop_of(j->graph, thread);
+        if (!stop || (stop->address < stop->index) != that_read)
+            continue;
+        has_any = true;
+        /* A loop that spins for ever is an execution like any other. A misused lock may do
+         * anything. */
+        if (j->world->setting->request.wants_failures || stop->source.node->op == OP_CALL)
+            sight(j, FAILURE_DEADLOCK, "this waits for ever", (RunId)(stop - j->graph->events.at),
+                  NO_EVENT);
+    }
+    return has_any;
 }
 
 static void judge_stops(const Judging *j)
@@ -95,25 +138,20 @@ static void judge_stops(const Judging *j)
                                         [HALT_DANGLING] = "this uses memory that was freed",
                                         [HALT_BAD_FREE] = "this frees what malloc did not give",
                                         [HALT_DIVISION] = "this divides by zero"};
-    RunId waiter = NO_EVENT;
     bool ends = false;
     for (uint32_t thread = 0; thread < j->graph->thread_count; thread++) {
-        const RunEvent *stop = run_graph_last(j->graph, thread);
-        if (!stop || stop->kind != RUN_STOP)
+        const RunEvent *stop = stop_of(j->graph, thread);
+        if (!stop)
             continue;
-        RunId id = (RunId)(stop - j->graph->events.at);
         ends |= stop->size != HALT_WAITING;
-        waiter = stop->size == HALT_WAITING && waiter == NO_EVENT ? id : waiter;
         if (stop->size >= HALT_ASSERTION &&
             (stop->size != HALT_ERROR_CODE || j->world->setting->request.wants_failures))
             sight(j, stop->size <= HALT_ERROR_CODE ? FAILURE_ASSERTION : FAILURE_CRASH,
-                  texts[stop->size], id, NO_EVENT);
+                  texts[stop->size], (RunId)(stop - j->graph->events.at), NO_EVENT);
     }
-    /* A loop that spins for ever is an execution like any other. A misused lock may do anything. */
-    if (waiter != NO_EVENT && !ends &&
-        (j->world->setting->request.wants_failures ||
-         j->graph->events.at[waiter].source.node->op == OP_CALL))
-        sight(j, FAILURE_DEADLOCK, "this waits for ever", waiter, NO_EVENT);
+    /* A loop that reads nothing, as in a thread that only sleeps, is the last to be blamed. */
+    if (!ends && !judge_waits(j, true))
+        judge_waits(j, false);
 }
 
 /* Each event's past, as run_graph_past gives it. A read may have been added before its write. */
@@ -217,8 +255,7 @@ static bool is_done_before(const Judging *j, RunId id)
 {
     const RunEvent *event = &j->graph->events.at[id];
     Ordering *ordering = &j->world->search.ordering;
-    return (event->flags & RUN_UPDATES) &&
-                   counters_have(&j->world->setting->open_counters, event->address)
+    return is_open_update(&j->world->setting->open_counters, event)
                ? ordering_reaches_all_up_to(ordering, id)
                : ordering_reaches(ordering, id);
 }
@@ -242,7 +279,7 @@ static bool judge_free(Judging j, RunId free)
              may_be_after = !is_after && may_reorder &&
                             event->thread != graph->events.at[free].thread &&
                             !is_done_before(&j, id);
-        Judging this = {j.world, graph, j.is_new || may_be_after, j.has_fault};
+        Judging this = {j.world, graph, j.is_new || may_be_after, j.fault};
         is_late |= may_be_after;
         if (is_after || may_be_after)
             sight(&this, FAILURE_CRASH,
@@ -280,13 +317,16 @@ static void sight_reordering(const Judging *j)
 
 void judge_execution(RunWorld *world)
 {
-    Judging j = {world, &world->search.graph, false, false};
-    bool frees = false, wants_failures = world->setting->request.wants_failures, is_late = false;
+    Judging j = {world, &world->search.graph, false, NO_ID};
+    bool frees = false, wants_failures = world->setting->request.wants_failures, is_late = false,
+         has_idled = false;
     VEC_EACH (event, j.graph->events) {
         if (event->kind == RUN_STOP && !waits_for_ever(j.graph, event))
             return;
-        j.has_fault |= event->kind == RUN_CHOICE && event->size && event->value.bits;
+        if (event->kind == RUN_CHOICE && event->size && event->value.bits)
+            j.fault = MIN(j.fault, event->source.node->detail);
         frees |= event->kind == RUN_FREE;
+        has_idled |= event->kind == RUN_IDLED;
     }
     j.is_new = !ordering_allows(&world->search.ordering, true);
     if (frees || wants_failures)
@@ -296,7 +336,10 @@ void judge_execution(RunWorld *world)
     judge_stops(&j);
     if (wants_failures)
         judge_races(&j);
-    else if (j.is_new && world->fresh < MOST_CYCLES)
+    /* The same execution without its idle turns is judged as well, and it is that which counts. */
+    if (has_idled && !is_late)
+        return;
+    if (!wants_failures && j.is_new && world->fresh < MOST_CYCLES)
         sight_reordering(&j);
     world->executions++;
     world->fresh += j.is_new || is_late;

@@ -18,7 +18,7 @@ typedef enum {
     HALT_FINISHED,
     /* These are kept in a RUN_STOP. */
     HALT_WAITING, /* its last turn of a loop was idle */
-    HALT_RESTING, /* likewise, but it would go on in time, or waits for nothing */
+    HALT_RESTING, /* likewise, but it would go on in time, or with other input */
     HALT_QUIT,    /* exit, or the return from main */
     HALT_ASSERTION,
     HALT_ERROR_CODE,
@@ -51,8 +51,8 @@ typedef struct {
 
 /* The thread as it was when it last came to the start of a loop. */
 typedef struct {
-    uint64_t state, seen, turn_seen;
-    uint32_t effects, sleeps, polls, events, visits, like_turns;
+    uint64_t state, seen, turn_seen, draws;
+    uint32_t effects, sleeps, polls, traces, guesses, events, visits, like_turns;
 } RunLoop;
 
 typedef struct {
@@ -94,10 +94,14 @@ typedef struct {
         uint64_t digest; /* of the memory that only it can reach, and of its locks */
         uint64_t seen;   /* a sum over the writes that it has read */
         uint32_t effects, sleeps,
-            polls;       /* counts: of what others can tell, of condition waits, of marked reads */
-        bool has_leaked; /* part of an address, so any of its blocks may be reachable */
-        bool is_repeating; /* its last turn was idle but for a condition wait */
-        bool has_errno;    /* its latest library call has set that */
+            polls;        /* counts: of what others can tell, of condition waits, of marked reads */
+        uint32_t traces;  /* a count of what may leave a mark that its state does not show */
+        uint32_t guesses; /* a count of branches on values from outside */
+        uint32_t turn_start; /* the first event of its last turn of a loop */
+        bool has_kept_turn;  /* that was idle */
+        bool has_leaked;     /* part of an address, so any of its blocks may be reachable */
+        bool is_repeating;   /* its last turn was idle but for a condition wait */
+        bool has_errno;      /* its latest library call has set that */
         const Node *spurious_node;
         uint32_t spurious_count;
         uint64_t random, clock;
@@ -111,10 +115,17 @@ typedef struct {
     bool *is_shared;               /* by site */
     bool is_tested[UINT8_MAX + 1]; /* by RunValue.call */
     bool compares_blocks;          /* whether two pointers are equal matters somewhere */
+    IntMap refused_locks;          /* the addresses at which a try has failed */
     IntMap splits; /* a word of a block -> the bytes at which an access begins or ends */
 } Learning;
 
-typedef enum { LESSON_SHARED, LESSON_TESTED, LESSON_COMPARED, LESSON_SPLIT } LessonKind;
+typedef enum {
+    LESSON_SHARED,
+    LESSON_TESTED,
+    LESSON_COMPARED,
+    LESSON_REFUSED,
+    LESSON_SPLIT
+} LessonKind;
 typedef struct {
     LessonKind kind;
     uint64_t key;
@@ -156,7 +167,7 @@ typedef struct {
     const char *text;
     const Node *node, *other_node; /* with the kind, they tell it from others */
     bool on_reference;
-    bool is_after_fault; /* a call was made to fail */
+    CallId fault; /* the lowest call that was made to fail, or NO_ID; it too tells it from others */
     RunEvents events;
     RunId at, other; /* the second may be NO_EVENT */
 } Sighting;
@@ -202,9 +213,18 @@ void thread_quit(RunThread *thread, RunValue status);
 void thread_cannot_run(RunThread *thread, const char *text);
 void thread_doubt(RunThread *thread, const char *text);
 void thread_learn(RunThread *thread, Lesson lesson);
+/* If the value comes from a call that may fail, that is tried from now on. */
+void thread_tests(RunThread *thread, RunValue value);
 /* The value decides what the thread does. False if it cannot be known, and the thread has halted.
  */
 bool thread_relies_on(RunThread *thread, RunValue value);
+/* Two values that picket does not know may differ though they look alike, so to store one may be a
+ * change. */
+static inline void thread_stores(RunThread *thread, RunValue value)
+{
+    thread->now.traces +=
+        (value.taint & (TAINT_LOST | TAINT_OUTSIDE)) && !(value.taint & TAINT_OPEN);
+}
 /* True, having paused it, if main is still alone: the present node is for the search to run. */
 bool thread_leaves_start(RunThread *thread);
 

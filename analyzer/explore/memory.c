@@ -50,10 +50,15 @@ static bool is_open(const RunThread *thread, RunCell cell)
     return open->count > 0 && counters_have(open, cell.address.bits);
 }
 
-static RunValue open_value(RunThread *thread, RunCell cell)
+static void refuse_if_plain(RunThread *thread, RunCell cell)
 {
     if (cell.flags & RUN_IS_PLAIN)
         thread_cannot_run(thread, "this might race with an update that was left out");
+}
+
+static RunValue open_value(RunThread *thread, RunCell cell)
+{
+    refuse_if_plain(thread, cell);
     return (RunValue){.taint = TAINT_LOST | TAINT_OPEN};
 }
 
@@ -91,15 +96,21 @@ static void store_piece(RunThread *thread, const Whereabouts *where, RunCell cel
         return;
     }
     if (own || !makes_events(thread, where)) {
-        uint64_t change =
-            words_write(own ? thread->words.at + own->first_word : where->words, offset, cell.size,
-                        value, cell.address.bits >> OFFSET_BITS << OFFSET_BITS);
+        RunWord *words = own ? thread->words.at + own->first_word : where->words;
+        /* A word names one call at most, though it may hold the results of two. */
+        if (value.call && cell.size < sizeof(uint64_t) && words[offset / 8].call != value.call)
+            thread_tests(thread, (RunValue){.call = words[offset / 8].call});
+        uint64_t change = words_write(words, offset, cell.size, value,
+                                      cell.address.bits >> OFFSET_BITS << OFFSET_BITS);
         if (own)
             own->digest ^= change;
         thread->now.digest ^= change;
     }
     if (!makes_events(thread, where))
         return;
+    /* Elsewhere, an idle turn with an update is kept, and shows the race: see turns.c. */
+    if (address_owner(cell.address.bits) == OWNER_STATIC && is_open(thread, cell))
+        refuse_if_plain(thread, cell);
     RunLocation clash = {0};
     emit_write(thread, cell, shape, value, &clash);
     learn_split(thread, where, cell, clash);
@@ -144,6 +155,7 @@ void memory_store(RunThread *thread, RunValue pointer, uint32_t size, Manner man
     Whereabouts where;
     if (!find_scalar(thread, pointer, size, manner, true, &where))
         return;
+    thread_stores(thread, value);
     if (where.is_shared)
         block_escapes(thread, &value, size);
     for (uint32_t done = 0, part = 0; done < size && is_running(thread); done += part) {
