@@ -48,7 +48,9 @@ static void note_library_use(Code *code, const LibraryFunction *described)
     Behaviour behaviour = described ? described->behaviour : DOES_NOTHING_ELSE;
     code->has_memory_streams |= behaviour == DOES_OPEN_MEMORY;
     code->cancels |= behaviour == DOES_CANCEL;
-    code->initialises_locks |= behaviour == DOES_LOCK_INIT;
+    code->uses_locks |= behaviour_uses_lock(behaviour);
+    code->may_end_locks |=
+        behaviour == DOES_LOCK_INIT || (described && strpbrk(described->arguments, "fd"));
     code->peeks_at_semaphores |=
         behaviour == DOES_SEMAPHORE_PEEK || behaviour == DOES_SEMAPHORE_POLL;
 }

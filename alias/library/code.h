@@ -46,10 +46,10 @@ typedef struct {
 } CodeObject;
 
 typedef enum {
-    ROLE_WRITTEN,         /* the user wrote it */
-    ROLE_LIBRARY,         /* made by a function that the table describes */
-    ROLE_FREE,            /* the same, when it frees the memory */
-    ROLE_LOCK_STATE,      /* initialises a lock or semaphore, or needs that to have been done */
+    ROLE_WRITTEN,    /* the user wrote it */
+    ROLE_LIBRARY,    /* made by a function that the table describes */
+    ROLE_FREE,       /* the same, when it frees the memory */
+    ROLE_LOCK_STATE, /* sets up, destroys or frees a lock or semaphore, or needs it to be set up */
     ROLE_SEMAPHORE_COUNT, /* raises a semaphore's count, or looks at it without waiting */
     ROLE_UNKNOWN,         /* made by code without source, which also follows pointers */
     ROLE_ENTERED,         /* stands for the data that a declared lock guards, once it is taken */
@@ -103,9 +103,11 @@ struct Code {
     IntMap library_objects; /* an address in the library's tables -> the memory that it names */
     bool has_memory_streams;
     ObjectId *function_objects;
-    IdVec addressed;                                      /* the functions that have one */
-    bool cancels, peeks_at_semaphores, initialises_locks; /* somewhere in the program */
-    bool forks;                                           /* in a body that has been built */
+    IdVec addressed;                   /* the functions that have one */
+    bool cancels, peeks_at_semaphores; /* somewhere in the program */
+    bool uses_locks,
+        may_end_locks;       /* likewise; the second: it sets one up, destroys one, or frees */
+    bool forks;              /* in a body that has been built */
     bool checks_lock_errors; /* some mutex may refuse a thread that holds it */
     GStringChunk *strings;
 };

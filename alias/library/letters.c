@@ -122,6 +122,9 @@ static void draft_own_access(const LibraryCall *x, unsigned op, uint32_t index, 
     else if (breadth != BREADTH_OPEN)
         node.imm = breadth == BREADTH_POINTER ? pointer_size(x->d) : library_pointee_size(x, index);
     draft_node(x->d, node);
+    /* Any lock in the block goes with it. */
+    if (frees && x->d->code->uses_locks)
+        draft_node(x->d, call_access(x->d, x->site, op, index, ROLE_LOCK_STATE));
 }
 
 /* Some targets pass a va_list as a plain pointer, and the others by its address. */

@@ -134,4 +134,6 @@ bool expand_system_calls(Code *code, BodyId id, Body *body);
 
 /* library_events.c, library_threads.c */
 VarId draft_event_behaviour(const LibraryCall *x, VarId result);
+/* Also of a semaphore, a condition variable or a barrier. */
+bool behaviour_uses_lock(Behaviour behaviour);
 VarId draft_thread_behaviour(Draft *d, Behaviour behaviour, const CallSite *site);

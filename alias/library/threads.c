@@ -131,12 +131,17 @@ static void draft_simple_sync(Draft *d, Behaviour behaviour, const CallSite *sit
             draft_sync(d, site, syncs[i].sync, syncs[i].means, call_argument(site, 0));
 }
 
+bool behaviour_uses_lock(Behaviour behaviour)
+{
+    return (behaviour >= DOES_LOCK && behaviour <= DOES_TRY_READ_LOCK) ||
+           (behaviour >= DOES_CONDITION_WAIT && behaviour <= DOES_BARRIER);
+}
+
 /* A lock must be used after it is initialised and before it is destroyed, like any other data. */
 static void draft_lock_state(Draft *d, Behaviour behaviour, const CallSite *site)
 {
-    bool is_use = (behaviour >= DOES_LOCK && behaviour <= DOES_TRY_READ_LOCK) ||
-                  (behaviour >= DOES_CONDITION_WAIT && behaviour <= DOES_BARRIER);
-    if (behaviour != DOES_LOCK_INIT && !(is_use && d->code->initialises_locks))
+    bool is_use = behaviour_uses_lock(behaviour);
+    if (behaviour != DOES_LOCK_INIT && !(is_use && d->code->may_end_locks))
         return;
     Node node = call_access(d, site, is_use ? OP_LOAD : OP_STORE, 0, ROLE_LOCK_STATE);
     VEC_LAST(d->code->accesses).access.is_record = false;
