@@ -211,6 +211,7 @@ typedef struct {
     const char *name;
     Position position;
     uint64_t size;       /* 0 if not known */
+    uint32_t alignment;  /* of its type; 0 if not known */
     const char *section; /* that an attribute puts it in, or NULL */
     Image image; /* of a static or thread object; for string literals, all of them in a row */
     Storage storage;

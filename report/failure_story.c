@@ -76,6 +76,9 @@ char *exploration_summary(const Report *report)
                         target, reference);
     if (others > 0)
         g_string_append_printf(text, ", and %u on both", others);
+    /* As when only the search with open counters came to an end. */
+    if (run->executions == 0 && run->ending == ENDING_IN_DOUBT)
+        return g_string_free(text, FALSE);
     g_string_append_printf(text, ": %" PRIu64 " execution%s, ", run->executions,
                            plural(run->executions));
     if (run->fresh == 0)

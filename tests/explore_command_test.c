@@ -92,6 +92,7 @@ static void what_cannot_be_run_is_named(void **state G_GNUC_UNUSED)
     g_autoptr(Sandbox) sandbox = with_threads("unseen();", "");
     sandbox_expect(sandbox, 2, "picket explore a.c");
     assert_contains(sandbox->err, "a.c:2:29: cannot run the program: ");
+    assert_contains(sandbox->err, "neither the source nor a model of 'unseen'");
     sandbox_expect(sandbox, 2, "picket explore --from armv8 --to armv7 a.c");
     assert_contains(sandbox->err, "takes --from sc or x86");
     sandbox_expect(sandbox, 2, "echo 'int x;' >b.c && picket explore b.c");

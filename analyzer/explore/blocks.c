@@ -214,3 +214,26 @@ bool blocks_may_be_equal(RunThread *thread, RunValue a, RunValue b)
     const RunBlock *first = block_own(thread, a.bits), *second = block_own(thread, b.bits);
     return (first && first->is_dead) || (second && second->is_dead);
 }
+
+/* NO_ID if the address lies in no block that the thread can know of. */
+static uint32_t site_of(const RunThread *thread, uint64_t address)
+{
+    if (address_owner(address) == OWNER_STATIC)
+        return address_block(address);
+    const RunBlock *block = block_own(thread, address);
+    block = block ? block : block_own(&thread->world->setting->start, address);
+    const RunEvent *allocation =
+        block ? NULL : allocation_of(&thread->world->search.graph, address);
+    return block ? block->site : allocation ? allocation->size : NO_ID;
+}
+
+bool block_hides_tag(const RunThread *thread, RunValue pointer, RunValue mask)
+{
+    uint64_t place = ((uint64_t)1 << ADDRESS_BITS) - 1, tag = mask.bits & place;
+    if (!(pointer.taint & TAINT_ADDRESS) || tag == 0 || tag >= HEAP_ALIGNMENT)
+        return false;
+    const Program *program = thread_program(thread);
+    uint32_t site = site_of(thread, pointer.bits & place);
+    return site == NO_ID ||
+           (!site_is_heap(program, site) && tag >= program->objects.at[site].alignment);
+}

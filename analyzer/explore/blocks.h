@@ -37,3 +37,6 @@ static inline bool site_is_heap(const Program *program, uint32_t site)
 
 /* No block is used again here, so two are never equal. Says whether real ones might be. */
 bool blocks_may_be_equal(RunThread *thread, RunValue a, RunValue b);
+
+/* Whether `pointer & mask` keeps low bits that the block's alignment does not settle. */
+bool block_hides_tag(const RunThread *thread, RunValue pointer, RunValue mask);

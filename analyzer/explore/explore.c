@@ -165,7 +165,9 @@ static void note_ending(const Program *program, Exploration *result, Ending endi
     if (!remark.text || ending <= result->ending)
         return;
     result->ending = ending;
-    result->reason = remark.text;
+    g_autofree char *named =
+        remark.name ? g_strdup_printf("%s '%s'", remark.text, remark.name) : NULL;
+    result->reason = named ? g_string_chunk_insert(result->strings, named) : remark.text;
     result->position = remark.source.node ? source_position(program, remark.source) : (Position){0};
 }
 
@@ -272,9 +274,9 @@ static void try_open_counters(Explorer *e, FunctionId main, Exploration *result)
     Exploration coarse = conclude(e);
     note_ending(e->setting.program, &coarse, ENDING_IN_DOUBT,
                 (RunRemark){open->at[0].source,
-                            "the updates of this counter have too many orders to run each, but "
-                            "nothing fails whatever value it has",
-                            false});
+                            .text =
+                                "the updates of this counter have too many orders to run each, but "
+                                "nothing fails whatever value it has"});
     if (coarse.ending == ENDING_IN_DOUBT) {
         result->ending = coarse.ending;
         result->reason = coarse.reason;

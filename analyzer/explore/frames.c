@@ -87,7 +87,7 @@ static void cut_loop(RunThread *thread, const RunLoop *last)
         thread->world->cut = (RunRemark){
             thread_source(thread),
             "this loop changes its own state while it waits, so only its first turns were run",
-            true};
+            .is_loop = true};
     emit_wait(thread, last->events, HALT_RESTING);
 }
 

@@ -139,6 +139,17 @@ static void run_store(const Running *r, const Node *node)
     thread->now.copied_from = thread->now.copied_to = 0;
 }
 
+/* As value_compute, with what only the blocks can tell. */
+static bool compute(RunThread *thread, const Node *node, RunValue a, RunValue b, RunValue *result)
+{
+    bool is_defined = value_compute(node, a, b, result);
+    if (node->arith == ARITH_AND ? block_hides_tag(thread, a, b) || block_hides_tag(thread, b, a)
+                                 : (node->arith == ARITH_EQ || node->arith == ARITH_NE) &&
+                                       blocks_may_be_equal(thread, a, b))
+        result->taint |= TAINT_OUTSIDE;
+    return is_defined;
+}
+
 static void run_update(const Running *r, const Node *node)
 {
     uint32_t size = size_of(r, node);
@@ -146,7 +157,7 @@ static void run_update(const Running *r, const Node *node)
     RunValue pointer = r->registers[node->a], stored = operand(r, node->b);
     RunValue old = extended(node, memory_load(r->thread, pointer, size, manner));
     if (node->arith != ARITH_NONE)
-        value_compute(node, old, stored, &stored);
+        compute(r->thread, node, old, stored, &stored);
     memory_store(r->thread, pointer, size, manner, stored);
     assign(r, node, old);
 }
@@ -245,13 +256,10 @@ static RunValue computed(const Running *r, const Node *node)
     test_if_absorbed(r->thread, a, b);
     test_if_absorbed(r->thread, b, a);
     if (node->op == OP_ARITH) {
-        if (!value_compute(node, a, b, &result))
+        if (!compute(r->thread, node, a, b, &result))
             thread_halt(r->thread, HALT_DIVISION);
         if ((node->arith == ARITH_DIV || node->arith == ARITH_REM) && (b.taint & TAINT_OPEN))
             thread_relies_on(r->thread, b);
-        if ((node->arith == ARITH_EQ || node->arith == ARITH_NE) &&
-            blocks_may_be_equal(r->thread, a, b))
-            result.taint |= TAINT_OUTSIDE;
         return result;
     }
     result = value_joined(a, b);

@@ -74,7 +74,7 @@ static void sight(const Judging *j, FailureKind kind, const char *text, RunId at
     if (!j->world->setting->request.wants_failures && kind != FAILURE_REORDERING) {
         /* What a program does after that is not known. */
         if (!j->world->doubt.text && j->fault == NO_ID)
-            j->world->doubt = (RunRemark){events->at[at].source, text, false};
+            j->world->doubt = (RunRemark){events->at[at].source, .text = text};
         return;
     }
     if (!is_news(j->world, &sighting))
@@ -247,7 +247,7 @@ static void doubt_reuse(const Judging *j, RunId free)
             (j->world->setting->learnt.compares_blocks || compares_pointers(j->graph)))
             j->world->doubt = (RunRemark){
                 j->graph->events.at[free].source,
-                "a later allocation might get this memory again, and that was not tried", false};
+                .text = "a later allocation might get this memory again, and that was not tried"};
 }
 
 /* The update of an open counter has no write, which might have come later than its read. */

@@ -56,10 +56,10 @@ RunValue library_run(RunThread *thread, FunctionId id, Members arguments)
     const RunBuiltin *builtin = setting->builtins[id];
     RunCall call = {thread, function->name, arguments, {0}, false};
     if (!builtin) {
-        thread_cannot_run(thread, function->is_assembly
-                                      ? "picket does not understand this assembly"
-                                      : "picket has neither the source of the function that this "
-                                        "calls, nor a model of it");
+        if (function->is_assembly)
+            thread_cannot_run(thread, "picket does not understand this assembly");
+        else
+            thread_cannot_call(thread, function->name);
         return call.result;
     }
     uint8_t number =

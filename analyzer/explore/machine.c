@@ -15,14 +15,22 @@ void thread_quit(RunThread *thread, RunValue status)
 void thread_cannot_run(RunThread *thread, const char *text)
 {
     if (is_running(thread) && !thread->world->obstacle.text)
-        thread->world->obstacle = (RunRemark){thread_source(thread), text, false};
+        thread->world->obstacle = (RunRemark){thread_source(thread), .text = text};
+    thread_halt(thread, HALT_ABANDONED);
+}
+
+void thread_cannot_call(RunThread *thread, const char *name)
+{
+    if (is_running(thread) && !thread->world->obstacle.text)
+        thread->world->obstacle = (RunRemark){
+            thread_source(thread), "picket has neither the source nor a model of", false, name};
     thread_halt(thread, HALT_ABANDONED);
 }
 
 void thread_doubt(RunThread *thread, const char *text)
 {
     if (is_running(thread) && !thread->world->doubt.text)
-        thread->world->doubt = (RunRemark){thread_source(thread), text, false};
+        thread->world->doubt = (RunRemark){thread_source(thread), .text = text};
 }
 
 void thread_learn(RunThread *thread, Lesson lesson)

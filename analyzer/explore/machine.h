@@ -159,6 +159,7 @@ typedef struct {
     RunSource source;
     const char *text;
     bool is_loop;
+    const char *name; /* to follow the text; may be NULL */
 } RunRemark;
 
 /* A failure, with a graph that shows it. */
@@ -211,6 +212,7 @@ void thread_halt(RunThread *thread, Halt halt);
 void thread_quit(RunThread *thread, RunValue status);
 /* Each text must last. */
 void thread_cannot_run(RunThread *thread, const char *text);
+void thread_cannot_call(RunThread *thread, const char *name);
 void thread_doubt(RunThread *thread, const char *text);
 void thread_learn(RunThread *thread, Lesson lesson);
 /* If the value comes from a call that may fail, that is tried from now on. */

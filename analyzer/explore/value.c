@@ -1,6 +1,6 @@
 #include "analyzer/explore/value.h"
 
-enum { WINDOW = 32, SURE_ALIGNMENT = 16, PAGE = 4096 };
+enum { WINDOW = 32, PAGE = 4096 };
 
 RunValue value_joined(RunValue a, RunValue b)
 {
@@ -24,7 +24,7 @@ uint32_t value_reads_before(RunValue value, uint32_t index)
 static uint8_t taint_of_masking(uint64_t mask)
 {
     uint64_t place = ((uint64_t)1 << ADDRESS_BITS) - 1;
-    if ((mask & place) < SURE_ALIGNMENT)
+    if ((mask & place) < HEAP_ALIGNMENT)
         return 0;
     return ((mask | (PAGE - 1)) & place) == place ? TAINT_ADDRESS : TAINT_OUTSIDE;
 }

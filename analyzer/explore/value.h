@@ -22,6 +22,7 @@ typedef struct {
 
 /* An address is an owner, a block of that owner's, and an offset. No block is ever used again. */
 enum { OFFSET_BITS = 22, BLOCK_BITS = 19, ADDRESS_BITS = 47 };
+enum { HEAP_ALIGNMENT = 16 };
 enum { OWNER_NONE, OWNER_STATIC, OWNER_CODE, OWNER_FIRST_THREAD };
 
 static inline uint64_t address_owner(uint64_t address)

@@ -45,8 +45,9 @@ static bool run(RunThread *thread)
             (RunRemark){source,
                         source.node == thread_source(thread).node && thread->loops.count == 0
                             ? "an execution grows too long here"
-                            : "this loop does not end, or turns too often to explore",
-                        true};
+                            : "this loop does not end, or turns too often to explore; try a test "
+                              "with fewer turns",
+                        .is_loop = true};
         world->must_end = true;
     }
     world->must_end |= thread->now.halt == HALT_ABANDONED;

@@ -69,6 +69,7 @@ static Local *allocate_local(Builder *builder, CXCursor declaration, const Type 
         const char *name = unit_spelling(unit, declaration);
         Position position = unit_position(unit, clang_getCursorLocation(declaration));
         local->object = new_object(builder, name, position, type->size);
+        unit->program->objects.at[local->object].alignment = variable_alignment(declaration);
     } else {
         local->variable = new_variable(builder);
         builder->variables.at[local->variable].is_named = true;

@@ -287,6 +287,12 @@ bool unit_never_returns(const Unit *unit, FunctionId function)
     return g_hash_table_contains(unit->noreturn, GUINT_TO_POINTER(function + 1));
 }
 
+uint32_t variable_alignment(CXCursor declaration)
+{
+    long long alignment = clang_Type_getAlignOf(clang_getCursorType(declaration));
+    return (uint32_t)MAX(alignment, 0);
+}
+
 ObjectId unit_describe_object(Unit *unit, CXCursor declaration)
 {
     bool is_new = known_entity(unit, declaration) == NO_ID;
@@ -305,6 +311,7 @@ ObjectId unit_describe_object(Unit *unit, CXCursor declaration)
     object->section = attributes.section;
     object->first_declaration = unit_position(unit, first);
     object->size = MAX(object->size, type_of(unit, clang_getCursorType(definition))->size);
+    object->alignment = variable_alignment(definition);
     object->storage = clang_getCursorTLSKind(definition) ? STORAGE_THREAD : STORAGE_STATIC;
     object->is_system = clang_Location_isInSystemHeader(first);
     if (has_value || !object->is_external || !clang_Cursor_hasVarDeclExternalStorage(definition)) {

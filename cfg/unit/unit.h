@@ -119,6 +119,8 @@ ObjectId unit_object(Unit *unit, CXCursor declaration);
 
 /* The same, but it reads the declaration even if the object is known: it may define it. */
 ObjectId unit_describe_object(Unit *unit, CXCursor declaration);
+/* See Object.alignment. */
+uint32_t variable_alignment(CXCursor declaration);
 ObjectId unit_literals(Unit *unit);
 
 /* The function of a variable's cleanup attribute, or NO_ID. */
