@@ -87,6 +87,18 @@ static void each_kind_of_failure_is_found(void **state G_GNUC_UNUSED)
     }
 }
 
+static void a_wait_on_a_condition_is_explored_completely(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Sandbox) sandbox =
+        with_threads("data = 42; pthread_mutex_lock(&m); ready = 1; pthread_mutex_unlock(&m); "
+                     "pthread_cond_signal(&c);",
+                     "pthread_mutex_lock(&m); while (!ready) pthread_cond_wait(&c, &m); "
+                     "pthread_mutex_unlock(&m); assert(data == 42);");
+    sandbox_expect(sandbox, 0, "echo 'pthread_cond_t c;' >>common.h && picket explore a.c");
+    assert_lacks(sandbox->out, "not complete");
+    sandbox_expect(sandbox, 0, "picket check a.c");
+}
+
 static void what_cannot_be_run_is_named(void **state G_GNUC_UNUSED)
 {
     g_autoptr(Sandbox) sandbox = with_threads("unseen();", "");
@@ -146,6 +158,7 @@ int main(void)
         cmocka_unit_test(a_failure_is_told_step_by_step),
         cmocka_unit_test(a_stored_run_reads_the_same_in_every_format),
         cmocka_unit_test(each_kind_of_failure_is_found),
+        cmocka_unit_test(a_wait_on_a_condition_is_explored_completely),
         cmocka_unit_test(what_cannot_be_run_is_named),
         cmocka_unit_test(a_budget_ends_alike_on_any_number_of_processors),
         cmocka_unit_test(a_counter_with_too_many_orders_is_left_open),

@@ -140,7 +140,12 @@ void run_graph_unplace(RunGraph *graph, RunId write)
     graph->events.at[write].rank = UNDECIDED;
 }
 
-RunPast run_graph_past(const RunGraph *graph, RunId id)
+static bool is_wake_up(const RunEvent *event)
+{
+    return (event->flags & RUN_IS_HIDDEN) && (event->flags & RUN_ACQUIRES);
+}
+
+static inline RunPast find_past(const RunGraph *graph, RunId id, bool follows_wake_ups)
 {
     RunPast past = {0}, done = {0};
     past.of[graph->events.at[id].thread] = graph->events.at[id].index + 1U;
@@ -152,11 +157,22 @@ RunPast run_graph_past(const RunGraph *graph, RunId id)
                     &graph->events.at[run_graph_at(graph, thread, done.of[thread])];
                 const RunEvent *source =
                     run_has_source(event) ? &graph->events.at[event->from] : NULL;
-                if (source && !past_has(&past, source)) {
+                if (source && !past_has(&past, source) &&
+                    (follows_wake_ups || !is_wake_up(event))) {
                     past.of[source->thread] = source->index + 1U;
                     has_grown = true;
                 }
             }
     }
     return past;
+}
+
+RunPast run_graph_past(const RunGraph *graph, RunId id)
+{
+    return find_past(graph, id, true);
+}
+
+RunPast run_graph_causes(const RunGraph *graph, RunId id)
+{
+    return find_past(graph, id, false);
 }

@@ -111,6 +111,8 @@ typedef struct {
     uint16_t of[MAX_RUN_THREADS];
 } RunPast;
 RunPast run_graph_past(const RunGraph *graph, RunId id);
+/* The same, less what has only woken a thread: that might as well have woken spuriously. */
+RunPast run_graph_causes(const RunGraph *graph, RunId id);
 
 static inline bool past_has(const RunPast *past, const RunEvent *event)
 {

@@ -11,15 +11,19 @@ enum {
     FUTEX_ON_OTHERS = 98
 };
 
+typedef enum { COUNT_BEFORE_SLEEP, COUNT_TO_WAKE_UP, COUNT_ONE_MORE } Counting;
+
 /* A futex has no room for its count, which therefore lies at an address that no program has. */
-static int32_t count_wake_ups(RunThread *thread, uint64_t address, bool adds)
+static int32_t count_wake_ups(RunThread *thread, uint64_t address, Counting counting)
 {
+    bool adds = counting == COUNT_ONE_MORE;
+    Shape load = {EVENT_LOAD,
+                  .order = counting == COUNT_TO_WAKE_UP ? ORDER_ACQUIRE : ORDER_RELAXED};
     RunCell cell = {{.bits = address | (uint64_t)1 << ADDRESS_BITS},
                     1,
                     RUN_IS_HIDDEN | (adds ? RUN_UPDATES : 0)};
     RunLocation clash = {0};
-    RunId id =
-        thread->world->is_alone ? NO_EVENT : emit_read(thread, cell, PLAIN_LOAD.shape, &clash);
+    RunId id = thread->world->is_alone ? NO_EVENT : emit_read(thread, cell, load, &clash);
     if (id == NO_EVENT)
         return 0;
     RunEvent *events = thread->world->search.graph.events.at;
@@ -37,7 +41,7 @@ static Awakening sleep_on(RunThread *thread, uint64_t address, int32_t count, bo
                         ? emit_outcome(thread, is_timed ? TIMED_OUT + 1 : SPURIOUSLY + 1, false)
                         : WOKEN;
     note_outcome(thread, how != WOKEN);
-    if (how != WOKEN || count_wake_ups(thread, address, false) != count)
+    if (how != WOKEN || count_wake_ups(thread, address, COUNT_TO_WAKE_UP) != count)
         return how;
     if (times_out_in_vain)
         emit_wait(thread, thread->now.turn_start, HALT_WAITING);
@@ -52,7 +56,7 @@ static void wait_for_condition(RunCall *call)
     uint64_t condition = call_number(call, 0);
     if (thread_leaves_start(thread))
         return;
-    int32_t count = count_wake_ups(thread, condition, false);
+    int32_t count = count_wake_ups(thread, condition, COUNT_BEFORE_SLEEP);
     mutex_give(thread, argument_value(call, 1));
     if (sleep_on(thread, condition, count, strstr(call->name, "timed")) == TIMED_OUT)
         call->result = number_value(call_is_c11(call) ? C11_TIMEOUT : ERROR_TIMEOUT);
@@ -63,7 +67,7 @@ static void wait_for_condition(RunCall *call)
 static void signal_condition(RunCall *call)
 {
     emit_library_call(call->thread);
-    count_wake_ups(call->thread, call_number(call, 0), true);
+    count_wake_ups(call->thread, call_number(call, 0), COUNT_ONE_MORE);
     emit_library_call(call->thread);
 }
 
@@ -82,7 +86,8 @@ static void futex(RunCall *call)
     bool wakes = (call_number(call, 2) & FUTEX_OP_MASK) == FUTEX_WAKE_OP;
     if (wakes)
         emit_barrier(thread, fence);
-    int32_t count = count_wake_ups(thread, call_number(call, 1), wakes);
+    int32_t count =
+        count_wake_ups(thread, call_number(call, 1), wakes ? COUNT_ONE_MORE : COUNT_BEFORE_SLEEP);
     call->result = (RunValue){.taint = wakes ? TAINT_OUTSIDE : 0};
     if (wakes) {
         emit_library_call(thread);

@@ -187,6 +187,12 @@ static void set_aside_revisit(Search *search, RunId read, const RunPast *past)
     kept->at[read].from = UNDECIDED;
 }
 
+static bool is_cause(const RunGraph *graph, const RunEvent *read, RunId write)
+{
+    RunPast causes = run_graph_causes(graph, write);
+    return past_has(&causes, read);
+}
+
 /* Such graphs are not built, so they must be known to be forbidden: see docs/explore.md. The reads
  * that led to the thread's own last write there were judged with that one. */
 static void look_for_load_buffering(Search *search, RunId write, const RunPast *past)
@@ -197,7 +203,7 @@ static void look_for_load_buffering(Search *search, RunId write, const RunPast *
     while (own != NO_EVENT && (own == write || events[own].kind != RUN_WRITE ||
                                events[own].thread != events[write].thread))
         own = graph->links.at[own].earlier_access;
-    RunPast judged = own == NO_EVENT ? (RunPast){0} : run_graph_past(graph, own);
+    RunPast judged = own == NO_EVENT ? (RunPast){0} : run_graph_causes(graph, own);
     bool has_begun = false;
     for (RunId id = write; id != NO_EVENT && !search->buffered_load.node;
          id = graph->links.at[id].earlier_access) {
@@ -208,7 +214,7 @@ static void look_for_load_buffering(Search *search, RunId write, const RunPast *
         if (!has_begun)
             ordering_begin_chain(&search->ordering, write);
         has_begun = true;
-        if (!ordering_reaches(&search->ordering, id))
+        if (!ordering_reaches(&search->ordering, id) && is_cause(graph, read, write))
             search->buffered_load = read->source;
     }
 }
