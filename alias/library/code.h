@@ -103,10 +103,9 @@ struct Code {
     IntMap library_objects; /* an address in the library's tables -> the memory that it names */
     bool has_memory_streams;
     ObjectId *function_objects;
-    IdVec addressed;                   /* the functions that have one */
-    bool cancels, peeks_at_semaphores; /* somewhere in the program */
-    bool uses_locks,
-        may_end_locks;       /* likewise; the second: it sets one up, destroys one, or frees */
+    IdVec addressed;                               /* the functions that have one */
+    bool cancels, peeks_at_semaphores, uses_locks; /* somewhere in the program */
+    bool may_end_locks;      /* likewise: it sets one up, destroys one, or frees memory */
     bool forks;              /* in a body that has been built */
     bool checks_lock_errors; /* some mutex may refuse a thread that holds it */
     GStringChunk *strings;
