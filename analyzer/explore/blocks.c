@@ -193,7 +193,7 @@ void block_escapes(RunThread *thread, RunValue *value, uint32_t size)
 {
     if (!(value->taint & TAINT_ADDRESS) || !is_running(thread))
         return;
-    RunBlock *block = block_own(thread, value->bits & (((uint64_t)1 << ADDRESS_BITS) - 1));
+    RunBlock *block = block_own(thread, address_bits(value->bits));
     thread->now.has_leaked |= size < sizeof(uint64_t);
     if (!block)
         return;
@@ -229,11 +229,11 @@ static uint32_t site_of(const RunThread *thread, uint64_t address)
 
 bool block_hides_tag(const RunThread *thread, RunValue pointer, RunValue mask)
 {
-    uint64_t place = ((uint64_t)1 << ADDRESS_BITS) - 1, tag = mask.bits & place;
+    uint64_t tag = address_bits(mask.bits);
     if (!(pointer.taint & TAINT_ADDRESS) || tag == 0 || tag >= HEAP_ALIGNMENT)
         return false;
     const Program *program = thread_program(thread);
-    uint32_t site = site_of(thread, pointer.bits & place);
+    uint32_t site = site_of(thread, address_bits(pointer.bits));
     return site == NO_ID ||
            (!site_is_heap(program, site) && tag >= program->objects.at[site].alignment);
 }

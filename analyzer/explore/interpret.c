@@ -143,9 +143,10 @@ static void run_store(const Running *r, const Node *node)
 static bool compute(RunThread *thread, const Node *node, RunValue a, RunValue b, RunValue *result)
 {
     bool is_defined = value_compute(node, a, b, result);
-    if (node->arith == ARITH_AND ? block_hides_tag(thread, a, b) || block_hides_tag(thread, b, a)
-                                 : (node->arith == ARITH_EQ || node->arith == ARITH_NE) &&
-                                       blocks_may_be_equal(thread, a, b))
+    bool compares = node->arith == ARITH_EQ || node->arith == ARITH_NE;
+    bool masks = node->arith == ARITH_AND;
+    if ((compares && blocks_may_be_equal(thread, a, b)) ||
+        (masks && (block_hides_tag(thread, a, b) || block_hides_tag(thread, b, a))))
         result->taint |= TAINT_OUTSIDE;
     return is_defined;
 }

@@ -12,19 +12,21 @@ void thread_quit(RunThread *thread, RunValue status)
     thread_halt(thread, may_be_error ? HALT_ERROR_CODE : HALT_QUIT);
 }
 
-void thread_cannot_run(RunThread *thread, const char *text)
+static void abandon(RunThread *thread, const char *text, const char *name)
 {
     if (is_running(thread) && !thread->world->obstacle.text)
-        thread->world->obstacle = (RunRemark){thread_source(thread), .text = text};
+        thread->world->obstacle = (RunRemark){thread_source(thread), text, .name = name};
     thread_halt(thread, HALT_ABANDONED);
+}
+
+void thread_cannot_run(RunThread *thread, const char *text)
+{
+    abandon(thread, text, NULL);
 }
 
 void thread_cannot_call(RunThread *thread, const char *name)
 {
-    if (is_running(thread) && !thread->world->obstacle.text)
-        thread->world->obstacle = (RunRemark){
-            thread_source(thread), "picket has neither the source nor a model of", false, name};
-    thread_halt(thread, HALT_ABANDONED);
+    abandon(thread, "picket has neither the source nor a model of", name);
 }
 
 void thread_doubt(RunThread *thread, const char *text)

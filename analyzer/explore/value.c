@@ -23,10 +23,9 @@ uint32_t value_reads_before(RunValue value, uint32_t index)
 /* Masking keeps an address, or keeps only its tag. */
 static uint8_t taint_of_masking(uint64_t mask)
 {
-    uint64_t place = ((uint64_t)1 << ADDRESS_BITS) - 1;
-    if ((mask & place) < HEAP_ALIGNMENT)
+    if (address_bits(mask) < HEAP_ALIGNMENT)
         return 0;
-    return ((mask | (PAGE - 1)) & place) == place ? TAINT_ADDRESS : TAINT_OUTSIDE;
+    return address_bits(~mask) < PAGE ? TAINT_ADDRESS : TAINT_OUTSIDE;
 }
 
 /* What is computed from an address may depend on where the block happens to lie. */

@@ -25,6 +25,11 @@ enum { OFFSET_BITS = 22, BLOCK_BITS = 19, ADDRESS_BITS = 47 };
 enum { HEAP_ALIGNMENT = 16 };
 enum { OWNER_NONE, OWNER_STATIC, OWNER_CODE, OWNER_FIRST_THREAD };
 
+/* Without any tag in its high bits. */
+static inline uint64_t address_bits(uint64_t word)
+{
+    return word & (((uint64_t)1 << ADDRESS_BITS) - 1);
+}
 static inline uint64_t address_owner(uint64_t address)
 {
     return address >> (OFFSET_BITS + BLOCK_BITS);
