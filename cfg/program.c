@@ -143,6 +143,5 @@ int position_compare(const Program *program, Position a, Position b)
 
 bool name_says_relaxed(const char *name)
 {
-    g_autofree char *lower = g_ascii_strdown(name, -1);
-    return strstr(lower, "relaxed") || strstr(lower, "rlx");
+    return strcasestr(name, "relaxed") || strcasestr(name, "rlx");
 }

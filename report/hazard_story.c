@@ -184,8 +184,7 @@ char *need_advice(const Report *report, const HazardNeed *need)
     const Endpoint *access = &report->endpoints.at[need->access];
     const char *order = order_name(need->order);
     const char *article = *order == 'a' ? "an" : "a";
-    bool is_after = need->fence == FENCE_AFTER ||
-                    (need->fence == FENCE_NEEDLESS && need->order == ORDER_ACQUIRE);
+    bool is_after = need_is_fenced_after(need);
     bool takes_order =
         need->fence == FENCE_NEEDLESS && access->call == 0 && access->style != ACCESS_ASSEMBLY;
     if (takes_order && access->style == ACCESS_ATOMIC)

@@ -38,6 +38,13 @@ typedef struct {
     bool is_shared;            /* `own_site` lies in a macro, or in a helper that has other uses */
 } HazardNeed;
 
+/* Whether a fence for it stands after the access, and not before. */
+static inline bool need_is_fenced_after(const HazardNeed *need)
+{
+    return need->fence == FENCE_AFTER ||
+           (need->fence == FENCE_NEEDLESS && need->order == ORDER_ACQUIRE);
+}
+
 typedef struct {
     const char *flag;
     HazardPattern pattern;

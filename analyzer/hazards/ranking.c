@@ -141,8 +141,8 @@ static void add_need(const Ranking *r, Hazard *hazard, const Clue *clue, Clues *
     uint32_t depth = depth_of_need(r, clue);
     for (uint32_t i = 0; i < added->count; i++) {
         HazardNeed *need = &hazard->needs.at[i];
-        if (need->fence == clue->fence && depth_of_need(r, added->at[i]) == depth &&
-            share_calls(r, added->at[i]->needy, clue->needy, depth)) {
+        if (need->fence == clue->fence && share_calls(r, added->at[i]->needy, clue->needy, depth) &&
+            depth_of_need(r, added->at[i]) == depth) {
             need->order = order_join(need->order, clue->order);
             return;
         }

@@ -47,7 +47,7 @@ void spare_shared_sites(const SiteUses *sites, Hazard *hazard)
     bool has_purpose = hazard->pattern == PATTERN_LOCK || hazard->pattern == PATTERN_LAST_REFERENCE;
     VEC_EACH (need, hazard->needs) {
         SiteId site = need->own_site;
-        SiteId beside = need->order == ORDER_ACQUIRE ? need->site_after : need->site_before;
+        SiteId beside = need_is_fenced_after(need) ? need->site_after : need->site_before;
         if (site != NO_ID && beside != NO_ID &&
             intmap_get(&sites->needs, site) < intmap_get(&sites->uses, site) && need->is_shared &&
             !(has_purpose && intmap_get(&sites->values, site) != 0))

@@ -24,8 +24,7 @@ bool repair_for_need(const Report *report, const HazardEntry *entry, const Hazar
             (Repair){REPAIR_SET_ORDER, need->own_site, order, .failure_order = need->failure_order};
         return true;
     }
-    bool is_after = need->fence == FENCE_AFTER ||
-                    (need->fence == FENCE_NEEDLESS && need->order == ORDER_ACQUIRE);
+    bool is_after = need_is_fenced_after(need);
     const char *data =
         need == entry->hazard.needs.at ? visible_data(report, &entry->hazard, need, access) : NULL;
     *repair = (Repair){REPAIR_INSERT_FENCE, is_after ? need->site_after : need->site_before,
