@@ -1,7 +1,6 @@
 /* The verdict is about the code that the user's compiler and build system really compile. */
 #include "tests/support/command.h"
 
-#include <jansson.h>
 #include <setjmp.h>
 #include <stdint.h>
 #include <string.h>
@@ -27,24 +26,9 @@ static void write_main(const Sandbox *sandbox, const char *top, const char *betw
     sandbox_write(sandbox, "main.c", text);
 }
 
-/* Each line of `entries` is a file, a space, and a command. */
-static void write_database(const Sandbox *sandbox, const char *entries)
-{
-    g_auto(GStrv) lines = g_strsplit(entries, "\n", -1);
-    json_t *list = json_array();
-    for (char **line = lines; *line; line++) {
-        g_auto(GStrv) parts = g_strsplit(*line, " ", 2);
-        json_array_append_new(
-            list, json_pack("{ss,ss,ss}", "directory", ".", "file", parts[0], "command", parts[1]));
-    }
-    g_autofree char *path = sandbox_path(sandbox, "compile_commands.json");
-    assert_int_equal(json_dump_file(list, path, 0), 0);
-    json_decref(list);
-}
-
 static void expect_build(Sandbox *sandbox, int status, const char *entries)
 {
-    write_database(sandbox, entries);
+    sandbox_write_database(sandbox, entries);
     sandbox_expect(sandbox, status, CHECK " 2>&1");
 }
 
@@ -103,7 +87,7 @@ static void a_compiler_off_the_path_is_not_run(void **state)
     sandbox_expect(sandbox, 0, "chmod +x gcc");
     expect_build(sandbox, ASSUMED, "main.c ./gcc -c main.c");
     assert_contains(sandbox->out, "'./gcc' is neither Clang nor a GCC on the PATH");
-    write_database(sandbox, "main.c gcc -B. -wrapper ./gcc -c main.c");
+    sandbox_write_database(sandbox, "main.c gcc -B. -wrapper ./gcc -c main.c");
     sandbox_expect(sandbox, 0, "PATH=.:$PATH; " CHECK " && test ! -e gcc.ran");
 }
 
@@ -136,7 +120,7 @@ static void only_macros_that_differ_are_assumptions(void **state)
     };
     g_autoptr(Sandbox) sandbox = sandbox_new();
     write_main(sandbox, "", FENCE);
-    write_database(sandbox, "main.c x86_64-linux-gnu-clang -mavx2 -include a.h -c main.c");
+    sandbox_write_database(sandbox, "main.c x86_64-linux-gnu-clang -mavx2 -include a.h -c main.c");
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         g_autofree char *text = g_strconcat(cases[i].directive, "\n#endif\n", NULL);
         sandbox_write(sandbox, "a.h", text);
@@ -176,7 +160,7 @@ static void headers_that_cmake_precompiles_can_be_fixed(void **state)
                   "extern volatile int data, ready;\n"
                   "static void publish(void)\n{\n    data = 2;\n    ready = 2;\n}\n");
     sandbox_write(sandbox, "cmake_pch.h", "#pragma GCC system_header\n#include \"own.h\"\n");
-    write_database(sandbox, "main.c gcc -Winvalid-pch -include cmake_pch.h -c main.c");
+    sandbox_write_database(sandbox, "main.c gcc -Winvalid-pch -include cmake_pch.h -c main.c");
     sandbox_expect(sandbox, 0, "picket fix --no-db -p .");
     assert_contains(sandbox->out, "+++ b/own.h");
 }
@@ -207,7 +191,7 @@ static void a_new_file_gets_the_flags_of_a_listed_one(void **state)
     write_main(sandbox, "", "#ifdef FENCED\n" FENCE "\n#endif");
     sandbox_write(sandbox, "fenced.c", "int fenced;\n");
     sandbox_write(sandbox, "bare.c", "int bare;\n");
-    write_database(sandbox, "bare.c gcc -c bare.c\nfenced.c gcc -DFENCED -c fenced.c");
+    sandbox_write_database(sandbox, "bare.c gcc -c bare.c\nfenced.c gcc -DFENCED -c fenced.c");
     sandbox_expect(sandbox, FINDINGS, CHECK " main.c bare.c");
     sandbox_expect(sandbox, ASSUMED, CHECK " main.c fenced.c");
     assert_contains(sandbox->out, "is taken to be compiled as fenced.c is");

@@ -37,11 +37,10 @@ static void a_header_is_an_input(void **state G_GNUC_UNUSED)
 static void a_broken_file_is_named_and_the_rest_is_scanned(void **state G_GNUC_UNUSED)
 {
     g_autoptr(Sandbox) sandbox = with_mailbox();
+    sandbox_write_database(sandbox, "a.c cc -c a.c\nb.c cc -c b.c\nc.c cc -c c.c\nd.c cc -c d.c");
     sandbox_expect(sandbox, 2,
-                   "echo 'int main(void) { return 0; }' | tee b.c >c.c && echo 'int (' >d.c && for "
-                   "f in a b c d; do echo \"{\\\"directory\\\": \\\"$PWD\\\", \\\"file\\\": "
-                   "\\\"$f.c\\\", \\\"command\\\": \\\"cc -c $f.c\\\"}\"; done | paste -sd, | sed "
-                   "'s/.*/[&]/' >compile_commands.json && picket scan -p .");
+                   "echo 'int main(void) { return 0; }' | tee b.c >c.c && echo 'int (' >d.c && "
+                   "picket scan -p .");
     assert_contains(sandbox->err, "d.c does not compile");
     assert_contains(sandbox->out, "1 hazard: ");
 }
@@ -226,13 +225,11 @@ static void a_file_that_is_compiled_twice_scans_as_once(void **state G_GNUC_UNUS
     sandbox_write(
         sandbox, "b.c",
         "_Atomic int ready;\nvoid fill(int n);\nvoid post(int n) { fill(n); ready = 1; }\n");
-    sandbox_expect(sandbox, 0,
-                   "entry() { echo \"{\\\"directory\\\": \\\"$PWD\\\", \\\"file\\\": \\\"$1\\\", "
-                   "\\\"command\\\": \\\"cc -c -DBUILD=$2 $1\\\"}\"; }; "
-                   "echo \"[$(entry a.c 1), $(entry b.c 1)]\" >once.json && "
-                   "echo \"[$(entry a.c 1), $(entry a.c 2), $(entry b.c 1)]\" >twice.json && "
-                   "picket dump flags -p once.json >once && picket dump flags -p twice.json | diff "
-                   "once - && cat once");
+    sandbox_write_database(sandbox, "a.c cc -c -DBUILD=1 a.c\nb.c cc -c b.c");
+    sandbox_expect(sandbox, 0, "picket dump flags -p . >once");
+    sandbox_write_database(sandbox,
+                           "a.c cc -c -DBUILD=1 a.c\na.c cc -c -DBUILD=2 a.c\nb.c cc -c b.c");
+    sandbox_expect(sandbox, 0, "picket dump flags -p . | diff once - && cat once");
     assert_contains(sandbox->out, "taken for a flag since it is atomic");
     assert_contains(sandbox->out, "0 write letter @3");
 }

@@ -1,5 +1,6 @@
 #include "tests/support/command.h"
 
+#include <jansson.h>
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stdint.h>
@@ -60,6 +61,20 @@ void sandbox_write_bytes(const Sandbox *sandbox, const char *name, const char *b
 void sandbox_write(const Sandbox *sandbox, const char *name, const char *text)
 {
     sandbox_write_bytes(sandbox, name, text, strlen(text));
+}
+
+void sandbox_write_database(const Sandbox *sandbox, const char *entries)
+{
+    g_auto(GStrv) lines = g_strsplit(entries, "\n", -1);
+    json_t *list = json_array();
+    for (char **line = lines; *line; line++) {
+        g_auto(GStrv) parts = g_strsplit(*line, " ", 2);
+        json_array_append_new(
+            list, json_pack("{ss,ss,ss}", "directory", ".", "file", parts[0], "command", parts[1]));
+    }
+    g_autofree char *path = sandbox_path(sandbox, "compile_commands.json");
+    assert_int_equal(json_dump_file(list, path, 0), 0);
+    json_decref(list);
 }
 
 void sandbox_copy(const Sandbox *sandbox, const char *project_file)

@@ -25,6 +25,9 @@ char *sandbox_read(const Sandbox *sandbox, const char *name);
 void sandbox_write(const Sandbox *sandbox, const char *name, const char *text);
 void sandbox_write_bytes(const Sandbox *sandbox, const char *name, const char *bytes, size_t size);
 
+/* Writes compile_commands.json. Each line of `entries` is a file, a space, and a command. */
+void sandbox_write_database(const Sandbox *sandbox, const char *entries);
+
 /* Copies a file of the project, such as "examples/mailbox.c", into the folder. */
 void sandbox_copy(const Sandbox *sandbox, const char *project_file);
 
